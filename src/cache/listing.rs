@@ -1,0 +1,256 @@
+//! Version listings: the files of a repository that change whenever something is published.
+//!
+//! A hash of one would go stale. So only its data is kept, cut down to what the build took, and the
+//! file is rebuilt from that. Each lock has Nix code that gives the same text as [`Listing::render`].
+
+use anyhow::{Result, ensure};
+
+use super::path::{DIRECTORY_LISTING, escape};
+use super::xml;
+use crate::util::text;
+
+pub const MAVEN_METADATA: &str = "maven-metadata.xml";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Listing {
+    Maven(Metadata),
+    /// The names on an index page. Those of directories end in `/`.
+    Directory(Vec<String>),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Metadata {
+    pub group: String,
+    pub artifact: String,
+    pub latest: String,
+    pub release: String,
+    pub versions: Vec<String>,
+    pub snapshots: Vec<Snapshot>,
+}
+
+/// The timestamped version of one file of a snapshot. `*` stands for any classifier or extension.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Snapshot {
+    pub classifier: String,
+    pub extension: String,
+    pub value: String,
+}
+
+pub fn is_listing(name: &str) -> bool {
+    name == MAVEN_METADATA || name == DIRECTORY_LISTING
+}
+
+impl Listing {
+    /// Reads the listing called `name` and keeps what concerns `present`: the entries beside it in
+    /// the cache, in the form that [`Listing::Directory`] has. `None` if that is nothing.
+    pub fn parse(name: &str, bytes: &[u8], present: &[String]) -> Result<Option<Self>> {
+        let listing = if name == MAVEN_METADATA {
+            let metadata = Metadata::parse(bytes)?.keep(present);
+            let empty = metadata.versions.is_empty() && metadata.snapshots.is_empty();
+            (!empty).then_some(Self::Maven(metadata))
+        } else {
+            let page = text::decode(bytes);
+            let names = present
+                .iter()
+                .filter_map(|name| super::path::unescape(name));
+            let names: Vec<String> = names.filter(|name| page.contains(name.as_str())).collect();
+            (!names.is_empty()).then_some(Self::Directory(names))
+        };
+        listing.iter().try_for_each(Self::validate)?;
+        Ok(listing)
+    }
+
+    /// Allows only what means nothing to XML, HTML or a file system.
+    pub fn validate(&self) -> Result<()> {
+        let words: Vec<&str> = match self {
+            Self::Directory(names) => names
+                .iter()
+                .map(|name| name.strip_suffix('/').unwrap_or(name))
+                .collect(),
+            Self::Maven(data) => [&data.group, &data.artifact, &data.latest, &data.release]
+                .into_iter()
+                .chain(&data.versions)
+                .chain(
+                    data.snapshots
+                        .iter()
+                        .flat_map(|s| [&s.classifier, &s.extension, &s.value]),
+                )
+                .map(String::as_str)
+                .collect(),
+        };
+        for word in words {
+            let allowed = |c: char| c.is_ascii_alphanumeric() || "._+~*@,=-".contains(c);
+            ensure!(
+                word.len() <= 200 && word != ".." && word.chars().all(allowed),
+                "`{word:.80}` is not a valid name or version"
+            );
+        }
+        Ok(())
+    }
+
+    pub fn render(&self) -> String {
+        let tag = |name: &str, text: &str| match text {
+            "" => String::new(),
+            _ => format!("<{name}>{text}</{name}>"),
+        };
+        match self {
+            Self::Directory(names) => names
+                .iter()
+                .map(|name| format!("<a href=\"{name}\">{name}</a>\n"))
+                .collect(),
+            Self::Maven(data) => {
+                let snapshot = |s: &Snapshot| {
+                    let fields = [
+                        ("classifier", &s.classifier),
+                        ("extension", &s.extension),
+                        ("value", &s.value),
+                    ];
+                    tag(
+                        "snapshotVersion",
+                        &fields.map(|(name, text)| tag(name, text)).concat(),
+                    )
+                };
+                let versions: String = data.versions.iter().map(|v| tag("version", v)).collect();
+                let snapshots: String = data.snapshots.iter().map(snapshot).collect();
+                let versioning = [
+                    tag("latest", &data.latest),
+                    tag("release", &data.release),
+                    tag("versions", &versions),
+                    tag("snapshotVersions", &snapshots),
+                ];
+                let fields = [
+                    tag("groupId", &data.group),
+                    tag("artifactId", &data.artifact),
+                    tag("versioning", &versioning.concat()),
+                ];
+                tag("metadata", &fields.concat())
+            }
+        }
+    }
+}
+
+impl Metadata {
+    fn parse(bytes: &[u8]) -> Result<Self> {
+        let mut data = Self::default();
+        let mut snapshot = Snapshot::default();
+        let [mut version, mut timestamp, mut build]: [String; 3] = Default::default();
+        xml::elements(bytes, |path, text| {
+            let path = path.strip_prefix("metadata/").unwrap_or_default();
+            let field = match path.strip_prefix("versioning/").unwrap_or(path) {
+                "groupId" => &mut data.group,
+                "artifactId" => &mut data.artifact,
+                "version" => &mut version,
+                "latest" => &mut data.latest,
+                "release" => &mut data.release,
+                "snapshot/timestamp" => &mut timestamp,
+                "snapshot/buildNumber" => &mut build,
+                "snapshotVersions/snapshotVersion/classifier" => &mut snapshot.classifier,
+                "snapshotVersions/snapshotVersion/extension" => &mut snapshot.extension,
+                "snapshotVersions/snapshotVersion/value" => &mut snapshot.value,
+                "snapshotVersions/snapshotVersion" => {
+                    return data.snapshots.push(std::mem::take(&mut snapshot));
+                }
+                "versions/version" => return data.versions.push(text.to_owned()),
+                _ => return,
+            };
+            text.clone_into(field);
+        })?;
+        if data.snapshots.is_empty() && !build.is_empty() {
+            let value = format!(
+                "{}{timestamp}-{build}",
+                version.trim_end_matches("SNAPSHOT")
+            );
+            data.snapshots.push(Snapshot {
+                classifier: "*".into(),
+                extension: "*".into(),
+                value,
+            });
+        }
+        Ok(data)
+    }
+
+    /// Drops what the build did not take, so that a new release which it ignores changes nothing.
+    fn keep(mut self, present: &[String]) -> Self {
+        self.versions
+            .retain(|version| present.contains(&format!("{}/", escape(version))));
+        self.snapshots.retain(|snapshot| {
+            let ending = match (snapshot.classifier.as_str(), snapshot.extension.as_str()) {
+                ("*", _) | (_, "*") => String::new(),
+                ("", extension) => format!(".{extension}"),
+                (classifier, extension) => format!("-{classifier}.{extension}"),
+            };
+            let ending = escape(&format!("-{}{ending}", snapshot.value));
+            present.iter().any(|name| name.contains(&ending))
+        });
+        self.snapshots.sort();
+        let newest = |named: &str, snapshots: bool| {
+            let mut versions = self
+                .versions
+                .iter()
+                .filter(|v| snapshots || !v.ends_with("SNAPSHOT"));
+            let named = versions.clone().find(|version| *version == named);
+            named.or(versions.next_back()).cloned().unwrap_or_default()
+        };
+        (self.latest, self.release) = (newest(&self.latest, true), newest(&self.release, false));
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(versioning: &str, present: &[&str]) -> Result<Option<Listing>> {
+        let xml = format!(
+            "<metadata><groupId>g</groupId><artifactId>a</artifactId><version>1-SNAPSHOT</version>\
+             <versioning>{versioning}</versioning></metadata>"
+        );
+        let present: Vec<String> = present.iter().map(|name| name.to_string()).collect();
+        Listing::parse(MAVEN_METADATA, xml.as_bytes(), &present)
+    }
+
+    #[test]
+    fn an_unused_release_changes_nothing() {
+        let listing = |newest: &str| {
+            let versions = format!(
+                "<version>1.0</version><version>1.1+b</version><version>{newest}</version>"
+            );
+            let body = format!(
+                "<latest>{newest}</latest><release>{newest}</release><versions>{versions}</versions>"
+            );
+            parse(&body, &["1.1%2Bb/"]).unwrap().unwrap()
+        };
+        assert_eq!(listing("2.0"), listing("3.0"));
+        assert_eq!(
+            listing("2.0").render(),
+            "<metadata><groupId>g</groupId><artifactId>a</artifactId><versioning><latest>1.1+b</latest>\
+             <release>1.1+b</release><versions><version>1.1+b</version></versions></versioning></metadata>"
+        );
+    }
+
+    #[test]
+    fn an_old_style_snapshot_gets_its_timestamp() {
+        let body = "<snapshot><timestamp>20240101.101010</timestamp><buildNumber>3</buildNumber></snapshot>";
+        let listing = parse(body, &["a-1-20240101.101010-3.jar"])
+            .unwrap()
+            .unwrap();
+        assert!(
+            listing
+                .render()
+                .contains("<extension>*</extension><value>1-20240101.101010-3</value>")
+        );
+    }
+
+    #[test]
+    fn free_text_is_refused() {
+        let error = parse(
+            "<versions><version>1&lt;x</version></versions>",
+            &["1%3Cx/"],
+        )
+        .unwrap_err();
+        assert!(
+            error.to_string().contains("`1<x` is not a valid"),
+            "{error}"
+        );
+    }
+}

@@ -1,0 +1,12 @@
+//! Coursier's cache: its layout, and what the files in it are.
+
+pub mod coordinates;
+pub mod integrity;
+pub mod listing;
+pub mod path;
+pub mod pom;
+pub mod roots;
+pub mod scan;
+pub mod seed;
+pub mod walk;
+mod xml;

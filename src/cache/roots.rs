@@ -1,0 +1,70 @@
+//! Finds Coursier caches at or below a folder.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use walkdir::{DirEntry, WalkDir};
+
+pub const SCHEMES: [&str; 2] = ["http", "https"];
+
+/// Coursier's other caches, which mirror the same layout with unpacked archives in it.
+const OTHER_CACHES: [&str; 4] = ["arc", "jvm", "priv", "digest"];
+
+/// Deep enough for `<home>/Library/Caches/Coursier/v1`, with room to spare.
+const DEEPEST_ROOT: usize = 8;
+
+/// `folder` itself if it is a cache, or else every cache below it.
+pub fn find(folder: &Path) -> Result<Vec<PathBuf>> {
+    const HINT: &str = "hint: fill one with `mif fetch --cache DIR`";
+    folder
+        .read_dir()
+        .with_context(|| format!("cannot read the cache {}\n{HINT}", folder.display()))?;
+    if has_schemes(folder) {
+        return Ok(vec![folder.to_owned()]);
+    }
+    let mut roots = Vec::new();
+    let mut walk = WalkDir::new(folder)
+        .max_depth(DEEPEST_ROOT)
+        .sort_by_file_name()
+        .into_iter();
+    while let Some(entry) = walk.next() {
+        // Other programs' caches lie here too, and need not be readable.
+        let Ok(entry) = entry else { continue };
+        if entry.depth() == 0 || !entry.path().is_dir() {
+            continue;
+        }
+        let other = OTHER_CACHES.iter().any(|name| entry.file_name() == *name);
+        let root = !other && holds_artifacts(entry.path());
+        if root {
+            roots.push(entry.path().to_owned());
+        }
+        if (root || other) && entry.file_type().is_dir() {
+            walk.skip_current_dir();
+        }
+    }
+    ensure!(
+        !roots.is_empty(),
+        "there is no Coursier cache in {}\n{HINT}",
+        folder.display()
+    );
+    Ok(roots)
+}
+
+fn has_schemes(folder: &Path) -> bool {
+    SCHEMES.iter().any(|scheme| folder.join(scheme).is_dir())
+}
+
+/// Tells a Coursier cache from another program's `http` folder, and from an archive cache.
+fn holds_artifacts(folder: &Path) -> bool {
+    let ends_with = |entry: &DirEntry, endings: &[&str]| {
+        let name = entry.file_name().to_string_lossy();
+        endings.iter().any(|ending| name.ends_with(ending))
+    };
+    SCHEMES.iter().any(|scheme| {
+        WalkDir::new(folder.join(scheme))
+            .into_iter()
+            .filter_entry(|entry| !ends_with(entry, &[".zip", ".tgz", ".gz", ".xz"]))
+            .flatten()
+            .any(|entry| ends_with(&entry, &[".pom", ".jar", ".module", "ivy.xml", ".checked"]))
+    })
+}

@@ -1,0 +1,81 @@
+//! Puts files into a cache before a build, and takes out again those that the build did not use.
+//!
+//! Coursier writes `.NAME__sha1.computed` the first time that it validates a file which has a
+//! checksum beside it, so that marker shows a use. The file's access time is the cross-check: a file
+//! that was read and has no marker was used by something that leaves none.
+
+use std::fs::{self, File, FileTimes};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Context, Result};
+
+use super::path::CachePath;
+use super::walk::Payload;
+use crate::util::{files, hash};
+
+/// Older than any modification time, so that a `relatime` mount records the next read.
+const NEVER_READ: Duration = Duration::from_secs(86_400);
+
+pub struct Seed(PathBuf);
+
+/// Whether Coursier looked for this file's checksum, and so would mark it as a seed.
+pub fn would_be_marked(payload: &Payload) -> bool {
+    ["__sha1.computed", ".sha1.error"]
+        .iter()
+        .any(|suffix| payload.auxiliary_file(".", suffix).is_some())
+}
+
+impl Seed {
+    /// Copies `source` into the cache. A link would share its access time with other runs.
+    pub fn plant(cache: &Path, path: &CachePath, source: &Path) -> Result<Self> {
+        let seed = Self(path.in_cache(cache));
+        files::copy_atomically(source, &seed.0)?;
+        files::write(&seed.beside("__sha1"), hash::sha1_of_file(source)?)?;
+        let times = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + NEVER_READ);
+        File::open(&seed.0)
+            .and_then(|file| file.set_times(times))
+            .with_context(|| format!("cannot set the times of {}", seed.0.display()))?;
+        Ok(seed)
+    }
+
+    fn beside(&self, suffix: &str) -> PathBuf {
+        let name = self.0.file_name().unwrap_or_default().to_string_lossy();
+        self.0.with_file_name(format!(".{name}{suffix}"))
+    }
+
+    fn is_marked(&self) -> bool {
+        self.beside("__sha1.computed").exists()
+    }
+
+    fn was_read(&self) -> bool {
+        let accessed = self.0.metadata().and_then(|meta| meta.accessed());
+        accessed.is_ok_and(|time| time > SystemTime::UNIX_EPOCH + NEVER_READ)
+    }
+}
+
+/// Deletes the seeds that were not used. Returns how many stay, or `None` if the markers cannot be
+/// trusted, and then the cache holds more than the build needs.
+pub fn remove_unused(seeds: &[Seed], cache: &Path) -> Result<Option<usize>> {
+    let (used, unused): (Vec<&Seed>, Vec<&Seed>) = seeds.iter().partition(|seed| seed.is_marked());
+    let marks_anything = || -> Result<bool> {
+        let marked = |payload: &Payload| payload.auxiliary_file(".", "__sha1.computed").is_some();
+        Ok(
+            seeds.is_empty()
+                || !used.is_empty()
+                || super::walk::payloads(cache)?.iter().any(marked),
+        )
+    };
+    if unused.iter().any(|seed| seed.was_read()) || !marks_anything()? {
+        return Ok(None);
+    }
+    for file in unused
+        .iter()
+        .flat_map(|seed| [seed.0.clone(), seed.beside("__sha1")])
+    {
+        if file.exists() {
+            fs::remove_file(&file).with_context(|| format!("cannot delete {}", file.display()))?;
+        }
+    }
+    Ok(Some(used.len()))
+}

@@ -1,0 +1,136 @@
+//! Lists the payloads of a cache, without the files that Coursier keeps about them.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail};
+use rayon::prelude::*;
+
+use super::path::CachePath;
+use super::roots::SCHEMES;
+use crate::util::ui;
+
+pub struct Payload {
+    pub path: CachePath,
+    pub file: PathBuf,
+    /// The names of the auxiliary files that belong to it.
+    pub auxiliary: Vec<String>,
+}
+
+impl Payload {
+    /// The auxiliary file `<prefix><name><suffix>`, if there is one.
+    pub fn auxiliary_file(&self, prefix: &str, suffix: &str) -> Option<PathBuf> {
+        let wanted = Some(self.path.name());
+        self.auxiliary
+            .iter()
+            .find(|name| {
+                name.strip_prefix(prefix)
+                    .and_then(|n| n.strip_suffix(suffix))
+                    == wanted
+            })
+            .map(|name| self.file.with_file_name(name))
+    }
+}
+
+/// Every payload below `root`, sorted by path.
+pub fn payloads(root: &Path) -> Result<Vec<Payload>> {
+    let mut all = Vec::new();
+    for scheme in SCHEMES {
+        if root.join(scheme).is_dir() {
+            all.extend(directory(&root.join(scheme), scheme, &[])?);
+        }
+    }
+    for scheme in ["ftp", "s3", "gs", "file"] {
+        if root.join(scheme).is_dir() {
+            ui::warn(format!(
+                "files from {scheme}: addresses are not locked, because Nix fetches over HTTP(S)\n\
+                 hint: serve that repository over HTTPS"
+            ));
+        }
+    }
+    all.sort_by(|a, b| a.path.cmp(&b.path));
+    Ok(all)
+}
+
+/// `links` holds the targets of the directory symlinks that led here.
+fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Payload>> {
+    let cannot_read = |path: &Path| format!("cannot read {}", path.display());
+    let mut files = Vec::new();
+    let mut auxiliary = BTreeSet::new();
+    let mut below = Vec::new();
+    for entry in folder.read_dir().with_context(|| cannot_read(folder))? {
+        let entry = entry.with_context(|| cannot_read(folder))?;
+        let path = entry.path();
+        let name = entry.file_name().into_string().map_err(|_| {
+            anyhow!("the name of {path:?} is not UTF-8\nhint: Coursier did not write it; delete it")
+        })?;
+        let mut kind = entry.file_type().with_context(|| cannot_read(&path))?;
+        let mut links = links.to_vec();
+        if kind.is_symlink() {
+            let broken = || format!("{} is a broken symlink or a symlink loop", path.display());
+            let target = path.canonicalize().with_context(broken)?;
+            if links.contains(&target) || folder.canonicalize()?.starts_with(&target) {
+                bail!("{} is a symlink loop\nhint: delete it", path.display());
+            }
+            kind = target.metadata().with_context(broken)?.file_type();
+            links.push(target);
+        }
+        if kind.is_dir() {
+            below.push((path, format!("{relative}/{name}"), links));
+        } else if !kind.is_file() {
+            bail!("{} is not a regular file\nhint: delete it", path.display());
+        } else if is_auxiliary(&name, &path) {
+            auxiliary.insert(name);
+        } else {
+            files.push((name, path));
+        }
+    }
+    let nested: Vec<Vec<Payload>> = below
+        .par_iter()
+        .map(|(folder, relative, links)| directory(folder, relative, links))
+        .collect::<Result<_>>()?;
+    let mut found: Vec<Payload> = nested.into_iter().flatten().collect();
+    for (name, file) in files {
+        let starting = |prefix: String| {
+            let from = auxiliary.range(prefix.clone()..);
+            from.take_while(move |other| other.starts_with(&prefix))
+                .cloned()
+        };
+        found.push(Payload {
+            auxiliary: starting(format!("{name}."))
+                .chain(starting(format!(".{name}")))
+                .collect(),
+            path: CachePath::new(&format!("{relative}/{name}"))?,
+            file,
+        });
+    }
+    Ok(found)
+}
+
+pub fn is_checksum(name: &str) -> bool {
+    [".sha1", ".md5", ".sha256", ".sha512", ".asc"]
+        .iter()
+        .any(|ending| name.ends_with(ending))
+}
+
+fn is_auxiliary(name: &str, file: &Path) -> bool {
+    const HIDDEN: [&str; 13] = [
+        ".checked",
+        ".error",
+        ".part",
+        ".length",
+        ".computed",
+        ".tmp",
+        ".DS_Store",
+        "__sha1",
+        "__md5",
+        "__sha256",
+        "__sha512",
+        "__links",
+        "__integrity",
+    ];
+    // Coursier's locks are empty. A payload can have the same ending.
+    let lock = name.ends_with(".lock") && file.metadata().is_ok_and(|meta| meta.len() == 0);
+    let hidden = name.starts_with('.') && HIDDEN.iter().any(|ending| name.ends_with(ending));
+    lock || hidden || is_checksum(name)
+}

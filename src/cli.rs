@@ -1,0 +1,366 @@
+//! The command line. It also yields the man pages and the shell completions.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::fetch::network;
+use crate::resolve::SYSTEMS;
+
+/// Lock the dependencies of a Mill, sbt or Scala CLI build, so that Nix can build it offline
+#[derive(Parser)]
+#[command(
+    name = "mif",
+    version,
+    after_help = "Exit status: 0 done, 1 a check found a difference, 2 an error."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Download a build's dependencies and write its lock
+    Run(RunArgs),
+    /// Download a build's dependencies into a Coursier cache
+    Fetch(FetchArgs),
+    /// Write a lock of everything in a Coursier cache
+    Codegen(CodegenArgs),
+    /// Replay the build offline from the lock's files alone
+    Verify(VerifyArgs),
+    /// Exit with 1 if the lock is stale
+    Check(CheckArgs),
+    /// Show how two locks differ, and exit with 1 if they do
+    Diff(DiffArgs),
+    /// List a lock's artifacts
+    List(ListArgs),
+    /// Write a CycloneDX bill of materials
+    Sbom(SbomArgs),
+    /// Download a lock's files into the Nix store, many at once
+    Prefetch(PrefetchArgs),
+    /// Convert a lock of mill-ivy-fetcher
+    Import(ImportArgs),
+    /// Write a flake.nix that builds the project
+    Init(InitArgs),
+    /// Show or empty mif's download cache
+    Cache {
+        #[command(subcommand)]
+        action: CacheAction,
+    },
+    /// Rewrite jars so that the same contents give the same bytes
+    Normalize {
+        /// Jars, or folders to search for them
+        #[arg(required = true)]
+        paths: Vec<PathBuf>,
+    },
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Write the man pages into a folder
+    Man { folder: PathBuf },
+    /// Print mif's version
+    Version,
+    #[command(name = network::SUBCOMMAND, hide = true)]
+    WithoutNetwork {
+        #[arg(last = true)]
+        command: Vec<OsString>,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum CacheAction {
+    /// Print the cache's folder
+    Dir,
+    /// Delete everything in the cache
+    Clean,
+}
+
+#[derive(Args)]
+pub struct ProjectArgs {
+    /// The project's folder, which is never written to
+    #[arg(short, long, value_name = "DIR", default_value = ".")]
+    pub project_dir: PathBuf,
+}
+
+impl ProjectArgs {
+    /// `given`, or else `lock.nix` in the project.
+    pub fn lock_or_default(&self, given: Option<&PathBuf>) -> PathBuf {
+        let folder = self
+            .project_dir
+            .strip_prefix(".")
+            .unwrap_or(&self.project_dir);
+        given.cloned().unwrap_or_else(|| folder.join("lock.nix"))
+    }
+}
+
+#[derive(Args)]
+pub struct LockArgs {
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// The lock [default: lock.nix in the project]
+    #[arg(long, value_name = "FILE")]
+    pub lock: Option<PathBuf>,
+}
+
+impl LockArgs {
+    pub fn path(&self) -> PathBuf {
+        self.project.lock_or_default(self.lock.as_ref())
+    }
+}
+
+#[derive(Args)]
+pub struct MillArgs {
+    /// The Mill to run [default: the one on PATH, the project's script, or its pinned version]
+    #[arg(long, value_name = "PATH")]
+    pub mill: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct MirrorArgs {
+    /// Download addresses that start with FROM from TO, and keep FROM in the lock (repeats)
+    // A string, because clap would echo a password in a value that it cannot parse.
+    #[arg(long = "mirror", value_name = "FROM=TO")]
+    pub mirrors: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct DownloadArgs {
+    #[command(flatten)]
+    pub mirrors: MirrorArgs,
+    /// Neither read nor fill mif's download cache
+    #[arg(long)]
+    pub no_cache: bool,
+}
+
+#[derive(Args, Default)]
+pub struct BundleArgs {
+    /// Add a hash with which Nix fetches all files in one derivation (recorded)
+    #[arg(long, overrides_with = "no_bundle")]
+    bundle: bool,
+    /// Drop a recorded bundle
+    #[arg(long)]
+    no_bundle: bool,
+}
+
+impl BundleArgs {
+    pub fn choice(&self) -> Option<bool> {
+        (self.bundle || self.no_bundle).then_some(self.bundle)
+    }
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "What to lock (recorded in the lock; an empty value clears a flag)")]
+pub struct RecipeArgs {
+    /// Lock this module and those that it depends on (repeats) [default: __, every module]
+    #[arg(short, long, visible_alias = "target", value_name = "MODULE")]
+    pub targets: Vec<String>,
+    /// Also run this task, for what only it downloads (repeats)
+    #[arg(long = "task", value_name = "SELECTOR")]
+    pub tasks: Vec<String>,
+    /// Treat the lock as stale when a matching file changes (repeats)
+    #[arg(long, value_name = "GLOB")]
+    pub watch: Vec<String>,
+    /// Also lock this system's variants of native artifacts (repeats)
+    #[arg(long = "platform", value_name = "SYSTEM", value_parser = systems())]
+    pub platforms: Vec<String>,
+    #[command(flatten)]
+    pub bundle: BundleArgs,
+    /// Ignore everything that the lock has recorded
+    #[arg(long)]
+    pub forget: bool,
+    /// Add COMMAND to what is recorded, instead of replacing it
+    #[arg(long, requires = "command")]
+    pub append: bool,
+    /// A Coursier-based command to run in place of the project's build tool
+    #[arg(last = true)]
+    pub command: Vec<String>,
+}
+
+fn systems() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        SYSTEMS
+            .map(PossibleValue::new)
+            .into_iter()
+            .chain([PossibleValue::new("").hide(true)]),
+    )
+}
+
+#[derive(Args)]
+pub struct FetchArgs {
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// Leave the files in this folder, for `mif codegen --cache`
+    #[arg(short, long, value_name = "DIR")]
+    pub cache: Option<PathBuf>,
+    #[command(flatten)]
+    pub mill: MillArgs,
+    #[command(flatten)]
+    pub download: DownloadArgs,
+    /// Keep the scratch copy, its cache and its log
+    #[arg(long)]
+    pub keep_workdir: bool,
+    /// Say what would run, and run nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    #[command(flatten)]
+    pub recipe: RecipeArgs,
+}
+
+#[derive(Args)]
+pub struct RunArgs {
+    /// The lock to write [default: lock.nix in the project]
+    #[arg(short = 'o', long, visible_alias = "lock", value_name = "FILE")]
+    pub codegen_path: Option<PathBuf>,
+    /// Write the run's folders and Mill's version to this file as JSON
+    #[arg(short, long, value_name = "FILE")]
+    pub json_path: Option<PathBuf>,
+    /// Run although the lock is current, download everything anew, and overwrite a file that is no lock
+    #[arg(long)]
+    pub force: bool,
+    /// Accept a release whose bytes differ from the lock's hash
+    #[arg(long)]
+    pub accept_changed: bool,
+    /// Write the lock only if the build passes offline with it
+    #[arg(long)]
+    pub verify: bool,
+    /// Do not add the files to the Nix store
+    #[arg(long)]
+    pub no_store: bool,
+    #[command(flatten)]
+    pub fetch: FetchArgs,
+}
+
+#[derive(Args)]
+pub struct CodegenArgs {
+    /// A Coursier cache, or any folder above one
+    #[arg(short, long, value_name = "DIR")]
+    pub cache: PathBuf,
+    /// The lock to write
+    #[arg(
+        short = 'o',
+        long,
+        visible_alias = "lock",
+        value_name = "FILE",
+        default_value = "lock.nix"
+    )]
+    pub codegen_path: PathBuf,
+    /// Overwrite a file that is no lock
+    #[arg(long)]
+    pub force: bool,
+    /// Accept a release whose bytes differ from the lock's hash
+    #[arg(long)]
+    pub accept_changed: bool,
+    #[command(flatten)]
+    pub bundle: BundleArgs,
+    #[command(flatten)]
+    pub mirrors: MirrorArgs,
+}
+
+#[derive(Args)]
+pub struct VerifyArgs {
+    #[command(flatten)]
+    pub lock: LockArgs,
+    /// Also run this task (repeats)
+    #[arg(long = "task", value_name = "SELECTOR")]
+    pub tasks: Vec<String>,
+    /// The Mill to run [default: the lock's own]
+    #[arg(long, value_name = "PATH")]
+    pub mill: Option<PathBuf>,
+    #[command(flatten)]
+    pub download: DownloadArgs,
+    /// Keep the scratch copy, its cache and its log
+    #[arg(long)]
+    pub keep_workdir: bool,
+    /// Also run this command
+    #[arg(last = true)]
+    pub command: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub lock: LockArgs,
+    /// Download everything again, and compare the artifacts
+    #[arg(long)]
+    pub full: bool,
+    #[command(flatten)]
+    pub mill: MillArgs,
+    #[command(flatten)]
+    pub mirrors: MirrorArgs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum DiffFormat {
+    Text,
+    Json,
+    Markdown,
+}
+
+#[derive(Args)]
+pub struct DiffArgs {
+    pub old: PathBuf,
+    pub new: PathBuf,
+    #[arg(long, default_value = "text")]
+    pub format: DiffFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ListFormat {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct ListArgs {
+    #[command(flatten)]
+    pub lock: LockArgs,
+    #[arg(long, default_value = "text")]
+    pub format: ListFormat,
+}
+
+#[derive(Args)]
+pub struct SbomArgs {
+    #[command(flatten)]
+    pub lock: LockArgs,
+    /// Write to this file instead of stdout
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub download: DownloadArgs,
+}
+
+#[derive(Args)]
+pub struct PrefetchArgs {
+    #[command(flatten)]
+    pub lock: LockArgs,
+    #[command(flatten)]
+    pub download: DownloadArgs,
+}
+
+#[derive(Args)]
+pub struct ImportArgs {
+    /// A Nix or JSON lock of mill-ivy-fetcher
+    pub old: PathBuf,
+    /// The lock to write
+    #[arg(short, long, value_name = "FILE", default_value = "lock.nix")]
+    pub output: PathBuf,
+    /// Overwrite a file that is no lock
+    #[arg(long)]
+    pub force: bool,
+    #[command(flatten)]
+    pub download: DownloadArgs,
+}
+
+#[derive(Args)]
+pub struct InitArgs {
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// The Mill module to package as an application [default: the first with a main method]
+    #[arg(long)]
+    pub module: Option<String>,
+    /// The flake reference to take mif from [default: the source that this mif was built from]
+    #[arg(long, value_name = "REF")]
+    pub mif_flake: Option<String>,
+}

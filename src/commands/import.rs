@@ -1,0 +1,82 @@
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+use super::output;
+use crate::cache::path::{CachePath, escape, unescape};
+use crate::cache::scan;
+use crate::cli::ImportArgs;
+use crate::lock::Lock;
+use crate::lock::existing::Existing;
+use crate::lock::legacy::{Directory, DirectoryLock};
+use crate::lock::read::{self, Form};
+use crate::remote::{Access, Client, in_parallel};
+use crate::resolve::{assemble, export};
+use crate::store::Shelf;
+use crate::util::files::{self, Scratch};
+use crate::util::nar;
+
+pub fn run(args: &ImportArgs) -> Result<()> {
+    let form = read::any_form(&args.old)?;
+    let existing = Existing::read(&args.output, args.force)?;
+    files::ensure_writable(&args.output)?;
+    let mut lock = match form {
+        Form::Current(lock) => return output::save(&lock, &args.output, &existing),
+        Form::Json(lock) => lock,
+        Form::Directories(old) => download(&old, args)?,
+    };
+    lock.header = export::inferred_header(&lock);
+    output::save(&lock, &args.output, &existing)
+}
+
+/// The Nix forms hash whole directories, so the hash of each file has to come from its bytes.
+fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
+    let access = super::access(&args.download.mirrors)?;
+    let (client, shelf, cache) = (
+        Client::new(&access),
+        Shelf::open(args.download.no_cache)?,
+        Scratch::new()?,
+    );
+    in_parallel("Downloading", &old.0, |directory| {
+        download_directory(directory, &client, cache.path())
+            .with_context(|| format!("cannot import {}", directory.name))
+    })?;
+    // The files lie at their original addresses already, so no mirror has to be undone.
+    let located = assemble::assemble(
+        scan::scan(&[cache.path().to_owned()])?,
+        &Access::default(),
+        &Lock::default(),
+    )?;
+    for file in located.lock.downloads() {
+        shelf.put(located.file(file.path), file.hash, false)?;
+    }
+    Ok(located.lock)
+}
+
+fn download_directory(directory: &Directory, client: &Client, cache: &Path) -> Result<()> {
+    let root = directory
+        .root()
+        .as_ref()
+        .map(CachePath::url)
+        .transpose()?
+        .unwrap_or_default();
+    let mut files = Vec::new();
+    for (name, url) in &directory.files {
+        // mill-ivy-fetcher wrote some names with Coursier's escapes, and some without.
+        let file = directory
+            .path
+            .join(&escape(&unescape(name).unwrap_or(name.clone())))?
+            .in_cache(cache);
+        client
+            .download(url.as_str(), &root, &file)?
+            .with_context(|| format!("{url} is no longer in its repository"))?;
+        files.push((name.as_str(), file));
+    }
+    let hash = nar::hash_tree(files.iter().map(|(name, file)| (*name, file.as_path())))?;
+    ensure!(
+        hash == directory.nar_hash,
+        "its files do not have the locked bytes\n  locked: {}\n  served: {hash}\nhint: lock the project anew with `mif run`",
+        directory.nar_hash
+    );
+    Ok(())
+}

@@ -1,0 +1,72 @@
+//! One file for each command.
+
+mod cache;
+mod check;
+mod codegen;
+mod diff;
+mod fetch;
+mod help;
+mod import;
+mod init;
+mod list;
+mod normalize;
+mod output;
+mod prefetch;
+mod run;
+mod sbom;
+mod verify;
+
+use anyhow::Result;
+
+use crate::cli::{Command, MirrorArgs};
+use crate::remote::Access;
+use crate::util::ui;
+
+pub enum Outcome {
+    Done,
+    /// A check found a difference.
+    Differs,
+}
+
+impl Outcome {
+    fn of_check(passed: bool) -> Self {
+        if passed { Self::Done } else { Self::Differs }
+    }
+}
+
+pub fn dispatch(command: Command) -> Result<Outcome> {
+    let done = |result: Result<()>| result.map(|()| Outcome::Done);
+    match command {
+        Command::Run(args) => run::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Diff(args) => diff::run(&args),
+        Command::Fetch(args) => done(fetch::run(&args)),
+        Command::Codegen(args) => done(codegen::run(&args)),
+        Command::List(args) => done(list::run(&args)),
+        Command::Sbom(args) => done(sbom::run(&args)),
+        Command::Prefetch(args) => done(prefetch::run(&args)),
+        Command::Import(args) => done(import::run(&args)),
+        Command::Init(args) => done(init::run(&args)),
+        Command::Cache { action } => done(cache::run(&action)),
+        Command::Normalize { paths } => done(normalize::run(&paths)),
+        Command::Completions { shell } => done(help::completions(shell)),
+        Command::Man { folder } => done(help::man(&folder)),
+        Command::Version => done(ui::data(concat!("mif ", env!("CARGO_PKG_VERSION"), "\n"))),
+        Command::WithoutNetwork { command } => done(crate::fetch::network::enter(&command)),
+    }
+}
+
+fn access(args: &MirrorArgs) -> Result<Access> {
+    Access::load(
+        &args
+            .mirrors
+            .iter()
+            .map(|text| text.parse())
+            .collect::<Result<Vec<_>>>()?,
+    )
+}
+
+fn to_json(value: &impl serde::Serialize) -> Result<String> {
+    Ok(serde_json::to_string_pretty(value)? + "\n")
+}

@@ -1,0 +1,39 @@
+use anyhow::Result;
+
+use crate::cache::coordinates::Coordinates;
+use crate::cache::pom::Pom;
+use crate::cli::SbomArgs;
+use crate::lock::{Download, read};
+use crate::remote::{Client, in_parallel};
+use crate::store::Shelf;
+use crate::util::{files, ui};
+
+pub fn run(args: &SbomArgs) -> Result<()> {
+    let lock = read::by_file(&args.lock.path())?;
+    let access = super::access(&args.download.mirrors)?;
+    let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);
+
+    let descriptors: Vec<Download> = lock
+        .downloads()
+        .filter(|file| file.path.name().ends_with(".pom"))
+        .collect();
+    let poms = in_parallel("Reading POMs", &descriptors, |file| {
+        let pom = Pom::read(&shelf.obtain(file, &client)?).inspect_err(|error| {
+            ui::warn(format!(
+                "{} gives no licence, because it cannot be parsed: {error:#}",
+                file.url
+            ))
+        });
+        Ok(Coordinates::of(file.relative())
+            .map(|found| found.module)
+            .zip(pom.ok()))
+    })?;
+    let json = super::to_json(&crate::sbom::cyclonedx(
+        &lock,
+        &poms.into_iter().flatten().collect(),
+    ))?;
+    match &args.output {
+        Some(path) => files::write_atomically(path, json.as_bytes()),
+        None => ui::data(&json),
+    }
+}

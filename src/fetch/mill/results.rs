@@ -1,0 +1,68 @@
+//! Reads the values that Mill's tasks leave in `out`.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use serde_json::Value;
+use walkdir::WalkDir;
+
+use crate::fetch::workspace::JDK_REMEDY;
+use crate::util::{text, ui};
+
+const LARGEST: u64 = 256 << 20;
+
+fn value(file: &Path) -> Option<Value> {
+    let mut json: Value = serde_json::from_slice(&text::read_bytes(file, LARGEST).ok()?).ok()?;
+    Some(json.get_mut("value")?.take())
+}
+
+/// The task names that one of Mill's own commands returned. Its stdout would mix them with whatever
+/// the build prints.
+pub fn names(out: &Path, command: &str) -> Option<Vec<String>> {
+    serde_json::from_value(value(&out.join(format!("{command}.json")))?).ok()
+}
+
+/// Warns of what the build uses and a lock cannot supply.
+pub fn warn_about(out: &Path, workspace: &Path) {
+    let mut jdks = BTreeSet::new();
+    let mut local_jars = BTreeSet::new();
+    let walk = WalkDir::new(out)
+        .into_iter()
+        .filter_entry(|entry| entry.path().extension().is_none_or(|end| end != "dest"));
+    for entry in walk.flatten() {
+        match entry.file_name().to_str().unwrap_or_default() {
+            "jvmId.json" | "jvmVersion.json" => {
+                let id = value(entry.path()).and_then(|id| id.as_str().map(str::to_owned));
+                jdks.extend(id.filter(|id| !id.is_empty() && !id.starts_with("system")));
+            }
+            name if name.starts_with("resolved") && name.ends_with("Deps.json") => {
+                let references: Vec<String> = value(entry.path())
+                    .and_then(|list| serde_json::from_value(list).ok())
+                    .unwrap_or_default();
+                // A reference is `qref:v1:<signature>:<path>`.
+                let paths = references
+                    .iter()
+                    .filter_map(|reference| Some(&reference[reference.find(":/")? + 1..]));
+                local_jars.extend(
+                    paths
+                        .filter(|path| !Path::new(path).starts_with(workspace))
+                        .map(str::to_owned),
+                );
+            }
+            _ => {}
+        }
+    }
+    if !jdks.is_empty() {
+        ui::warn(format!(
+            "a module asks for a downloaded JDK, which cannot run in Nix:{}\n{JDK_REMEDY}",
+            ui::list(jdks)
+        ));
+    }
+    if !local_jars.is_empty() {
+        ui::warn(format!(
+            "these files came from a local repository, so they are not in the lock:{}\n\
+             hint: supply them in Nix, for example with the setupHook of publishMillJar",
+            ui::list(local_jars)
+        ));
+    }
+}

@@ -1,0 +1,42 @@
+//! The implementation of the `mif` command.
+//!
+//! This library has no stable interface. The public interfaces are the command line, the lock
+//! format and the Nix attributes.
+#![doc(hidden)]
+
+pub mod cache;
+mod cli;
+mod commands;
+mod fetch;
+mod jar;
+pub mod lock;
+mod project;
+mod remote;
+mod resolve;
+mod sbom;
+mod store;
+pub mod util;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Outcome;
+use crate::util::{interrupt, ui};
+
+pub fn main() -> ExitCode {
+    let cli = cli::Cli::parse();
+    let result = ui::init().and_then(|()| commands::dispatch(cli.command));
+    if let Some(code) = interrupt::exit_code() {
+        ui::error(&anyhow::anyhow!("interrupted"));
+        return ExitCode::from(code);
+    }
+    match result {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Differs) => ExitCode::from(1),
+        Err(error) => {
+            ui::error(&error);
+            ExitCode::from(2)
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! A lock as people think of it: artifacts with versions, in place of files with paths.
+
+use std::collections::BTreeMap;
+
+use super::legacy::Directory;
+use super::read::Form;
+use super::{Content, Lock};
+use crate::cache::coordinates::Coordinates;
+use crate::cache::path::CachePath;
+use crate::cache::pom::Module;
+use crate::util::hash::Hash;
+
+/// A file with no coordinates is an artifact of its own: its address is the `artifact`, and the
+/// other fields are empty.
+#[derive(Debug, Default)]
+pub struct Artifacts(pub BTreeMap<Module, Artifact>);
+
+#[derive(Debug, Default)]
+pub struct Artifact {
+    /// The hash of each file, by its address. The older Nix forms have none.
+    pub files: BTreeMap<String, Option<Hash>>,
+    /// What the older Nix forms have instead.
+    pub nar_hash: Option<Hash>,
+}
+
+impl Artifacts {
+    pub fn of(lock: &Lock) -> Self {
+        let mut artifacts = Self::default();
+        for (path, entry) in &lock.files {
+            let (url, hash) = match &entry.content {
+                Content::Download { url, hash } => (url.to_string(), *hash),
+                Content::Listing(listing) => (
+                    path.url().unwrap_or_else(|_| path.to_string()),
+                    Hash::of(listing.render()),
+                ),
+            };
+            let relative = path.below(&entry.repository.cache_dir).unwrap_or_default();
+            artifacts
+                .at(Coordinates::of(relative), &url)
+                .files
+                .insert(url.clone(), Some(hash));
+        }
+        artifacts
+    }
+
+    pub fn of_form(form: &Form) -> Self {
+        let directories = match form {
+            Form::Current(lock) | Form::Json(lock) => return Self::of(lock),
+            Form::Directories(lock) => &lock.0,
+        };
+        let roots: Vec<CachePath> = directories.iter().filter_map(Directory::root).collect();
+        let mut artifacts = Self::default();
+        for directory in directories {
+            let relative = directory
+                .root()
+                .iter()
+                .chain(&roots)
+                .find_map(|root| directory.path.below(root));
+            for (name, url) in &directory.files {
+                let coordinates =
+                    relative.and_then(|relative| Coordinates::of(&format!("{relative}/{name}")));
+                let artifact = artifacts.at(coordinates, url.as_str());
+                artifact.files.insert(url.to_string(), None);
+                artifact.nar_hash = Some(directory.nar_hash);
+            }
+        }
+        artifacts
+    }
+
+    fn at(&mut self, coordinates: Option<Coordinates>, url: &str) -> &mut Artifact {
+        let unlabelled = || Module {
+            artifact: url.to_owned(),
+            ..Module::default()
+        };
+        self.0
+            .entry(coordinates.map_or_else(unlabelled, |found| found.module))
+            .or_default()
+    }
+}
+
+/// `group:artifact`, or the address of a file with no coordinates.
+pub fn name(module: &Module) -> String {
+    match module.group.as_str() {
+        "" => module.artifact.clone(),
+        group => format!("{group}:{}", module.artifact),
+    }
+}

@@ -1,0 +1,205 @@
+//! The lock as a value. `docs/lock-format.md` describes it as text.
+
+pub mod artifacts;
+pub mod diff;
+pub mod existing;
+pub mod legacy;
+pub mod read;
+mod syntax;
+mod value;
+pub mod write;
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+
+use crate::cache::listing::Listing;
+use crate::cache::path::{Address, CachePath};
+use crate::util::hash::{Hash, Hasher};
+use crate::util::nar;
+
+/// The format that this mif writes, and the newest that it reads.
+pub const FORMAT: i64 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Lock {
+    pub header: Header,
+    pub files: BTreeMap<CachePath, Entry>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Header {
+    pub tool: Option<Tool>,
+    pub recipe: Recipe,
+    /// The entries of `COURSIER_REPOSITORIES` that the offline build needs too.
+    pub repositories: Vec<String>,
+    pub bundle: Option<Bundle>,
+    /// The fingerprint of each file that decides the dependencies, by its path in the project.
+    pub inputs: BTreeMap<String, Hash>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Tool {
+    pub name: String,
+    pub version: String,
+    /// The tool's JVM launcher, one of the lock's files.
+    pub launcher: Option<CachePath>,
+}
+
+/// What was asked for, so that a bare `mif run` asks for the same.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Recipe {
+    pub targets: Vec<String>,
+    pub tasks: Vec<String>,
+    pub commands: Vec<Vec<String>>,
+    pub watch: Vec<String>,
+    pub platforms: Vec<String>,
+}
+
+/// All downloads as one directory, for a single fixed-output derivation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bundle {
+    /// The NAR hash of the directory.
+    pub hash: Hash,
+    /// The [`Lock::digest`] of the files that `hash` was computed from.
+    pub files: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Repository {
+    pub url: Address,
+    pub cache_dir: CachePath,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub repository: Arc<Repository>,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Content {
+    Download { url: Address, hash: Hash },
+    Listing(Listing),
+}
+
+/// A file that Nix fetches.
+#[derive(Clone, Copy)]
+pub struct Download<'a> {
+    pub path: &'a CachePath,
+    pub repository: &'a Repository,
+    pub url: &'a Address,
+    pub hash: Hash,
+}
+
+impl Lock {
+    /// Adds a file. A second one at the same path must be the same.
+    pub fn insert(&mut self, path: CachePath, entry: Entry) -> Result<()> {
+        let same = self
+            .files
+            .get(&path)
+            .is_none_or(|other| other.content == entry.content);
+        ensure!(same, "there are two different files for {path}");
+        self.files.entry(path).or_insert(entry);
+        Ok(())
+    }
+
+    pub fn downloads(&self) -> impl Iterator<Item = Download<'_>> {
+        self.files
+            .iter()
+            .filter_map(|(path, entry)| match &entry.content {
+                Content::Download { url, hash } => Some(Download {
+                    path,
+                    repository: &entry.repository,
+                    url,
+                    hash: *hash,
+                }),
+                Content::Listing(_) => None,
+            })
+    }
+
+    /// Identifies the list of downloads. `nix/lib/bundle.nix` computes the same.
+    pub fn digest(&self) -> String {
+        let mut hasher = Hasher::default();
+        for Download { path, hash, .. } in self.downloads() {
+            hasher.update(format!("{path} {hash}\n").as_bytes());
+        }
+        hasher.finish().hex()[..32].to_owned()
+    }
+
+    /// Computes the bundle from the files, which `locate` finds on disk.
+    pub fn bundle<'a>(&self, locate: impl Fn(&CachePath) -> &'a Path) -> Result<Bundle> {
+        let files = self
+            .downloads()
+            .map(|file| (file.path.as_str(), locate(file.path)));
+        Ok(Bundle {
+            hash: nar::hash_tree(files)?,
+            files: self.digest(),
+        })
+    }
+
+    /// The bundle, unless a merge or an edit has changed the files since it was computed.
+    pub fn current_bundle(&self) -> Option<&Bundle> {
+        self.header
+            .bundle
+            .as_ref()
+            .filter(|bundle| bundle.files == self.digest())
+    }
+}
+
+impl Bundle {
+    pub fn store_name(&self) -> String {
+        format!("mif-bundle-{}", self.files)
+    }
+}
+
+impl Repository {
+    /// The repository whose files lie below `cache_dir`.
+    pub fn at(cache_dir: CachePath) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self {
+            url: cache_dir.address()?,
+            cache_dir,
+        }))
+    }
+
+    /// The address of a file, unless the lock spells it out. This is the rule of the lock's own Nix
+    /// code, which undoes only the one escape that is common in versions.
+    fn default_url(&self, relative: &str) -> String {
+        format!("{}/{}", self.url, relative.replace("%2B", "+"))
+    }
+}
+
+impl Download<'_> {
+    /// The path below the repository's root.
+    pub fn relative(&self) -> &str {
+        self.path
+            .below(&self.repository.cache_dir)
+            .unwrap_or_default()
+    }
+
+    /// The `name` that the lock's Nix code passes to `fetchurl`.
+    pub fn store_name(&self) -> String {
+        let name = self.path.name();
+        // Nix takes a name that ends in `.drv` for a derivation.
+        let (stem, ending) = name
+            .strip_suffix(".drv")
+            .map_or((name, ""), |stem| (stem, "_"));
+        let mut clean = String::new();
+        let mut replaced = false;
+        for c in stem.chars() {
+            let allowed = c.is_ascii_alphanumeric() || "._-".contains(c);
+            if allowed || !replaced {
+                clean.push(if allowed { c } else { '_' });
+            }
+            replaced = !allowed;
+        }
+        clean += ending;
+        if clean.starts_with('.') {
+            clean.insert(0, '_');
+        }
+        clean.truncate(200);
+        clean
+    }
+}

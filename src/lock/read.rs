@@ -1,0 +1,263 @@
+//! Reads a lock in any form, however it has been formatted.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, anyhow, bail};
+
+use super::legacy::{self, DirectoryLock};
+use super::syntax::{self, Node};
+use super::{Bundle, Content, Entry, FORMAT, Header, Lock, Recipe, Repository, Tool};
+use crate::cache::listing::{Listing, Metadata, Snapshot};
+use crate::cache::path::{Address, CachePath};
+use crate::util::text;
+
+/// Some 250,000 files.
+const LARGEST: u64 = 32 << 20;
+
+/// Room for the parser at the limits in `syntax`, in an unoptimised build too.
+const STACK: usize = 256 << 20;
+
+#[derive(Debug)]
+pub enum Form {
+    Current(Lock),
+    /// mill-ivy-fetcher's JSON, which has a hash for each file.
+    Json(Lock),
+    /// mill-ivy-fetcher's Nix forms, which have a hash for each directory.
+    Directories(DirectoryLock),
+}
+
+/// The error for a lock of a later mif, which must not be taken for a damaged one.
+#[derive(Debug)]
+pub struct NewerFormat(i64);
+
+impl std::fmt::Display for NewerFormat {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "it has format {}, and this mif reads up to {FORMAT}\nhint: upgrade mif",
+            self.0
+        )
+    }
+}
+
+impl std::error::Error for NewerFormat {}
+
+pub fn file_text(path: &Path) -> Result<String> {
+    if !path.exists() {
+        bail!(
+            "there is no lock at {}\nhint: write one with `mif run`",
+            path.display()
+        );
+    }
+    Ok(text::decode(&text::read_bytes(path, LARGEST)?))
+}
+
+pub fn any_form(path: &Path) -> Result<Form> {
+    parse(&file_text(path)?).with_context(|| format!("cannot read the lock {}", path.display()))
+}
+
+/// Reads a lock that has a hash for each file.
+pub fn by_file(path: &Path) -> Result<Lock> {
+    match any_form(path)? {
+        Form::Current(lock) | Form::Json(lock) => Ok(lock),
+        Form::Directories(_) => bail!(
+            "{0} is in one of mill-ivy-fetcher's forms\nhint: convert it with `mif import {0} -o {0}`",
+            path.display()
+        ),
+    }
+}
+
+pub fn parse(text: &str) -> Result<Form> {
+    if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
+        bail!(
+            "line {}: there is a merge conflict\nhint: `mif run` resolves it",
+            line + 1
+        );
+    }
+    let after_brace = text.trim_start().strip_prefix('{').map(str::trim_start);
+    if after_brace.is_some_and(|rest| rest.starts_with('"')) {
+        return legacy::parse_json(text).map(Form::Json);
+    }
+    std::thread::scope(|scope| {
+        let parser = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, || parse_nix(text))?;
+        parser
+            .join()
+            .map_err(|_| anyhow!("the Nix parser failed on it"))?
+    })
+}
+
+fn parse_nix(text: &str) -> Result<Form> {
+    let result = syntax::parse(text)?.function_result()?;
+    let parts = result.merged()?;
+    let Some((first, repositories)) = parts.split_first() else {
+        return Err(result.error("expected an attribute set"));
+    };
+    let mut top = first.set()?;
+    let Some(header) = top.take("mif") else {
+        return legacy::parse_nix(&result).map(Form::Directories);
+    };
+    let mut lock = Lock {
+        header: read_header(&header)?,
+        ..Lock::default()
+    };
+    top.finish()?;
+    for part in repositories {
+        read_repository(part, &mut lock)?;
+    }
+    Ok(Form::Current(lock))
+}
+
+fn read_header(node: &Node) -> Result<Header> {
+    let mut fields = node.set()?;
+    let format = fields.require("format")?;
+    match format.number()? {
+        FORMAT => {}
+        newer if newer > FORMAT => return Err(NewerFormat(newer).into()),
+        other => return Err(format.error(format!("there is no format {other}"))),
+    }
+    let command = |node: &Node| match node.texts()? {
+        words if words.is_empty() => Err(node.error("a command is empty")),
+        words => Ok(words),
+    };
+    let header = Header {
+        tool: fields.take("tool").as_ref().map(read_tool).transpose()?,
+        recipe: Recipe {
+            targets: fields.or_default("targets", Node::texts)?,
+            tasks: fields.or_default("tasks", Node::texts)?,
+            commands: fields.or_default("commands", |node| node.list(command))?,
+            watch: fields.or_default("watch", Node::texts)?,
+            platforms: fields.or_default("platforms", Node::texts)?,
+        },
+        repositories: fields.or_default("repositories", Node::texts)?,
+        bundle: fields
+            .take("bundle")
+            .as_ref()
+            .map(read_bundle)
+            .transpose()?,
+        inputs: fields.or_default("inputs", |node| {
+            node.set()?
+                .into_iter()
+                .map(|(path, hash)| Ok((path, hash.parsed(str::parse)?)))
+                .collect()
+        })?,
+    };
+    fields.finish()?;
+    Ok(header)
+}
+
+fn read_tool(node: &Node) -> Result<Tool> {
+    let mut fields = node.set()?;
+    let tool = Tool {
+        name: fields.require("name")?.text()?,
+        version: fields.require("version")?.text()?,
+        launcher: fields
+            .take("launcher")
+            .map(|node| node.parsed(CachePath::new))
+            .transpose()?,
+    };
+    fields.finish()?;
+    Ok(tool)
+}
+
+fn read_bundle(node: &Node) -> Result<Bundle> {
+    let mut fields = node.set()?;
+    let bundle = Bundle {
+        hash: fields.require("hash")?.parsed(str::parse)?,
+        files: fields.require("files")?.text()?,
+    };
+    fields.finish()?;
+    Ok(bundle)
+}
+
+fn read_repository(node: &Node, lock: &mut Lock) -> Result<()> {
+    let call = node.call();
+    let Some(("repository", [location, directories])) = call
+        .as_ref()
+        .map(|(name, arguments)| (name.as_str(), &arguments[..]))
+    else {
+        return Err(node.error("expected `repository { url, cacheDir } { ... }`"));
+    };
+    let mut fields = location.set()?;
+    let repository = Arc::new(Repository {
+        url: fields.require("url")?.parsed(Address::new)?,
+        cache_dir: fields.require("cacheDir")?.parsed(CachePath::new)?,
+    });
+    fields.finish()?;
+    for (directory, files) in directories.set()? {
+        for (name, node) in files.set()? {
+            if name.contains('/') {
+                return Err(node.error(format!("the file name `{name}` holds a `/`")));
+            }
+            let relative = if directory.is_empty() {
+                name
+            } else {
+                format!("{directory}/{name}")
+            };
+            let path = repository
+                .cache_dir
+                .join(&relative)
+                .map_err(|error| node.error(error))?;
+            let content = read_content(&node, &repository.default_url(&relative))?;
+            let entry = Entry {
+                repository: repository.clone(),
+                content,
+            };
+            lock.insert(path, entry)
+                .map_err(|error| node.error(error))?;
+        }
+    }
+    Ok(())
+}
+
+fn read_content(node: &Node, default_url: &str) -> Result<Content> {
+    if let Some((function, arguments)) = node.call() {
+        let listing = match (function.as_str(), &arguments[..]) {
+            ("directoryListing", [names]) => Listing::Directory(names.texts()?),
+            ("mavenListing", [data]) => Listing::Maven(read_metadata(data)?),
+            _ => return Err(node.error(format!("expected a hash, not a call of `{function}`"))),
+        };
+        listing.validate().map_err(|error| node.error(error))?;
+        return Ok(Content::Listing(listing));
+    }
+    if !node.is_set() {
+        let url = Address::new(default_url).map_err(|error| node.error(error))?;
+        return Ok(Content::Download {
+            url,
+            hash: node.parsed(str::parse)?,
+        });
+    }
+    let mut fields = node.set()?;
+    let content = Content::Download {
+        url: fields.require("url")?.parsed(Address::new)?,
+        hash: fields.require("hash")?.parsed(str::parse)?,
+    };
+    fields.finish()?;
+    Ok(content)
+}
+
+fn read_metadata(node: &Node) -> Result<Metadata> {
+    let snapshot = |node: &Node| {
+        let mut fields = node.set()?;
+        let snapshot = Snapshot {
+            classifier: fields.or_default("classifier", Node::text)?,
+            extension: fields.or_default("extension", Node::text)?,
+            value: fields.or_default("value", Node::text)?,
+        };
+        fields.finish()?;
+        Ok(snapshot)
+    };
+    let mut fields = node.set()?;
+    let metadata = Metadata {
+        group: fields.or_default("group", Node::text)?,
+        artifact: fields.or_default("artifact", Node::text)?,
+        latest: fields.or_default("latest", Node::text)?,
+        release: fields.or_default("release", Node::text)?,
+        versions: fields.or_default("versions", Node::texts)?,
+        snapshots: fields.or_default("snapshots", |node| node.list(snapshot))?,
+    };
+    fields.finish()?;
+    Ok(metadata)
+}

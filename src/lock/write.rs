@@ -1,0 +1,128 @@
+//! Writes a lock as a self-contained Nix function.
+
+use std::collections::BTreeMap;
+
+use super::value::Value;
+pub use super::value::quote;
+use super::{Content, FORMAT, Header, Lock, Repository};
+use crate::cache::listing::Listing;
+
+const OPENING: &str = "# Written by mif. Run `mif run` to update it, or to resolve a merge conflict in it.\n\
+    { fetchurl }:\nlet\n";
+
+type Directories<'a> = BTreeMap<&'a str, Vec<(String, Value)>>;
+
+pub fn to_text(lock: &Lock) -> String {
+    let mut repositories: BTreeMap<&Repository, Directories> = BTreeMap::new();
+    for (path, entry) in &lock.files {
+        let relative = path.below(&entry.repository.cache_dir).unwrap_or_default();
+        let (directory, name) = relative.rsplit_once('/').unwrap_or(("", relative));
+        let value = match &entry.content {
+            Content::Listing(listing) => listing_value(listing),
+            Content::Download { url, hash }
+                if url.as_str() == entry.repository.default_url(relative) =>
+            {
+                Value::text(hash)
+            }
+            Content::Download { url, hash } => {
+                Value::set([("url", Value::text(url)), ("hash", Value::text(hash))])
+            }
+        };
+        let directories = repositories.entry(&entry.repository).or_default();
+        directories
+            .entry(directory)
+            .or_default()
+            .push((name.to_owned(), value));
+    }
+
+    let mut out = format!("{OPENING}{}", include_str!("repository.nix"));
+    if lock
+        .files
+        .values()
+        .any(|entry| matches!(entry.content, Content::Listing(_)))
+    {
+        out += include_str!("listings.nix");
+    }
+    out += "in\n";
+    Value::set([("mif", header_value(&lock.header))]).write(&mut out, 0);
+    for (Repository { url, cache_dir }, directories) in repositories {
+        let (url, cache_dir) = (quote(url.as_str()), quote(cache_dir.as_str()));
+        out += &format!("\n// repository {{ url = {url}; cacheDir = {cache_dir}; }} ");
+        let directories = directories
+            .into_iter()
+            .map(|(name, files)| (name.to_owned(), Value::Set(files)));
+        Value::Set(directories.collect()).write(&mut out, 0);
+    }
+    out + "\n"
+}
+
+fn header_value(header: &Header) -> Value {
+    let nothing = || Value::Set(Vec::new());
+    let tool = header.tool.as_ref().map_or_else(nothing, |tool| {
+        Value::sparse_set([
+            ("name", Value::text(&tool.name)),
+            ("version", Value::text(&tool.version)),
+            (
+                "launcher",
+                tool.launcher.as_ref().map_or_else(nothing, Value::text),
+            ),
+        ])
+    });
+    let bundle = header.bundle.as_ref().map_or_else(nothing, |bundle| {
+        Value::set([
+            ("hash", Value::text(bundle.hash)),
+            ("files", Value::text(&bundle.files)),
+        ])
+    });
+    let recipe = &header.recipe;
+    let inputs = header
+        .inputs
+        .iter()
+        .map(|(path, hash)| (path.clone(), Value::text(hash)));
+    Value::sparse_set([
+        ("format", Value::Number(FORMAT)),
+        ("tool", tool),
+        ("targets", Value::texts(&recipe.targets)),
+        ("tasks", Value::texts(&recipe.tasks)),
+        (
+            "commands",
+            Value::List(
+                recipe
+                    .commands
+                    .iter()
+                    .map(|words| Value::texts(words))
+                    .collect(),
+            ),
+        ),
+        ("watch", Value::texts(&recipe.watch)),
+        ("platforms", Value::texts(&recipe.platforms)),
+        ("repositories", Value::texts(&header.repositories)),
+        ("bundle", bundle),
+        ("inputs", Value::Set(inputs.collect())),
+    ])
+}
+
+fn listing_value(listing: &Listing) -> Value {
+    let data = match listing {
+        Listing::Directory(names) => {
+            return Value::Call("directoryListing", Value::texts(names).into());
+        }
+        Listing::Maven(data) => data,
+    };
+    let snapshots = data.snapshots.iter().map(|snapshot| {
+        Value::sparse_set([
+            ("classifier", Value::text(&snapshot.classifier)),
+            ("extension", Value::text(&snapshot.extension)),
+            ("value", Value::text(&snapshot.value)),
+        ])
+    });
+    let fields = Value::sparse_set([
+        ("group", Value::text(&data.group)),
+        ("artifact", Value::text(&data.artifact)),
+        ("latest", Value::text(&data.latest)),
+        ("release", Value::text(&data.release)),
+        ("versions", Value::texts(&data.versions)),
+        ("snapshots", Value::List(snapshots.collect())),
+    ]);
+    Value::Call("mavenListing", fields.into())
+}

@@ -1,0 +1,89 @@
+//! Gives the scratch copy a git repository of its own, for builds that ask git for their version.
+//!
+//! Objects are borrowed through git's `alternates` file. All else is copied, because even
+//! `git status` writes to the index.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::copy::copy_tree;
+use crate::util::{files, text};
+
+/// Large, or about other checkouts, or code that should not run.
+const NOT_COPIED: [&str; 5] = ["lfs", "annex", "worktrees", "hooks", "logs"];
+
+pub(super) struct Repository {
+    /// The top of the work tree.
+    pub top: PathBuf,
+    /// The folder with this checkout's `HEAD` and index.
+    own: PathBuf,
+    /// The folder with the objects and refs. It differs for a linked work tree.
+    common: PathBuf,
+}
+
+impl Repository {
+    pub fn around(folder: &Path) -> Option<Self> {
+        let top = folder
+            .ancestors()
+            .find(|folder| folder.join(".git").exists())?;
+        let pointer = |file: PathBuf, prefix: &str| {
+            let text = text::read(&file).ok()?;
+            files::parent(&file)
+                .join(text.strip_prefix(prefix)?.trim())
+                .canonicalize()
+                .ok()
+        };
+        let own = pointer(top.join(".git"), "gitdir:")
+            .or_else(|| top.join(".git").canonicalize().ok())?;
+        let common = pointer(own.join("commondir"), "").unwrap_or_else(|| own.clone());
+        (own.join("HEAD").exists() && common.join("config").exists()).then(|| Self {
+            top: top.to_owned(),
+            own,
+            common,
+        })
+    }
+
+    pub fn copy_to(&self, destination: &Path) -> Result<()> {
+        let mut object_folders = Vec::new();
+        copy_tree(&self.common, destination, |path| {
+            // Submodules have folders of the same shape below `modules`.
+            let in_repository =
+                path.with_file_name("HEAD").exists() && path.with_file_name("objects").exists();
+            if in_repository && path.ends_with("objects") {
+                object_folders.push(path.to_owned());
+                return true;
+            }
+            in_repository && NOT_COPIED.iter().any(|name| path.ends_with(name))
+        })?;
+        for folder in object_folders {
+            let copy = destination.join(folder.strip_prefix(&self.common)?);
+            files::write(
+                &copy.join("info/alternates"),
+                [folder.as_os_str().as_bytes(), b"\n"].concat(),
+            )?;
+        }
+        for name in ["HEAD", "index"]
+            .into_iter()
+            .filter(|name| self.own.join(name).is_file())
+        {
+            files::copy_atomically(&self.own.join(name), &destination.join(name))?;
+        }
+
+        // These settings would lead git back to the user's checkout, or deny that this is one.
+        let config = text::read(&self.common.join("config"))?;
+        let applies = |line: &&str| {
+            !matches!(
+                line.split('=').next().map(str::trim),
+                Some("worktree" | "bare" | "fsmonitor")
+            )
+        };
+        let config: String = config
+            .lines()
+            .filter(applies)
+            .flat_map(|line| [line, "\n"])
+            .collect();
+        files::replace(&destination.join("config"), config)
+    }
+}

@@ -1,0 +1,142 @@
+//! The user's project, which is only ever read.
+
+mod copy;
+pub mod fingerprint;
+mod git;
+pub mod pins;
+mod tree;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::util::text;
+
+/// Mill's root build files. The first that exists counts.
+pub const MILL_ROOTS: [&str; 4] = [
+    "build.mill.yaml",
+    "build.mill",
+    "build.mill.scala",
+    "build.sc",
+];
+
+/// A build tool that mif can drive without being given a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tool {
+    Mill,
+    Sbt,
+    ScalaCli,
+}
+
+impl Tool {
+    /// The name of its command, which is also its name in a lock.
+    pub fn command(self) -> &'static str {
+        match self {
+            Self::Mill => "mill",
+            Self::Sbt => "sbt",
+            Self::ScalaCli => "scala-cli",
+        }
+    }
+
+    pub fn of_command(command: &str) -> Option<Self> {
+        [Self::Mill, Self::Sbt, Self::ScalaCli]
+            .into_iter()
+            .find(|tool| tool.command() == command)
+    }
+}
+
+impl std::fmt::Display for Tool {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Mill => "Mill",
+            Self::Sbt => "sbt",
+            Self::ScalaCli => "Scala CLI",
+        })
+    }
+}
+
+pub struct Project {
+    root: PathBuf,
+}
+
+impl Project {
+    pub fn open(path: &Path) -> Result<Self> {
+        let root = path
+            .canonicalize()
+            .with_context(|| format!("cannot open the project {}", path.display()))?;
+        ensure!(
+            root.is_dir(),
+            "the project {} is not a directory",
+            path.display()
+        );
+        Ok(Self { root })
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    fn has(&self, name: &str) -> bool {
+        self.root.join(name).is_file()
+    }
+
+    pub fn is_mill(&self) -> bool {
+        let others = [".mill-version", ".config/mill-version", "mill"];
+        MILL_ROOTS.iter().chain(&others).any(|name| self.has(name))
+    }
+
+    fn is_sbt(&self) -> bool {
+        self.has("build.sbt") || self.has("project/build.properties")
+    }
+
+    /// The tool that the project's files are written for.
+    pub fn tool(&self) -> Result<Option<Tool>> {
+        if self.is_mill() {
+            return Ok(Some(Tool::Mill));
+        }
+        if self.is_sbt() {
+            return Ok(Some(Tool::Sbt));
+        }
+        let is_scala_cli = |name: &String| {
+            let at_top = !name.contains('/') && has_ending(name, &[".scala", ".sc"]);
+            at_top || (has_ending(name, &SCALA_CLI_SOURCES) && self.has_directives(name))
+        };
+        Ok(self
+            .files()?
+            .iter()
+            .any(is_scala_cli)
+            .then_some(Tool::ScalaCli))
+    }
+
+    fn has_directives(&self, name: &str) -> bool {
+        text::read(&self.root.join(name)).is_ok_and(|text| !directives(&text).is_empty())
+    }
+
+    /// The Markdown files that are Scala CLI sources. A README only shows code, unless it is all
+    /// there is.
+    pub fn markdown_sources(&self) -> Result<Vec<String>> {
+        let files = self.files()?;
+        let has_code = files
+            .iter()
+            .any(|name| has_ending(name, &[".scala", ".sc", ".java"]));
+        let is_source = |name: &String| {
+            let readme = name.to_ascii_lowercase().ends_with("readme.md");
+            name.ends_with(".md") && !(readme && has_code) && self.has_directives(name)
+        };
+        Ok(files.into_iter().filter(is_source).collect())
+    }
+}
+
+const SCALA_CLI_SOURCES: [&str; 4] = [".scala", ".sc", ".java", ".md"];
+
+/// The lines with which a Scala CLI source asks for something.
+fn directives(text: &str) -> Vec<&str> {
+    let starts = ["//> using", "import $dep", "import $ivy"];
+    text::filled_lines(text)
+        .filter(|line| starts.iter().any(|start| line.starts_with(start)))
+        .collect()
+}
+
+pub fn has_ending(name: &str, endings: &[&str]) -> bool {
+    endings.iter().any(|ending| name.ends_with(ending))
+}

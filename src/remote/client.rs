@@ -1,0 +1,227 @@
+//! Downloads over kept connections, with retries.
+//!
+//! No content coding is asked for or undone, so the bytes are the ones that Nix would fetch.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::{Duration, SystemTime};
+
+use anyhow::{Context, Result, anyhow};
+use rayon::prelude::*;
+use reqwest::blocking::Response;
+use reqwest::header::{LOCATION, RETRY_AFTER};
+use url::Url;
+
+use super::Access;
+use crate::util::hash::{Hash, Hasher};
+use crate::util::{files, interrupt, ui};
+
+const CONNECTIONS: usize = 16;
+const ATTEMPTS: u32 = 5;
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const MOST_REDIRECTS: usize = 10;
+const DEFAULT_TIMEOUT: u64 = 30;
+
+pub struct Client<'a> {
+    pub access: &'a Access,
+    /// Built on first use, because loading the system's certificates takes time.
+    http: OnceLock<Result<reqwest::blocking::Client, String>>,
+}
+
+enum Failure {
+    Final(anyhow::Error),
+    /// Worth another attempt, perhaps after a pause that the server chose.
+    Passing(anyhow::Error, Option<Duration>),
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Self {
+        Self::Final(error)
+    }
+}
+
+impl<'a> Client<'a> {
+    pub fn new(access: &'a Access) -> Self {
+        Self {
+            access,
+            http: OnceLock::new(),
+        }
+    }
+
+    /// Downloads `url`, of the repository at `root`, through any mirror. `destination` appears whole
+    /// or not at all. Returns `None` if the repository has no such file.
+    pub fn download(&self, url: &str, root: &str, destination: &Path) -> Result<Option<Hash>> {
+        let url = self.access.mirrors.forward(url, root);
+        let context = || format!("cannot download {url}");
+        let mut attempt = 1;
+        loop {
+            ui::trace(format!("GET {url}"));
+            let pause = match self.attempt(&url, destination) {
+                Ok(hash) => return Ok(hash),
+                Err(Failure::Final(error)) => return Err(error.context(context())),
+                Err(Failure::Passing(error, _)) if attempt == ATTEMPTS => {
+                    return Err(error.context(format!("{} in {ATTEMPTS} attempts", context())));
+                }
+                Err(Failure::Passing(_, asked)) => {
+                    asked.unwrap_or(FIRST_PAUSE * 2_u32.pow(attempt - 1))
+                }
+            };
+            std::thread::sleep(pause.min(LONGEST_PAUSE));
+            attempt += 1;
+        }
+    }
+
+    fn attempt(&self, url: &str, destination: &Path) -> Result<Option<Hash>, Failure> {
+        let mut response = self.follow(url)?;
+        let status = response.status();
+        let answer = || anyhow!("the server answered {status}");
+        match status.as_u16() {
+            200 => {}
+            404 | 410 => return Ok(None),
+            401 | 403 => {
+                let hint = "hint: give a login for this host in COURSIER_CREDENTIALS or ~/.netrc";
+                return Err(anyhow!("{}\n{hint}", answer()).into());
+            }
+            408 | 429 | 500..=599 => {
+                return Err(Failure::Passing(answer(), retry_after(&response)));
+            }
+            _ => return Err(answer().into()),
+        }
+        let mut staged = files::staging_file(destination)?;
+        let cannot_write = || format!("cannot write {}", destination.display());
+        let hash = receive(&mut response, staged.as_file_mut(), &cannot_write)?;
+        staged.persist(destination).with_context(cannot_write)?;
+        Ok(Some(hash))
+    }
+
+    /// Follows redirects by hand, so that a login goes only to the origin that it is meant for.
+    fn follow(&self, url: &str) -> Result<Response, Failure> {
+        let first = Url::parse(url).context("the address is not valid")?;
+        let mut url = first.clone();
+        for _ in 0..=MOST_REDIRECTS {
+            interrupt::check()?;
+            let mut request = self.http()?.get(url.clone());
+            // A login names a host alone, so another port or plain HTTP on it must not inherit it.
+            let upgraded =
+                first.port().is_none() && url.port().is_none() && url.scheme() == "https";
+            let inherits =
+                url.host() == first.host() && url.origin() != first.origin() && !upgraded;
+            if let Some(login) = self
+                .access
+                .credentials
+                .for_request(&url)
+                .filter(|_| !inherits)
+            {
+                request = request.basic_auth(&login.user, Some(&login.password));
+            }
+            let response = request.send().map_err(connection_failure)?;
+            match response
+                .headers()
+                .get(LOCATION)
+                .filter(|_| response.status().is_redirection())
+            {
+                None => return Ok(response),
+                Some(target) => {
+                    let target = String::from_utf8_lossy(target.as_bytes());
+                    url = url
+                        .join(&target)
+                        .context("the server redirects to an invalid address")?;
+                }
+            }
+        }
+        Err(anyhow!("the server redirects more than {MOST_REDIRECTS} times").into())
+    }
+
+    fn http(&self) -> Result<&reqwest::blocking::Client> {
+        let http = self
+            .http
+            .get_or_init(|| build_http().map_err(|error| format!("{error:#}")));
+        http.as_ref().map_err(|error| anyhow!("{error}"))
+    }
+}
+
+fn build_http() -> Result<reqwest::blocking::Client> {
+    let seconds = match std::env::var("MIF_HTTP_TIMEOUT") {
+        Ok(value) => value.trim().parse().ok().filter(|&seconds| seconds > 0),
+        Err(_) => Some(DEFAULT_TIMEOUT),
+    };
+    let timeout =
+        Duration::from_secs(seconds.context("MIF_HTTP_TIMEOUT is not a number of seconds")?);
+    // The blocking client applies the time-out to each read, so a large file may take any time.
+    let mut builder = reqwest::blocking::Client::builder()
+        .user_agent(concat!("mif/", env!("CARGO_PKG_VERSION")))
+        .redirect(reqwest::redirect::Policy::none())
+        .timeout(timeout);
+    for proxy in super::proxy::for_client()? {
+        builder = builder.proxy(proxy);
+    }
+    builder.build().context("cannot set up HTTP")
+}
+
+fn connection_failure(error: reqwest::Error) -> Failure {
+    // The address is left out because a redirect's may hold a token.
+    let error = anyhow::Error::new(error.without_url());
+    if format!("{error:#}").contains("certificate") {
+        let hint = "hint: set SSL_CERT_FILE to a bundle that includes your company's certificate authority";
+        return Failure::Final(anyhow!("{error:#}\n{hint}"));
+    }
+    Failure::Passing(error, None)
+}
+
+fn receive(
+    response: &mut Response,
+    file: &mut File,
+    cannot_write: &dyn Fn() -> String,
+) -> Result<Hash, Failure> {
+    let mut hasher = Hasher::default();
+    let mut buffer = vec![0; 64 * 1024];
+    loop {
+        interrupt::check()?;
+        let length = response
+            .read(&mut buffer)
+            .map_err(|error| Failure::Passing(error.into(), None))?;
+        if length == 0 {
+            return Ok(hasher.finish());
+        }
+        hasher.update(&buffer[..length]);
+        file.write_all(&buffer[..length])
+            .with_context(cannot_write)?;
+    }
+}
+
+fn retry_after(response: &Response) -> Option<Duration> {
+    let value = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let until_date = || {
+        httpdate::parse_http_date(value)
+            .ok()?
+            .duration_since(SystemTime::now())
+            .ok()
+    };
+    value
+        .parse()
+        .ok()
+        .map(Duration::from_secs)
+        .or_else(until_date)
+}
+
+/// Runs `work` on each item, with as many at once as suits downloads. It stops at the first error.
+pub fn in_parallel<T: Sync, R: Send>(
+    label: &str,
+    items: &[T],
+    work: impl Fn(&T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(CONNECTIONS.min(items.len()).max(1))
+        .build()?;
+    let bar = ui::progress(label, Some(items.len()));
+    pool.install(|| {
+        items
+            .par_iter()
+            .with_max_len(1)
+            .map(|item| work(item).inspect(|_| bar.inc(1)))
+            .collect()
+    })
+}

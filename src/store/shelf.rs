@@ -1,0 +1,142 @@
+//! mif's cache in the user's cache folder, called the shelf to tell it from Coursier's.
+//!
+//! A file is named by its SHA-256, appears by a rename and is checked each time that it is taken, so
+//! any number of runs can share the shelf without a lock.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::lock::Download;
+use crate::remote::Client;
+use crate::util::files::{self, Scratch};
+use crate::util::hash::Hash;
+use crate::util::ui;
+
+const FILES: &str = "files";
+/// An empty file for each hash that may be used as a seed.
+const SEEDS: &str = "seeds";
+/// Build tools by their Maven path, and the versions of those on PATH.
+const TOOLS: &str = "tools";
+
+pub struct Shelf {
+    root: PathBuf,
+    _scratch: Option<Scratch>,
+}
+
+impl Shelf {
+    pub fn directory() -> Result<PathBuf> {
+        let below_home = if cfg!(target_os = "macos") {
+            "Library/Caches"
+        } else {
+            ".cache"
+        };
+        let caches = files::path_from_env("XDG_CACHE_HOME")
+            .or_else(|| Some(std::env::home_dir()?.join(below_home)));
+        let folder =
+            files::path_from_env("MIF_CACHE_DIR").or(caches.map(|caches| caches.join("mif")));
+        Ok(std::path::absolute(folder.context(
+            "there is no home directory\nhint: set MIF_CACHE_DIR",
+        )?)?)
+    }
+
+    /// The user's shelf, or a temporary one if that is not wanted or cannot be written.
+    pub fn open(temporary: bool) -> Result<Self> {
+        if !temporary {
+            let writable =
+                |root: PathBuf| files::staging_file(&root.join(FILES).join("probe")).map(|_| root);
+            match Self::directory().and_then(writable) {
+                Ok(root) => {
+                    return Ok(Self {
+                        root,
+                        _scratch: None,
+                    });
+                }
+                Err(error) => ui::warn(format!("downloads will not be kept: {error:#}")),
+            }
+        }
+        let scratch = Scratch::new()?;
+        Ok(Self {
+            root: scratch.path().to_owned(),
+            _scratch: Some(scratch),
+        })
+    }
+
+    /// The folder for build tools on the user's shelf, which need not exist.
+    pub fn users_tools() -> Option<PathBuf> {
+        Some(Self::directory().ok()?.join(TOOLS))
+    }
+
+    pub fn tools(&self) -> PathBuf {
+        self.root.join(TOOLS)
+    }
+
+    /// Deletes only what mif put there, since `MIF_CACHE_DIR` may name any folder.
+    pub fn clean() -> Result<()> {
+        let root = Self::directory()?;
+        for path in [SEEDS, FILES, TOOLS].map(|name| root.join(name)) {
+            files::remove_tree(&path)
+                .with_context(|| format!("cannot delete {}", path.display()))?;
+        }
+        Ok(())
+    }
+
+    fn path(&self, folder: &str, hash: Hash) -> PathBuf {
+        self.root.join(folder).join(hash.hex())
+    }
+
+    pub fn get(&self, hash: Hash) -> Option<PathBuf> {
+        let path = self.path(FILES, hash);
+        let sound = Hash::of_file(&path).ok()? == hash;
+        if !sound {
+            // The next download replaces it in any case.
+            let _ = std::fs::remove_file(&path);
+        }
+        sound.then_some(path)
+    }
+
+    pub fn get_seed(&self, hash: Hash) -> Option<PathBuf> {
+        self.path(SEEDS, hash).exists().then(|| self.get(hash))?
+    }
+
+    /// Keeps `file`, which has that hash and will not be written again.
+    pub fn put(&self, file: &Path, hash: Hash, is_seed: bool) -> Result<()> {
+        let path = self.path(FILES, hash);
+        if !path.exists() {
+            files::link_or_copy(file, &path)?;
+        }
+        if is_seed {
+            files::write(&self.path(SEEDS, hash), "")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A locked file, from the shelf or else from its repository.
+    pub fn obtain(&self, file: &Download, client: &Client) -> Result<PathBuf> {
+        if let Some(path) = self.get(file.hash) {
+            return Ok(path);
+        }
+        let path = self.path(FILES, file.hash);
+        let staged = files::staging_file(&path)?.into_temp_path();
+        let Some(hash) =
+            client.download(file.url.as_str(), file.repository.url.as_str(), &staged)?
+        else {
+            bail!(
+                "{} is no longer in its repository\nhint: lock again with `mif run --force`, or pass --mirror",
+                file.url
+            );
+        };
+        ensure!(
+            hash == file.hash,
+            "{} does not have the locked bytes\n  locked: {}\n  served: {hash}\n\
+             hint: if you trust the new bytes, run `mif run --accept-changed`",
+            file.url,
+            file.hash
+        );
+        staged
+            .persist(&path)
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(path)
+    }
+}

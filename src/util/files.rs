@@ -1,0 +1,195 @@
+//! File operations that are whole or not at all, and scratch folders that do not outlive mif.
+
+use std::fs::{self, Permissions};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+use super::{interrupt, ui};
+
+/// The folder that holds `path`, also for a bare file name.
+pub fn parent(path: &Path) -> &Path {
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
+}
+
+pub fn create_dir(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| format!("cannot create {}", path.display()))
+}
+
+/// Writes a file and the folders above it.
+pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    create_dir(parent(path))?;
+    fs::write(path, content).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Writes a new file in place of whatever is at `path`. A symlink there is not followed.
+pub fn replace(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    if path.symlink_metadata().is_ok() {
+        fs::remove_file(path).with_context(|| format!("cannot replace {}", path.display()))?;
+    }
+    write(path, content)
+}
+
+/// A temporary file beside `path`, which can be renamed to it.
+pub fn staging_file(path: &Path) -> Result<NamedTempFile> {
+    create_dir(parent(path))?;
+    tempfile::Builder::new()
+        .prefix(".mif-")
+        .suffix(".tmp")
+        .permissions(Permissions::from_mode(0o666))
+        .tempfile_in(parent(path))
+        .with_context(|| format!("cannot write in {}", parent(path).display()))
+}
+
+/// Whether `path` is a device or a pipe, such as `/dev/stdout`, which is written but not replaced.
+pub fn is_stream(path: &Path) -> bool {
+    path.metadata()
+        .is_ok_and(|meta| !meta.is_file() && !meta.is_dir())
+}
+
+/// Fails now, rather than after minutes of work, if `path` could not be written.
+pub fn ensure_writable(path: &Path) -> Result<()> {
+    ensure!(
+        !path.is_dir(),
+        "{} is a directory\nhint: name a file",
+        path.display()
+    );
+    if !is_stream(path) {
+        let target = link_target(path);
+        let existing = target.ancestors().find(|path| parent(path).exists());
+        staging_file(existing.unwrap_or(&target))?;
+    }
+    Ok(())
+}
+
+fn link_target(path: &Path) -> PathBuf {
+    path.canonicalize()
+        .or_else(|_| path.read_link().map(|target| parent(path).join(target)))
+        .unwrap_or_else(|_| path.to_owned())
+}
+
+/// Replaces a file so that a reader, a crash or a full disk sees the old one or the new one.
+/// A symlink to it and its permissions are kept.
+pub fn write_atomically(path: &Path, content: &[u8]) -> Result<()> {
+    let replace = || -> Result<()> {
+        if is_stream(path) {
+            return Ok(fs::write(path, content)?);
+        }
+        let target = link_target(path);
+        let mut staged = staging_file(&target)?;
+        staged.as_file_mut().write_all(content)?;
+        if let Ok(old) = target.metadata() {
+            staged.as_file().set_permissions(old.permissions())?;
+        }
+        staged.as_file().sync_all()?;
+        staged.persist(&target).map_err(|failure| failure.error)?;
+        Ok(())
+    };
+    replace().with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Copies a file to a new, writable one, which appears whole.
+pub fn copy_atomically(from: &Path, to: &Path) -> Result<()> {
+    let copy = || -> Result<()> {
+        let mut staged = staging_file(to)?;
+        io::copy(&mut fs::File::open(from)?, staged.as_file_mut())?;
+        staged.persist(to).map_err(|failure| failure.error)?;
+        Ok(())
+    };
+    copy().with_context(|| format!("cannot copy {} to {}", from.display(), to.display()))
+}
+
+/// Gives a file a second name, by copying where a hard link is impossible.
+pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
+    create_dir(parent(to))?;
+    fs::hard_link(from, to).or_else(|_| copy_atomically(from, to))
+}
+
+/// Deletes a tree, read-only folders included. Symlinks are not followed.
+pub fn remove_tree(path: &Path) -> io::Result<()> {
+    fn unlock(path: &Path) {
+        if path.symlink_metadata().is_ok_and(|meta| meta.is_dir()) {
+            // The second removal reports whatever this could not mend.
+            let _ = fs::set_permissions(path, Permissions::from_mode(0o700));
+            for entry in fs::read_dir(path).into_iter().flatten().flatten() {
+                unlock(&entry.path());
+            }
+        }
+    }
+    match fs::remove_dir_all(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(_) => {
+            unlock(path);
+            fs::remove_dir_all(path)
+        }
+        Ok(()) => Ok(()),
+    }
+}
+
+/// The executable of that name on `PATH`.
+pub fn which(name: &str) -> Option<PathBuf> {
+    std::env::split_paths(&std::env::var_os("PATH")?)
+        .filter_map(|folder| std::path::absolute(folder.join(name)).ok())
+        .find(|path| is_executable(path))
+}
+
+pub fn is_executable(path: &Path) -> bool {
+    path.metadata()
+        .is_ok_and(|meta| meta.is_file() && meta.permissions().mode() & 0o111 != 0)
+}
+
+/// The path in a variable, unless it is unset or empty.
+pub fn path_from_env(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable)
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
+}
+
+/// A private temporary folder, deleted when it is dropped or mif is interrupted.
+pub struct Scratch {
+    path: PathBuf,
+    kept: bool,
+}
+
+impl Scratch {
+    pub fn new() -> Result<Self> {
+        interrupt::listen()?;
+        let create = || {
+            let folder = tempfile::Builder::new()
+                .prefix("mif-")
+                .permissions(Permissions::from_mode(0o700))
+                .tempdir()?;
+            folder.keep().canonicalize()
+        };
+        let path = create().context("cannot create a scratch folder\nhint: check TMPDIR")?;
+        interrupt::remove_on_exit(&path, true);
+        Ok(Self { path, kept: false })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn keep(&mut self) {
+        interrupt::remove_on_exit(&self.path, false);
+        self.kept = true;
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        if self.kept {
+            return;
+        }
+        if let Err(error) = remove_tree(&self.path) {
+            ui::warn(format!("cannot delete {}: {error}", self.path.display()));
+        }
+        interrupt::remove_on_exit(&self.path, false);
+    }
+}

@@ -1,0 +1,10 @@
+//! Small services that know nothing of builds, caches or locks.
+
+pub mod files;
+pub mod hash;
+pub mod interrupt;
+pub mod java_options;
+pub mod nar;
+pub mod secrets;
+pub mod text;
+pub mod ui;

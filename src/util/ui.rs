@@ -1,0 +1,185 @@
+//! Everything that a user reads. Data goes to stdout and messages go to stderr.
+//!
+//! A line of a message that starts with `hint: ` is the next step, and is shown last.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::sync::OnceLock;
+
+use anyhow::{Context, Result, bail};
+use console::{StyledObject, style};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::secrets;
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Level {
+    Trace,
+    Info,
+    Warn,
+    Error,
+}
+
+static LEVEL: OnceLock<Level> = OnceLock::new();
+
+/// Reads `LOG_LEVEL`.
+pub fn init() -> Result<()> {
+    let name = std::env::var("LOG_LEVEL").unwrap_or_default();
+    let level = match name.trim().to_ascii_lowercase().as_str() {
+        "trace" | "debug" => Level::Trace,
+        "" | "info" => Level::Info,
+        "warn" | "warning" => Level::Warn,
+        "error" => Level::Error,
+        _ => bail!("LOG_LEVEL is `{name}`\nhint: use trace, info, warn or error"),
+    };
+    LEVEL.get_or_init(|| level);
+    Ok(())
+}
+
+fn enabled(level: Level) -> bool {
+    level >= LEVEL.get().copied().unwrap_or(Level::Info)
+}
+
+fn emit(level: Level, label: Option<StyledObject<&str>>, message: &str) {
+    if !enabled(level) {
+        return;
+    }
+    let message = printable(&secrets::redact(message));
+    let (hints, lines): (Vec<&str>, Vec<&str>) =
+        message.lines().partition(|line| line.starts_with("hint: "));
+    let mut text = label.map_or_else(String::new, |label| format!("{} ", label.for_stderr()));
+    text += &lines.join("\n");
+    for hint in hints {
+        let label = style("hint:").cyan().bold().for_stderr();
+        text += &format!("\n{label}{}", &hint["hint:".len()..]);
+    }
+    // A closed stderr leaves nowhere to report the failure.
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+/// Escapes control characters, so that a file name cannot drive the terminal.
+fn printable(text: &str) -> String {
+    let mut result = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() && c != '\n' && c != '\t' {
+            result.extend(c.escape_default());
+        } else {
+            result.push(c);
+        }
+    }
+    result
+}
+
+pub fn trace(message: impl Display) {
+    if enabled(Level::Trace) {
+        emit(
+            Level::Trace,
+            Some(style("trace:").dim()),
+            &message.to_string(),
+        );
+    }
+}
+
+pub fn info(message: impl Display) {
+    emit(Level::Info, None, &message.to_string());
+}
+
+pub fn warn(message: impl Display) {
+    let label = style("warning:").yellow().bold();
+    emit(Level::Warn, Some(label), &message.to_string());
+}
+
+pub fn error(error: &anyhow::Error) {
+    let causes: Vec<String> = error.chain().map(ToString::to_string).collect();
+    let label = style("error:").red().bold();
+    emit(Level::Error, Some(label), &causes.join("\n  Caused by: "));
+}
+
+/// Writes a command's result to stdout. A reader that stops early, as `head` does, is no error.
+pub fn data(text: &str) -> Result<()> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("cannot write to stdout"),
+    }
+}
+
+/// A progress bar, or a spinner when the length is unknown. It is drawn on a terminal only.
+pub fn progress(message: &str, length: Option<usize>) -> ProgressBar {
+    if !enabled(Level::Info) {
+        return ProgressBar::hidden();
+    }
+    let (bar, template) = match length {
+        Some(length) => (
+            ProgressBar::new(length as u64),
+            "{msg} {bar:30} {pos}/{len}",
+        ),
+        None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
+    };
+    if let Ok(style) = ProgressStyle::with_template(template) {
+        bar.set_style(style);
+    }
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(std::time::Duration::from_millis(120));
+    }
+    bar.with_message(message.to_owned())
+        .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// "1 file", "2 files".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// An indented list that follows a colon. A long one is cut short unless `LOG_LEVEL` is `trace`.
+pub fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
+    let most = if enabled(Level::Trace) {
+        usize::MAX
+    } else {
+        20
+    };
+    let mut items = items.into_iter();
+    let mut text: String = items
+        .by_ref()
+        .take(most)
+        .map(|item| format!("\n  {item}"))
+        .collect();
+    match items.count() {
+        0 => {}
+        rest => text += &format!("\n  and {rest} more (LOG_LEVEL=trace shows all)"),
+    }
+    text
+}
+
+/// A command as a user would type it into a shell.
+pub fn shell_words<T: AsRef<str>>(words: &[T]) -> String {
+    let quote = |word: &str| {
+        let plain = |c: char| c.is_ascii_alphanumeric() || "_-./:=+,@%".contains(c);
+        if !word.is_empty() && word.chars().all(plain) {
+            word.to_owned()
+        } else {
+            format!("'{}'", word.replace('\'', r"'\''"))
+        }
+    };
+    let quoted: Vec<String> = words.iter().map(|word| quote(word.as_ref())).collect();
+    quoted.join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shell_words_are_quoted_only_where_needed() {
+        let words = ["mif", "foo[2.13]", "it's", "", "$HOME"];
+        assert_eq!(shell_words(&words), r"mif 'foo[2.13]' 'it'\''s' '' '$HOME'");
+    }
+
+    #[test]
+    fn control_characters_are_escaped() {
+        assert_eq!(printable("a\u{1b}[2J\nb"), "a\\u{1b}[2J\nb");
+    }
+}
