@@ -34,7 +34,7 @@ impl Repositories {
         )
     }
 
-    /// The value for the variable. `nix/ivy-gather.nix` joins the entries in the same way.
+    /// The value for the variable. `nix/hooks/ivy-gather.sh` joins the entries in the same way.
     pub fn to_value(&self) -> String {
         self.0
             .join(if self.0.iter().any(|entry| entry.contains('|')) {

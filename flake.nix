@@ -1,0 +1,69 @@
+{
+  description = "Lock the dependencies of a Mill, sbt or Scala CLI build, so that Nix can build it offline";
+
+  inputs.nixpkgs.url = "github:NixOS/nixpkgs/nixos-unstable";
+
+  outputs =
+    { self, nixpkgs }:
+    let
+      systems = [
+        "x86_64-linux"
+        "aarch64-linux"
+        "x86_64-darwin"
+        "aarch64-darwin"
+      ];
+      eachSystem = outputs: builtins.mapAttrs (_: outputs) self.legacyPackages;
+    in
+    {
+      overlays = {
+        default = import ./nix/overlay.nix;
+        mill-ivy-fetcher-overlay = import ./nix/overlay.nix;
+        mill-overlay = import ./nix/mill-overlay.nix;
+      };
+
+      legacyPackages = nixpkgs.lib.genAttrs systems (system: import ./. { inherit nixpkgs system; });
+
+      packages = eachSystem (pkgs: {
+        default = pkgs.mill-ivy-fetcher;
+        inherit (pkgs) mill-ivy-fetcher;
+      });
+
+      apps = eachSystem (pkgs: {
+        default = {
+          type = "app";
+          program = "${pkgs.mill-ivy-fetcher}/bin/mif";
+        };
+      });
+
+      devShells = eachSystem (pkgs: {
+        default = pkgs.mkShell {
+          packages = with pkgs; [
+            cargo
+            clippy
+            jdk
+            maven
+            python3
+            rustc
+            rustfmt
+            shellcheck
+          ];
+        };
+      });
+
+      checks = eachSystem (pkgs: {
+        package = pkgs.mill-ivy-fetcher;
+        shellcheck = pkgs.runCommand "shellcheck" { nativeBuildInputs = [ pkgs.shellcheck ]; } ''
+          shellcheck ${./nix}/*/*.sh ${./bump.sh}
+          touch "$out"
+        '';
+      });
+
+      formatter = eachSystem (pkgs: pkgs.nixfmt-tree);
+
+      templates.default = {
+        path = ./templates/application;
+        description = "A Mill application that Nix builds from a lock";
+        welcomeText = "Point the `mif` input at mif's repository, set `module`, and run `mif run`.";
+      };
+    };
+}

@@ -1,0 +1,1 @@
+{ makeSetupHook }: makeSetupHook { name = "configure-mill-env-hook"; } ./hooks/configure-mill-env.sh

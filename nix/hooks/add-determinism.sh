@@ -1,0 +1,10 @@
+# shellcheck shell=bash disable=SC2154
+# Normalises every jar in $out, so that two builds give the same bytes.
+
+mifNormalizeJars() {
+  if [[ -d $out || $out == *.jar ]]; then
+    "$mifProgram" normalize "$out"
+  fi
+}
+
+postFixupHooks+=(mifNormalizeJars)

@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# Gives Coursier, Ivy and the JVM writable places below $NIX_BUILD_TOP.
+
+mifConfigureEnvironment() {
+  [[ -z ${NIX_COURSIER_DIR-} ]] || return 0
+  local top=${NIX_BUILD_TOP:-$(mktemp -d)} option options=() quoted=()
+
+  export NIX_COURSIER_DIR=$top/.coursier
+  export COURSIER_CACHE=$NIX_COURSIER_DIR/cache
+  export COURSIER_ARCHIVE_CACHE=$top/.coursier-archives
+  mkdir -p "$COURSIER_CACHE"
+  if [[ ! -d ${HOME-} || ! -w $HOME ]]; then
+    export HOME=$top
+  fi
+
+  # Coursier and Mill each have a property of their own for Ivy's home. The user's options come
+  # last, so they win.
+  options=("-Dcoursier.ivy.home=$NIX_COURSIER_DIR" "-Divy.home=$NIX_COURSIER_DIR" "-Duser.home=$top")
+  for option in "${options[@]}"; do
+    if [[ " ${JAVA_TOOL_OPTIONS-}" == *[[:space:]]"${option%%=*}="* ]]; then
+      continue
+    elif [[ $option == *[[:space:]]* ]]; then
+      # Launchers split JAVA_OPTS on blanks, whatever the quoting.
+      quoted+=("\"$option\"")
+    else
+      export JAVA_OPTS="$option ${JAVA_OPTS-}"
+    fi
+  done
+  # Mill 0.12 does not pass JAVA_OPTS on, and every JVM reads this variable.
+  export JAVA_TOOL_OPTIONS="${quoted[*]} ${JAVA_OPTS-} ${JAVA_TOOL_OPTIONS-}"
+}
+
+preUnpackHooks+=(mifConfigureEnvironment)

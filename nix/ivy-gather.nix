@@ -1,0 +1,116 @@
+# A Coursier cache from locks.
+{
+  lib,
+  callPackage,
+  runCommand,
+  fetchurl,
+  curl,
+  cacert,
+  configure-mill-env-hook,
+  defaultMirrors,
+}:
+let
+  script = import ./lib/script.nix { inherit lib; };
+  lockedFiles = import ./lib/locked-files.nix {
+    inherit
+      lib
+      runCommand
+      fetchurl
+      curl
+      cacert
+      ;
+  };
+
+  gather =
+    {
+      lockFile ? throw "mif: ivy-gather needs a lock.\nCall it as `ivy-gather ./lock.nix` or `ivy-gather { lockFile = ./lock.nix; }`.",
+      fetchurl ? null,
+      mirrors ? { },
+      overrides ? { },
+    }:
+    let
+      locked = lockedFiles {
+        inherit lockFile overrides;
+        customFetchurl = fetchurl;
+        mirrors = defaultMirrors // mirrors;
+      };
+      inherit (locked) files headers;
+      paths = builtins.attrNames files;
+      firstGroup = pattern: builtins.concatMap (path: lib.toList (builtins.match pattern path));
+      matches = pattern: lib.unique (builtins.filter builtins.isString (firstGroup pattern paths));
+
+      tools = map (header: header.tool) (builtins.filter (header: header ? tool) headers);
+      toolsNamed = name: builtins.filter (tool: tool.name == name) tools;
+      hasLauncher = tool: files ? ${tool.launcher or ""};
+      launcher =
+        name: candidates:
+        let
+          tool = lib.findFirst hasLauncher null candidates;
+        in
+        if tool != null then
+          callPackage ./launcher.nix {
+            tool = tool.name;
+            inherit (tool) version;
+            jar = files.${tool.launcher}.source;
+          }
+        else
+          throw ''
+            mif: the lock holds no launcher of ${name}.
+            Lock the project again with `mif run`, or use a package from `millVersions` or nixpkgs.'';
+
+      # A `//` merge keeps one header, so the files have the last word on which Mills would start.
+      millVersions = lib.unique (
+        map (tool: tool.version) (toolsNamed "mill")
+        ++ matches ".*/com/lihaoyi/mill-runner-daemon_3/([^/]+)/[^/]+[.]jar"
+        ++ matches ".*/com/lihaoyi/mill-scalalib-worker_2[.]13/([^/]+)/[^/]+[.]jar"
+      );
+      # A lock that was made without the setting used Coursier's defaults.
+      repositories = builtins.concatMap (header: header.repositories or [ ]) headers;
+      defaults = lib.optionals (!builtins.all (header: header ? repositories) headers) [
+        "ivy2Local"
+        "central"
+      ];
+
+      link = path: file: {
+        inherit path;
+        inherit (file) source;
+        alternatives = map (other: other.source) (file.alternatives or [ ]);
+      };
+      # A build that had its login when it was locked may have none offline, and look under the bare host.
+      withoutUser = builtins.concatMap (
+        path:
+        let
+          parts = builtins.match "(https?/)[^/]*%40(.*)" path;
+        in
+        lib.optional (parts != null) {
+          name = builtins.concatStringsSep "" parts;
+          value = files.${path};
+        }
+      ) paths;
+    in
+    import ./lib/link-tree.nix { inherit runCommand; } {
+      name = "build-ivy-cache-env";
+      prefix = "cache";
+      links = lib.mapAttrsToList link (builtins.listToAttrs withoutUser // files);
+      propagated = [ configure-mill-env-hook ];
+      hook =
+        script
+          {
+            mifLockMills = toString millVersions;
+            mifLockNamesMill = toString (toolsNamed "mill" != [ ]);
+            mifLockRepositories = toString (lib.optionals (repositories != [ ]) (repositories ++ defaults));
+          }
+          [
+            ./scripts/check-mill-version.sh
+            ./hooks/ivy-gather.sh
+          ];
+      passthru = {
+        inherit (locked) sources;
+        lockedFiles = files;
+        hasMill = builtins.any hasLauncher (toolsNamed "mill");
+        mill = launcher "Mill" (toolsNamed "mill");
+        launcher = launcher "its build tool" tools;
+      };
+    };
+in
+lock: gather (if builtins.isAttrs lock && !lock ? outPath then lock else { lockFile = lock; })

@@ -1,0 +1,75 @@
+# Reads one lock, in any form, as plain data: `{ header, files }`.
+#
+# Each file has `path`, its place in a Coursier cache; `root`, the part of that path which is its
+# repository; `key`, its name in the lock; and one of
+#   `download`   the arguments of a flat fetchurl,
+#   `directory`  those of an old lock's fetchurl, which yields a directory holding `member`,
+#   `listing`    a version listing that is in the store already.
+{ lib }:
+lockFile:
+let
+  newestFormat = 1;
+  fail = cause: fix: throw "mif: the lock ${toString lockFile} ${cause}.\n${fix}";
+
+  byteOrderMark = builtins.fromJSON ''"\uFEFF"'';
+  saved = builtins.readFile lockFile;
+  text = lib.removePrefix byteOrderMark saved;
+  isJson = builtins.match "[[:space:]]*[{][[:space:]]*\".*" (builtins.substring 0 200 text) != null;
+
+  function = import (if text == saved then lockFile else builtins.toFile "lock.nix" text);
+  entries =
+    if builtins.isFunction function then
+      function {
+        fetchurl = {
+          __functor = _: arguments: { inherit arguments; };
+          annotate = root: file: { inherit root file; };
+        };
+      }
+    else
+      fail "is not a function of `{ fetchurl }`" "Write it with `mif run`.";
+  header = entries.mif or { };
+
+  filesOf =
+    key: entry:
+    if entry ? root then
+      [
+        (
+          {
+            inherit key;
+            inherit (entry) root;
+            path = key;
+          }
+          // (if entry.file ? arguments then { download = entry.file.arguments; } else { listing = entry.file; })
+        )
+      ]
+    else if entry ? arguments.passthru.installPath then
+      import ./old-directory.nix { inherit lib; } key entry.arguments
+    else
+      fail "has the entry `${key}`, which no form of lock has" "Write the lock anew with `mif run --force`.";
+
+  lock =
+    if isJson then
+      {
+        header = { };
+        files = import ./json-lock.nix { inherit lib fail; } (builtins.fromJSON text);
+      }
+    else if header.format or newestFormat > newestFormat then
+      fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}"
+        "Please upgrade mif: update the flake input that provides its overlay."
+    else
+      {
+        inherit header;
+        files = builtins.concatLists (lib.mapAttrsToList filesOf (builtins.removeAttrs entries [ "mif" ]));
+      };
+
+  checked =
+    file:
+    if builtins.match "https?/[^\n]+" file.path != null && builtins.match ".*/[.][.]?(/.*)?" file.path == null then
+      file
+    else
+      fail "has the path `${file.path}`, which is not inside a Coursier cache" "Write the lock anew with `mif run --force`.";
+in
+if builtins.isPath lockFile && !builtins.pathExists lockFile then
+  fail "does not exist" "Write it with `mif run`. In a flake, also `git add` it."
+else
+  lock // { files = map checked lock.files; }

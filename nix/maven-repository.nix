@@ -1,0 +1,35 @@
+# The files of locks as one plain Maven repository.
+{
+  lib,
+  runCommand,
+  ivy-gather,
+  configure-mill-env-hook,
+}:
+{
+  name ? "mif-maven-repository",
+  ...
+}@arguments:
+let
+  cache = ivy-gather (builtins.removeAttrs arguments [ "name" ]);
+  byPath = builtins.groupBy (file: lib.removePrefix "${file.root}/" file.path) (builtins.attrValues cache.lockedFiles);
+  link =
+    path: files:
+    let
+      file = import ./lib/merge.nix { inherit lib; } files;
+    in
+    {
+      inherit path;
+      inherit (file) source;
+      alternatives = map (other: other.source) (file.alternatives or [ ]);
+    };
+in
+import ./lib/link-tree.nix { inherit runCommand; } {
+  inherit name;
+  prefix = ".";
+  links = lib.mapAttrsToList link byPath;
+  propagated = [ configure-mill-env-hook ];
+  hook = import ./lib/script.nix { inherit lib; } {
+    mifHasIvy = toString (builtins.any (lib.hasSuffix "/ivys/ivy.xml") (builtins.attrNames byPath));
+  } [ ./hooks/maven-repository.sh ];
+  passthru = { inherit (cache) mill launcher sources; };
+}

@@ -1,0 +1,14 @@
+# shellcheck shell=bash disable=SC2154
+[[ -f ${NIX_SSL_CERT_FILE-} ]] && certificates=$NIX_SSL_CERT_FILE
+mkdir "$out"
+cd "$out" || exit
+# shellcheck disable=SC2086 # NIX_CURL_FLAGS holds several words, as it does for fetchurl.
+curl --parallel --parallel-immediate --parallel-max 16 --location --fail --retry 3 --globoff \
+  --create-dirs --no-progress-meter --cacert "$certificates" ${NIX_CURL_FLAGS-} \
+  --config "$requestsPath" || true
+# This names each file that is missing or wrong, which neither curl nor Nix would.
+if ! sha256sum --check --quiet "$checksumsPath"; then
+  echo "mif: these files could not be fetched with their locked hashes." >&2
+  echo "Check the network and \`mirrors\`, or lock again with \`mif run --force\`." >&2
+  exit 1
+fi
