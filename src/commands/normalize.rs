@@ -3,6 +3,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use walkdir::WalkDir;
+use zip::result::ZipError;
 
 use crate::jar;
 use crate::util::ui;
@@ -20,9 +21,20 @@ pub fn run(paths: &[PathBuf]) -> Result<()> {
             jars.push(entry.into_path());
         }
     }
-    jars.par_iter().try_for_each(|path| {
-        jar::normalize(path).with_context(|| format!("cannot normalise {}", path.display()))
-    })?;
+    jars.par_iter()
+        .try_for_each(|path| match jar::normalize(path) {
+            // Projects ship such files on purpose, as test data.
+            Err(error)
+                if matches!(
+                    error.downcast_ref(),
+                    Some(ZipError::InvalidArchive(_) | ZipError::UnsupportedArchive(_))
+                ) =>
+            {
+                ui::warn(format!("{} is left as it is: {error}", path.display()));
+                Ok(())
+            }
+            other => other.with_context(|| format!("cannot normalise {}", path.display())),
+        })?;
     ui::info(format!("Normalised {}", ui::count(jars.len(), "jar")));
     Ok(())
 }

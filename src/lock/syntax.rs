@@ -14,6 +14,9 @@ const DEEPEST: usize = 64;
 /// recursion. A lock has one `//` for each repository.
 const LONGEST_CHAIN: usize = 4000;
 
+/// The tokenizer looks ahead to the end of a word for each token in it, as in `1-1-1-1`.
+const MOST_TOKENS_IN_A_WORD: usize = 32;
+
 #[derive(Clone)]
 pub struct Node(SyntaxNode);
 
@@ -57,8 +60,16 @@ fn check_limits(text: &str) -> Result<()> {
     // The tokens since the last `;`, at each level of brackets.
     let mut chains: Vec<usize> = vec![0];
     let mut offset = 0;
+    let mut tokens_in_word = 0;
     for (kind, token) in rnix::tokenize(text) {
         offset += token.len();
+        let ends_word = token.contains(|c: char| c.is_whitespace() || "\";{}[]()".contains(c));
+        tokens_in_word = if ends_word { 0 } else { tokens_in_word + 1 };
+        ensure!(
+            tokens_in_word <= MOST_TOKENS_IN_A_WORD,
+            "line {}: a word has more parts than the limit of {MOST_TOKENS_IN_A_WORD}",
+            line_at(text, offset)
+        );
         match (kind, chains.as_mut_slice()) {
             (Kind::TOKEN_WHITESPACE | Kind::TOKEN_COMMENT, _) | (_, []) => continue,
             (Kind::TOKEN_STRING_CONTENT | Kind::TOKEN_STRING_END, _) => continue,

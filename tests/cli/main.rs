@@ -1,0 +1,97 @@
+//! Tests that need no network, Java or Nix. Those that do are in `tests/e2e`.
+
+mod codegen;
+mod normalize;
+mod properties;
+mod reading;
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+/// A lock in format 1 with every feature. Each later mif must read it whole.
+const FORMAT_1: &str = include_str!("fixtures/format-1.nix");
+
+struct Sandbox(tempfile::TempDir);
+
+struct Output {
+    stdout: String,
+    stderr: String,
+}
+
+impl Sandbox {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Runs mif with an empty PATH, and expects `status`.
+    fn mif(&self, arguments: &str, status: i32) -> Output {
+        let output = Command::new(env!("CARGO_BIN_EXE_mif"))
+            .args(arguments.split(' '))
+            .current_dir(self.0.path())
+            .env_clear()
+            .env("HOME", self.path("home"))
+            .output()
+            .unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "{stdout}{stderr}");
+        Output { stdout, stderr }
+    }
+
+    /// Expects an error that says `text`.
+    fn refuses(&self, arguments: &str, text: &str) {
+        let stderr = self.mif(arguments, 2).stderr;
+        assert!(stderr.contains(text), "`{text}` is not in: {stderr}");
+    }
+}
+
+fn pom(group: &str, artifact: &str) -> String {
+    format!("<project><groupId>{group}</groupId><artifactId>{artifact}</artifactId></project>")
+}
+
+#[test]
+fn version_completions_and_man_pages() {
+    let sandbox = Sandbox::new();
+    assert_eq!(
+        sandbox.mif("version", 0).stdout,
+        format!("mif {}\n", env!("CARGO_PKG_VERSION"))
+    );
+    assert!(
+        sandbox
+            .mif("completions bash", 0)
+            .stdout
+            .contains("--codegen-path")
+    );
+    sandbox.mif("man pages", 0);
+    assert!(sandbox.read("pages/mif-run.1").contains("accept\\-changed"));
+}
+
+#[test]
+fn init_never_overwrites_a_flake() {
+    let sandbox = Sandbox::new();
+    sandbox.write("build.mill", "");
+    sandbox.write("lib/test/src/T.java", "static void main(");
+    sandbox.write("tools/cli/src/Main.scala", "@main def run");
+    sandbox.mif("init --mif-flake github:o/${r}", 0);
+    let flake = sandbox.read("flake.nix");
+    assert!(
+        flake.contains(r#"module = "tools.cli";"#) && flake.contains(r#""github:o/\${r}""#),
+        "{flake}"
+    );
+    sandbox.refuses("init --module other", "flake.nix exists already");
+    assert_eq!(sandbox.read("flake.nix"), flake);
+}
