@@ -38,7 +38,11 @@ in
 if builtins.length files == 1 then
   first
 else if builtins.all (file: file ? listing) files then
-  first // { inherit listing; }
+  first
+  // {
+    inherit listing;
+    source = listing;
+  }
 else if builtins.length hashes > 1 then
   disagree (builtins.concatStringsSep " and " hashes)
 else

@@ -1,0 +1,36 @@
+"""What the end-to-end tests and the benchmarks share."""
+
+import os
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[3]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "release/mif"))
+MILL = "1.1.0"
+OLD_MILL = "0.12.17"
+
+# Every JVM here is short-lived, and the optimising compiler would only take cores from it.
+QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+
+
+def write(root, files):
+    for name, content in files.items():
+        path = Path(root, name)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return Path(root)
+
+
+def snapshot(root):
+    """Every entry below `root`, to show that nothing has changed."""
+
+    def state(path):
+        return os.readlink(path) if path.is_symlink() else path.is_file() and path.read_bytes()
+
+    return {str(path.relative_to(root)): state(path) for path in Path(root).rglob("*")}
+
+
+def git(folder, *arguments):
+    identity = ["-c", "user.name=test", "-c", "user.email=test@repo.example"]
+    return subprocess.run(["git", *identity, *arguments], cwd=folder, check=True, capture_output=True, text=True).stdout

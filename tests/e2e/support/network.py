@@ -1,0 +1,58 @@
+"""A company's certificate authority, and its proxy."""
+
+import select
+import socket
+import ssl
+import subprocess
+import urllib.parse
+
+from .repository import Handler, Server
+
+
+class Authority:
+    """Signs a certificate for loopback. `bundle` and `trust_store` add it to the system's roots."""
+
+    def __init__(self, folder):
+        folder.mkdir()
+
+        def run(command):
+            subprocess.run(command, shell=True, cwd=folder, check=True, capture_output=True)
+
+        new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
+        run(f"{new} -subj /CN=authority -keyout ca.key -out ca.pem")
+        extensions = "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+        run(f"{new} -subj /CN=server -CA ca.pem -CAkey ca.key {extensions} -keyout server.key -out server.pem")
+        run("cat /etc/ssl/certs/ca-certificates.crt ca.pem > bundle.pem")
+        run('install -m644 "$(dirname "$(readlink -f "$(command -v keytool)")")/../lib/security/cacerts" store')
+        run("keytool -importcert -noprompt -file ca.pem -alias company -keystore store -storepass changeit")
+        self.bundle, self.trust_store = folder / "bundle.pem", folder / "store"
+        self.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        self.tls.load_cert_chain(folder / "server.pem", folder / "server.key")
+
+
+class Tunnel(Handler):
+    def do_CONNECT(self):
+        if self.path != self.server.allowed:
+            return self.answer(403)
+        self.server.requests.append(self.path)
+        host, port = self.path.rsplit(":", 1)
+        with socket.create_connection((host, int(port))) as far:
+            self.send_response(200)
+            self.end_headers()
+            for _ in range(100_000):
+                ready = select.select([self.connection, far], [], [], 30)[0]
+                if not ready or not (data := ready[0].recv(65536)):
+                    break
+                (far if ready[0] is self.connection else self.connection).sendall(data)
+        self.close_connection = True
+
+    def do_GET(self):
+        self.answer(403)
+
+
+class Proxy(Server):
+    """Tunnels to one loopback repository, and nowhere else."""
+
+    def __init__(self, repository):
+        self.allowed = urllib.parse.urlsplit(repository.url).netloc
+        super().__init__(Tunnel)

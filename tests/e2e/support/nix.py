@@ -1,0 +1,105 @@
+"""Real Nix, with a store of its own and its sandbox on."""
+
+import glob
+import json
+import os
+import subprocess
+from pathlib import Path
+
+from . import MIF, QUICK_JVM, ROOT, central
+
+PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
+HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl", *glob.glob("/etc/java*")]
+
+
+def literal(value):
+    """Python data as Nix text."""
+    if isinstance(value, Path):
+        return f"(/. + {literal(str(value))})"
+    if isinstance(value, dict):
+        return "{ " + "".join(f"{literal(name)} = {literal(item)}; " for name, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[ " + " ".join(map(literal, value)) + " ]"
+    return json.dumps(value, ensure_ascii=False).replace("$", "\\$")
+
+
+class Nix:
+    def __init__(self, root):
+        self.root = root
+        paths = [path for path in HOST if os.path.exists(path)] + [f"/mif-under-test={MIF}"]
+        settings = {
+            "sandbox": "true",
+            "sandbox-fallback": "false",
+            "sandbox-paths": " ".join(paths),
+            "build-users-group": "",
+            "substituters": "",
+            "max-jobs": "2",
+            "cores": "2",
+        }
+        self.variables = {
+            "NIX_REMOTE": str(root),
+            "NIX_CONFIG": "\n".join(f"{name} = {value}" for name, value in settings.items()),
+            "NIX_MIRRORS_maven": central.address() + "/",
+        }
+
+    def expression(self, body):
+        """`body` in the scope of the package set with both overlays."""
+        return f"""
+            let
+              mirrors = final: prev: {{
+                ivy-gather = prev.ivy-gather.override {{ defaultMirrors = {literal(central.mirrors())}; }};
+              }};
+              overlays = [ (import {literal(ROOT / "nix/overlay.nix")}) (import {literal(ROOT / "nix/mill-overlay.nix")}) mirrors ];
+              pkgs = import {literal(PACKAGES)} {{ inherit overlays; }};
+              quick = {{ JAVA_TOOL_OPTIONS = "{QUICK_JVM}"; }};
+            in with pkgs; {body}"""
+
+    def run(self, *command, ok=True, env=None, **options):
+        variables = os.environ | self.variables | (env or {})
+        result = subprocess.run(list(map(str, command)), env=variables, capture_output=True, text=True, timeout=1800, **options)
+        assert (result.returncode == 0) == ok, result.stdout[-2000:] + result.stderr[-6000:]
+        return result
+
+    def attempt(self, body, *flags, **options):
+        return self.run("nix-build", "--no-out-link", *flags, "-E", self.expression(body), **options)
+
+    def build(self, body, *flags, **options):
+        """The result's folder on disk."""
+        return self.on_disk(self.attempt(body, *flags, **options).stdout.split()[-1])
+
+    def failure(self, body, *flags):
+        return self.attempt(body, *flags, ok=False).stderr
+
+    def evaluate(self, body):
+        flags = ["--eval", "--strict", "--json", "--read-write-mode"]
+        return json.loads(self.run("nix-instantiate", *flags, "-E", self.expression(body)).stdout)
+
+    def on_disk(self, store_path):
+        return self.root / str(store_path).lstrip("/")
+
+    def read(self, path):
+        """A file of a result, which may be a symlink into the store."""
+        while path.is_symlink():
+            path = self.on_disk(os.readlink(path))
+        return path.read_bytes()
+
+    def script(self, text, inputs="", **options):
+        """What a script prints in the sandbox, once the hooks of `inputs` have run."""
+        command = f"runHook preUnpack; runHook postUnpack; {{ {text}\n}} > $out"
+        body = f'runCommand "script" (quick // {{ nativeBuildInputs = [ {inputs} ]; }}) {literal(command)}'
+        return self.build(body, **options).read_text()
+
+
+def project_build(source, commands, lock=None, inputs="cache.launcher", cache=None):
+    """A derivation that runs `commands` on a project, offline from its lock, and keeps their output."""
+    cache = cache or f"ivy-gather {literal(lock or source / 'lock.nix')}"
+    script = f'mkdir $out; {{ {commands}\n}} 2>&1 | tee $out/log'
+    return f"""
+        let cache = {cache}; in
+        stdenvNoCC.mkDerivation (quick // {{
+          name = "project";
+          src = builtins.path {{ path = {literal(source)}; name = "source"; }};
+          nativeBuildInputs = [ cache {inputs} ];
+          buildPhase = {literal(script)};
+          installPhase = "true";
+        }})"""

@@ -1,0 +1,62 @@
+"""Runs the commands in the README and in each example, and looks for the output that they show."""
+
+import re
+import subprocess
+
+import pytest
+from support import MIF, ROOT, write
+from support.nix import project_build
+from support.projects import example
+
+EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
+
+
+def session(document):
+    """Each command of a document's console blocks, with the lines that it should print."""
+    text = "".join(re.findall(r"```console\n(.*?)```", document.read_text(), re.S))
+    steps = [step.splitlines() for step in re.split(r"^\$ ", text, flags=re.M)[1:]]
+    assert steps
+    return [(command, lines) for command, *lines in steps]
+
+
+def on_host(mif, command, expected, cwd):
+    programs = mif.home / "bin"
+    if not programs.exists():
+        programs.mkdir()
+        (programs / "mif").symlink_to(MIF)
+    # sbt's launcher has further repositories of its own, which these examples do not need.
+    repositories = write(mif.home, {"sbt-repositories": "[repositories]\nlocal\nmaven-central\n"}) / "sbt-repositories"
+    env = mif.env | {"PATH": f"{programs}:{mif.env['PATH']}"}
+    env["JAVA_TOOL_OPTIONS"] += f" -Dsbt.repository.config={repositories}"
+    result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    assert result.returncode == 0 and set(expected) <= set(result.stdout.splitlines()), result.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example(name, locker, nix, tmp_path):
+    project = example(name, tmp_path)
+    offline = []
+    for command, expected in session(project / "README.md"):
+        if command.startswith("mif "):
+            on_host(locker, command, expected, project)
+        else:
+            offline.append((command, expected))
+    commands = "\n".join(command for command, _ in offline)
+    log = (nix.build(project_build(project, commands, inputs="cache.launcher jre")) / "log").read_text()
+    assert {line for _, expected in offline for line in expected} <= set(log.splitlines()), log
+    assert "up to date" in locker("run", "-p", project).stderr
+
+
+def test_every_example_is_listed():
+    assert sorted(re.findall(r"^\| \[(.*?)\]", (ROOT / "examples/README.md").read_text(), re.M)) == EXAMPLES
+
+
+def test_readme(locked_example, locker, tmp_path):
+    project = example("hello", tmp_path / "examples")
+    (project / "lock.nix").write_bytes((locked_example("hello") / "lock.nix").read_bytes())
+    readme = (ROOT / "README.md").read_text()
+    (first,) = re.findall(r"^cargo run --release -- (.*?) +#", readme, re.M)
+    on_host(locker, f"mif {first}", [], tmp_path)
+    for command, expected in session(ROOT / "README.md"):
+        on_host(locker, command, expected, project)

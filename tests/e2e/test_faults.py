@@ -1,0 +1,127 @@
+"""Builds that fail or are stopped. A script stands in for Mill where Mill cannot be made to misbehave."""
+
+import os
+import re
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from support import write
+from support.projects import yaml_project
+
+
+def script(folder, name, text):
+    path = write(folder, {name: f"#!/bin/sh\n{text}\n"}) / name
+    path.chmod(0o755)
+    return path
+
+
+def processes_in(folder):
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        try:
+            if os.readlink(process / "cwd").startswith(str(folder)):
+                found.append((process / "comm").read_text().strip())
+        except OSError:
+            continue
+    return found
+
+
+def test_a_failing_mill_shows_its_end_keeps_the_log_and_spares_the_lock(mif, small_lock, tmp_path):
+    _, lock = small_lock
+    before = lock.read_bytes()
+    mill = script(tmp_path, "mill", "seq -f 'line %g' 100 >&2; exit 3")
+    project = write(tmp_path / "project", {"build.mill": ""})
+
+    message = mif("run", "-p", project, "-o", lock, "--mill", mill, env={"LOG_LEVEL": "ERROR"}, status=2).stderr
+
+    assert "exit status: 3" in message and "| line 100\n" in message and "line 1\n" not in message
+    log = Path(re.search(r"the whole log is in (\S+)", message)[1])
+    assert log.read_text().count("line") == 100
+    assert mif.leftovers() == [log.name] and lock.read_bytes() == before
+
+
+def test_a_target_that_matches_nothing_is_an_error(mif, tmp_path):
+    project = yaml_project(tmp_path / "project", [])
+    message = mif("run", "-p", project, "-t", "nosuch", status=2).stderr
+    assert "a target matches no JVM module: nosuch" in message
+    assert not (project / "lock.nix").exists()
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_leaves_no_jvm_and_no_scratch_folder(stop, mif, tmp_path):
+    project = yaml_project(tmp_path / "project", [])
+    with subprocess.Popen(mif.command("run", "-p", project), env=mif.env, stderr=subprocess.PIPE, text=True) as run:
+        for _ in range(1200):
+            if "java" in processes_in(mif.home / "tmp"):
+                break
+            time.sleep(0.05)
+        assert "java" in processes_in(mif.home / "tmp")
+        run.send_signal(stop)
+        assert "interrupted" in run.stderr.read()
+    assert run.returncode == 128 + stop
+    assert processes_in(mif.home / "tmp") == [] and mif.leftovers() == []
+    assert not (project / "lock.nix").exists()
+
+
+def test_the_bootstrap_script_comes_next_and_then_the_pinned_version(mif, serve, tmp_path):
+    repository = serve()
+    repository.put("com/lihaoyi/mill-dist/9.9.9/mill-dist-9.9.9.exe", b"echo the launcher ran; exit 1\n")
+    bootstrap = "#!/bin/sh\r\nDEFAULT_MILL_VERSION=9.9.9 # or -jvm\r\necho the script wants $MILL_VERSION >&2\r\nexit 6\r\n"
+    project = write(tmp_path / "project", {"build.mill": "", "mill": bootstrap})
+    message = mif("run", "-p", project, env={"COURSIER_REPOSITORIES": repository.url}, status=2).stderr
+    assert message.index("the script wants 9.9.9-jvm") < message.index("the launcher ran")
+
+
+def test_with_no_way_to_get_mill_it_says_what_to_install(mif, tmp_path):
+    env = {"PATH": str(tmp_path / "nothing"), "COURSIER_EXTRA_MIRRORS": ""}
+    project = write(tmp_path / "project", {"build.mill": ""})
+    assert "hint: install Mill, pass --mill PATH" in mif("run", "-p", project, env=env, status=2).stderr
+    write(project, {".mill-version": "1.1.0"})
+    assert "hint: install Mill or Maven" in mif("run", "-p", project, env=env, status=2).stderr
+    assert "has no Mill, sbt or Scala CLI build" in mif("run", "-p", write(tmp_path / "empty", {"x": ""}), status=2).stderr
+
+
+def test_a_dry_run_starts_and_writes_nothing(mif, tmp_path):
+    project = write(tmp_path / "project", {"build.mill": ""})
+    mill = script(tmp_path, "mill", f"touch {tmp_path}/started")
+    message = mif("run", "-p", project, "--mill", mill, "-t", "x[snapshot]", "--dry-run").stderr
+    assert "'x[snapshot].prepareOffline'" in message
+    assert not (tmp_path / "started").exists() and os.listdir(project) == ["build.mill"]
+
+
+def test_a_failed_write_leaves_the_old_lock_whole(mif, small_lock, tmp_path):
+    repository, lock = small_lock
+    before = lock.read_bytes()
+    repository.publish("gamma", "3.0")
+
+    def run_out_of_room():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    cache = repository.as_cache(tmp_path / "cache")
+    message = mif("codegen", "--cache", cache, "-o", lock, status=2, preexec_fn=run_out_of_room).stderr
+    assert f"cannot write {lock}" in message
+    assert lock.read_bytes() == before and not list(tmp_path.glob(".mif-*"))
+
+
+def test_runs_at_once_and_kills_leave_one_whole_lock(mif, serve, tmp_path):
+    caches, expected = [], []
+    for index in range(2):
+        repository = serve()
+        for number in range(200):
+            repository.publish(f"lib{number}", f"{index}.0")
+        caches.append(repository.as_cache(tmp_path / f"cache{index}"))
+        mif("codegen", "--cache", caches[-1], "-o", tmp_path / "lock.nix")
+        expected.append((tmp_path / "lock.nix").read_bytes())
+    for attempt in range(30):
+        commands = [mif.command("codegen", "--cache", cache, "-o", tmp_path / "lock.nix") for cache in caches]
+        runs = [subprocess.Popen(command, env=mif.env, stderr=subprocess.DEVNULL) for command in commands]
+        time.sleep(attempt * 0.003)
+        runs[attempt % 2].kill()
+        assert runs[1 - attempt % 2].wait() == 0
+        runs[attempt % 2].wait()
+        assert (tmp_path / "lock.nix").read_bytes() in expected

@@ -1,0 +1,211 @@
+"""What the Nix library makes of locks. No JVM runs here."""
+
+import random
+import re
+
+import pytest
+from support import write
+from support.nix import literal
+from support.projects import old_json_lock, old_nix_lock
+from support.repository import jar, pom, sri
+
+ALPHA = "org/example/alpha/1.0/alpha-1.0.jar"
+PIECES = ["${", "}", '"', "'", "''", "\\", " ", "é", "ā", "中", "😀", "+", "%2B", "~", "$", "`", "a", "1", ".drv", "[", "x" * 60]
+
+
+def escaped(name):
+    """Coursier's escaping, written a second time."""
+
+    def digit(value):
+        return chr(value + (48 if value < 10 else 55))
+
+    data = name.encode("utf-16-be")
+    units = [int.from_bytes(data[at : at + 2], "big") for at in range(0, len(data), 2)]
+    return "".join(f"%{digit(u // 16)}{digit(u % 16)}" if u > 128 or chr(u) in " %$&+,:;=?@<>#" else chr(u) for u in units)
+
+
+def tree(nix, body, below="cache"):
+    root = nix.build(body) / below
+    return {str(path.relative_to(root)): nix.read(path) for path in root.rglob("*") if path.is_symlink()}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_nix_and_mif_agree_on_awkward_names(seed, mif, serve, empty_nix, tmp_path):
+    generator, repository = random.Random(seed), serve()
+
+    def name():
+        return generator.choice(["", "."]) + "".join(generator.choices(PIECES, k=generator.randint(1, 3))) + generator.choice(["z", ".drv"])
+
+    files = {f"{name()}/{name()}": str(number).encode() for number in range(40)} | {"x" * 230: b"long"}
+    cached = {f"{repository.cache_dir}/{escaped(path)}": content for path, content in files.items()}
+    repository.files = {path.replace("%2B", "+"): content for path, content in files.items()}
+    words = [name() for _ in range(10)] + ["a\nb\tc\r"]
+    project = write(tmp_path / "project", {words[0] + ".mill": "", "build.mill": ""})
+    copy = f'cp -r {write(tmp_path / "cache", cached)}/. "$COURSIER_CACHE"'
+    mif("run", "-p", project, "--bundle", "--", "sh", "-c", copy, *words)
+    lock = project / "lock.nix"
+
+    evaluated = empty_nix.evaluate(f"import {literal(lock)} {{ fetchurl = arguments: arguments; }}")
+    header = evaluated.pop("mif")
+    assert header["commands"] == [["sh", "-c", copy, *words]] and words[0] + ".mill" in header["inputs"]
+    assert evaluated.keys() == cached.keys()
+    assert {file["url"]: file["hash"] for file in evaluated.values()} == mif.files(lock)
+
+    # The bundle, the per-file fetches and prefetch all arrive at the same files and store paths.
+    assert tree(empty_nix, f"ivy-gather {literal(lock)}") == cached
+    mif("prefetch", "--lock", lock, env=empty_nix.variables)
+    repository.files = {}
+    assert tree(empty_nix, f"ivy-gather {{ lockFile = {literal(lock)}; inherit fetchurl; }}") == cached
+
+
+@pytest.mark.parametrize("form", ["inline", "fetchMaven", 2, 3])
+def test_each_older_form_builds_alone_and_merged(form, mif, serve, nix, small_lock, tmp_path):
+    new, new_lock = small_lock
+    old = serve()
+    old.publish("gamma", f"1.{form}", classifiers=["sources"])
+    files = old.payloads()
+    lock = old_json_lock(old.url, files, form, tmp_path) if form in (2, 3) else old_nix_lock(nix, files, form, tmp_path)
+    expected = {url.replace(old.url, old.cache_dir): content for url, content in files.items()}
+    assert tree(nix, f"ivy-gather {literal(lock)}") == expected
+    assert len(nix.evaluate(f"builtins.attrNames (ivy-gather {literal(lock)}).sources")) == (3 if form in (2, 3) else 1)
+
+    both = expected | tree(nix, f"ivy-gather {literal(new_lock)}")
+    assert tree(nix, f"ivy-gather {literal([lock, new_lock])}") == both
+    assert tree(nix, f"mkMavenRepository {{ lockFile = {literal([lock, new_lock])}; }}", ".") == {
+        path.split("/maven/")[1]: content for path, content in both.items()
+    }
+    if form not in (2, 3):
+        merge = f"{{ fetchurl }}: import {lock} {{ inherit fetchurl; }} // import {new_lock} {{ inherit fetchurl; }}"
+        assert tree(nix, f"ivy-gather (writeText \"merged.nix\" ''{merge}'')") == both
+
+
+def test_locks_that_disagree_name_the_file(mif, nix, small_lock, tmp_path):
+    repository, lock = small_lock
+    nix.build(f"ivy-gather {literal(lock)}")
+    agreeing = old_nix_lock(nix, repository.payloads("alpha"), "inline", tmp_path)
+    nix.build(f"ivy-gather {literal([lock, agreeing])}")
+
+    repository.put(ALPHA, jar("alpha", "other"))
+    mif("codegen", "--cache", repository.as_cache(tmp_path / "other"), "-o", tmp_path / "other.nix")
+    old = old_nix_lock(nix, repository.payloads("alpha"), "fetchMaven", tmp_path)
+    for other in (tmp_path / "other.nix", old):
+        assert f"the locks disagree on {repository.cache_dir}/{ALPHA}" in nix.failure(f"ivy-gather {literal([lock, other])}")
+
+
+def test_the_listings_of_several_locks_are_united(mif, nix, serve, tmp_path):
+    repository, locks = serve(), []
+    listing = "org/example/alpha/maven-metadata.xml"
+    for version in ("1.10", "1.9"):
+        repository.publish("alpha", version)
+        names = [listing, f"org/example/alpha/{version}/alpha-{version}.pom"]
+        cache = write(tmp_path / version, {f"{repository.cache_dir}/{name}": repository.files[name] for name in names})
+        locks.append(tmp_path / f"{version}.nix")
+        mif("codegen", "--cache", cache, "-o", locks[-1])
+    alone = tree(nix, f"ivy-gather {literal(locks[1])}")[f"{repository.cache_dir}/{listing}"]
+    assert mif.files(locks[1])[f"{repository.url}/{listing}"] == sri(alone)
+    united = tree(nix, f"ivy-gather {literal(locks)}")[f"{repository.cache_dir}/{listing}"].decode()
+    assert re.findall("<(?:version|release)>([^<]*)", united) == ["1.10", "1.9", "1.10"]
+
+
+def test_mirrors_overrides_and_a_custom_fetchurl(empty_nix, serve, small_lock, tmp_path):
+    repository, lock = small_lock
+    mirror = serve("/elsewhere", login="bob:password")
+    old = old_nix_lock(empty_nix, repository.payloads("alpha"), "inline", tmp_path)
+    mirror.files, repository.files = repository.files, {}
+
+    def gather(lock, rest):
+        return f"ivy-gather {{ lockFile = {literal(lock)}; mirrors = {literal({repository.url + '/': mirror.url})}; {rest} }}"
+
+    custom = 'fetchurl = arguments: fetchurl (arguments // { curlOptsList = [ "--user" "bob:password" ]; });'
+    files = tree(empty_nix, gather(lock, custom + 'overrides."alpha-1.0.jar" = writeText "mine" "from source";'))
+    assert files[f"{repository.cache_dir}/{ALPHA}"] == b"from source" and len(files) == 4
+    assert "alpha-1.0.jar" not in mirror.downloads()
+
+    mirror.login = None
+    assert tree(empty_nix, gather(old, ""))[f"{repository.cache_dir}/{ALPHA}"] == mirror.files[ALPHA]
+    assert "`nosuch.jar` matches 0 locked files" in empty_nix.failure(gather(lock, 'overrides."nosuch.jar" = cacert;'))
+
+
+def test_a_bundle_is_one_fetch_and_never_stale(mif, empty_nix, small_lock, tmp_path):
+    repository, lock = small_lock
+    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
+    gather, bundled = f"ivy-gather {literal(lock)}", lock.read_text()
+    log = empty_nix.attempt(gather).stderr
+    assert "mif-bundle-" in log and "alpha-1.0.jar.drv" not in log
+
+    # What a merge leaves: new files under the old bundle.
+    repository.publish("gamma", "3.0")
+    mif("codegen", "--cache", repository.as_cache(tmp_path / "small-cache"), "-o", lock)
+    current = lock.read_text()
+    block, hash_line = (re.compile(pattern, re.S) for pattern in (r"bundle = \{.*?\};", r'hash = "sha256-.*?";'))
+    lock.write_text(block.sub(block.search(bundled)[0], current))
+    assert len(tree(empty_nix, gather)) == 6
+
+    lock.write_text(hash_line.sub(hash_line.search(bundled)[0], current))
+    assert "hash mismatch" in empty_nix.failure(gather)
+
+    lock.write_text(current)
+    mif("prefetch", "--lock", lock, env=empty_nix.variables)
+    repository.files = {}
+    assert len(tree(empty_nix, gather)) == 6
+
+
+def test_a_bundle_names_the_file_that_is_wrong(mif, empty_nix, small_lock, tmp_path):
+    repository, lock = small_lock
+    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
+    repository.files[ALPHA] = b"other"
+    assert f"{ALPHA}: FAILED" in empty_nix.failure(f"ivy-gather {literal(lock)}")
+
+
+@pytest.mark.parametrize("flags", [["--bundle"], pytest.param([], marks=pytest.mark.slow)])
+def test_twenty_thousand_files_meet_no_limit(flags, mif, empty_nix, serve, tmp_path):
+    repository = serve()
+    for number in range(10_000):
+        stem = f"org/example/library-{number}/1.0/library-{number}-1.0"
+        repository.files |= {f"{stem}.pom": pom(f"library-{number}", "1.0"), f"{stem}.jar": str(number).encode()}
+    mif("codegen", "--cache", repository.as_cache(tmp_path / "cache"), *flags)
+    if not flags:
+        mif("prefetch", env=empty_nix.variables)
+    count = empty_nix.script('find -L "$COURSIER_CACHE" -type f | wc -l', f"(ivy-gather {literal(mif.home / 'lock.nix')})")
+    assert count == "20000\n"
+
+
+def test_the_hooks_keep_their_timing_and_layout(nix, small_lock):
+    repository, lock = small_lock
+    script = """
+        before=$JAVA_TOOL_OPTIONS; runHook preUnpack; test "$before" = "$JAVA_TOOL_OPTIONS"
+        test "$NIX_COURSIER_DIR" = "$NIX_BUILD_TOP/.coursier"
+        test "$COURSIER_CACHE" = "$NIX_COURSIER_DIR/cache"
+        touch "$HOME/writable"
+        echo "$COURSIER_MODE"
+        find "$COURSIER_CACHE" -type d ! -perm -200
+        find "$COURSIER_CACHE" -type l | wc -l
+        java -XshowSettings:properties -version 2>&1 | grep -E '^ +(coursier.ivy|ivy|user).home'"""
+    assert [line.strip() for line in nix.script(script, f"(ivy-gather {literal(lock)}) jre").splitlines()] == [
+        "offline",
+        "4",
+        "coursier.ivy.home = /build/.coursier",
+        "ivy.home = /build/.coursier",
+        "user.home = /build",
+    ]
+
+
+def test_a_lock_saved_on_windows_builds_alike(nix, small_lock, tmp_path):
+    _, lock = small_lock
+    saved = write(tmp_path, {"saved.nix": ("\ufeff" + lock.read_text().replace("\n", "\r\n")).encode()}) / "saved.nix"
+    assert nix.build(f"ivy-gather {literal(saved)}") == nix.build(f"ivy-gather {literal(lock)}")
+
+
+@pytest.mark.parametrize(
+    "old, new, attribute, message",
+    [
+        ("format = 1", "format = 2", "", "upgrade mif"),
+        ('"org/example/alpha/1.0"', '"org/../../../.."', "", "is not inside a Coursier cache"),
+        ("format", "format", ".mill", "Lock the project again with `mif run`"),
+    ],
+)
+def test_errors_say_what_to_do(old, new, attribute, message, nix, small_lock):
+    _, lock = small_lock
+    lock.write_text(lock.read_text().replace(old, new))
+    assert message in nix.failure(f"(ivy-gather {literal(lock)}){attribute}")
+    assert "`git add`" in nix.failure(f"ivy-gather {literal(lock.with_name('absent.nix'))}")

@@ -1,0 +1,80 @@
+"""Locking again downloads only what is new, and gives the bytes of a cold run."""
+
+import pytest
+from support import OLD_MILL, snapshot, write
+from support.projects import yaml_project
+
+
+def new_mill(folder, names):
+    return yaml_project(folder, [f"org.example:{name}" for name in names])
+
+
+def old_mill(folder, names):
+    dependencies = ", ".join(f'mvn"org.example:{name}"' for name in names)
+    build = f"package build\nimport mill._, javalib._\nobject app extends JavaModule {{ def ivyDeps = Agg({dependencies}) }}\n"
+    return write(folder, {"build.mill": build, ".mill-version": OLD_MILL})
+
+
+@pytest.mark.parametrize("project_with", [new_mill, pytest.param(old_mill, marks=pytest.mark.slow)])
+def test_only_new_files_are_downloaded(project_with, mif, serve, tmp_path):
+    repository = serve()
+    for name in ("kept:1", "removed:1", "updated:1", "updated:2"):
+        repository.publish(*name.split(":"))
+    env = {"COURSIER_REPOSITORIES": f"central|{repository.url}"}
+    project = project_with(tmp_path / "project", ["kept:1", "removed:1", "updated:1"])
+    mif("run", "-p", project, env=env)
+    assert len(repository.downloads()) == 6
+
+    project_with(project, ["kept:1", "updated:2"])
+    repository.requests.clear()
+    message = mif("run", "-p", project, env=env).stderr
+    assert {path.rsplit("/", 1)[0] for path, _ in repository.requests} == {"org/example/updated/2"}
+    assert repository.downloads() == ["updated-2.jar", "updated-2.pom"]
+    assert message.endswith("Removed org.example:removed 1\nUpdated org.example:updated 1 -> 2\n")
+    assert "Downloaded 100 files" not in message
+
+    shelf = snapshot(mif.home / ".cache/mif/files").keys()
+    mif("run", "-p", project, "-o", tmp_path / "cold.nix", "--no-cache", env=env)
+    assert (tmp_path / "cold.nix").read_bytes() == (project / "lock.nix").read_bytes()
+    assert snapshot(mif.home / ".cache/mif/files").keys() == shelf
+
+
+def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):
+    fetch = """cd "$COURSIER_CACHE"; mkdir -p https/repo.example; cd https/repo.example
+        for name in $NAMES; do [ -f $name ] || echo $name > $name; cat $name; done
+        for name in $MARKED; do touch .${name}__sha1.computed; done"""
+    project = write(tmp_path / "project", {"fetch.sh": fetch})
+    mif("run", "--", "sh", "fetch.sh", cwd=project, env={"NAMES": "a b c", "MARKED": "a b c"})
+
+    write(project, {"fetch.sh": fetch + "\n"})
+    message = mif("run", cwd=project, env={"NAMES": "a b", "MARKED": ""}).stderr
+    assert "runs again without them" in message
+    assert list(mif.files(project / "lock.nix")) == ["https://repo.example/a", "https://repo.example/b"]
+
+
+def test_changed_bytes_stop_a_forced_run(mif, tmp_path):
+    fetch = 'cd "$COURSIER_CACHE"; mkdir -p https/repo.example; echo $BYTES > https/repo.example/a'
+    project = write(tmp_path / "project", {"fetch.sh": fetch})
+    mif("run", "--", "sh", "fetch.sh", cwd=project, env={"BYTES": "1"})
+    (old,) = mif.files(project / "lock.nix").values()
+
+    message = mif("run", "--force", cwd=project, env={"BYTES": "2"}, status=2).stderr
+    assert list(mif.files(project / "lock.nix").values()) == [old]
+    mif("run", "--accept-changed", cwd=project, env={"BYTES": "2"})
+    (new,) = mif.files(project / "lock.nix").values()
+    assert new != old and f"locked: {old}" in message and f"now:    {new}" in message
+
+
+def test_the_cache_can_be_found_and_emptied(mif, small_lock, tmp_path):
+    repository, lock = small_lock
+    env = {"MIF_CACHE_DIR": write(tmp_path / "shelf", {"mine.txt": "kept"})}
+    assert mif("cache", "dir", env=env).stdout == f"{tmp_path}/shelf\n"
+    for expected in (2, 0):
+        mif("sbom", "--lock", lock, env=env)
+        assert len(repository.downloads()) == expected
+
+    next((tmp_path / "shelf/files").iterdir()).write_text("damaged")
+    mif("sbom", "--lock", lock, env=env)
+    assert len(repository.downloads()) == 1
+    mif("cache", "clean", env=env)
+    assert snapshot(tmp_path / "shelf") == {"mine.txt": b"kept"}

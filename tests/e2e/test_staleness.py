@@ -1,0 +1,104 @@
+"""What makes a lock stale, and what does not."""
+
+import shutil
+import subprocess
+
+import pytest
+from support import central, git, snapshot, write
+from support.mif import Mif
+from support.projects import DOWNLOAD
+
+BUILD = {
+    "build.mill": '//| mill-version: 1.1.0\nval versions = os.read(base / "versions.txt")\nval lock = "lock.nix"\n',
+    "sub/package.mill": "package build.sub\n",
+    "sub/test/package.mill.yaml": "extends: JavaTests\nnotes: [data/bare.txt]\n",
+    "mill-build/src/Helper.scala": "object Helper\n",
+    "Script.scala": "//| mvnDeps: [a:b:1]\n@main def run = 1\n",
+    ".mill-jvm-opts": "-Xss2m\n",
+    ".config/mill-repositories": "central\n",
+    "config/versions.txt": "1.0\n",
+    "data/bare.txt": "1\n",
+    "deps/extra.json": "{}\n",
+}
+OTHER = {"README.md": "# Read me\n", "app/src/Main.scala": "object Main\n", "config/other.txt": ""}
+
+
+@pytest.fixture(scope="module")
+def locked(tmp_path_factory):
+    project = write(tmp_path_factory.mktemp("stale"), BUILD | OTHER)
+    Mif(tmp_path_factory.mktemp("home"))("run", "-p", project, "--watch", "deps/*.json", "--", "sh", "-c", DOWNLOAD)
+    return project
+
+
+@pytest.fixture
+def project(locked, tmp_path):
+    return shutil.copytree(locked, tmp_path / "project")
+
+
+@pytest.mark.parametrize("name", BUILD)
+def test_a_build_file_makes_it_stale(name, project, mif):
+    write(project, {name: BUILD[name].replace("1", "2") + "more\n"})
+    before = snapshot(project), snapshot(mif.home)
+    assert mif("check", "-p", project, status=1).stdout == f"{name} changed\n"
+    assert (snapshot(project), snapshot(mif.home)) == before
+
+
+def test_new_and_removed_build_files_are_named(project, mif):
+    (project / "sub/package.mill").rename(project / "sub/helper.mill")
+    assert mif("check", "-p", project, status=1).stdout == "sub/helper.mill is new\nsub/package.mill was removed\n"
+    assert "sub/helper.mill is new" in mif("run", "-p", project).stderr
+    mif("check", "-p", project)
+
+
+def test_sources_output_and_the_way_files_are_saved_do_not(project, mif):
+    write(project, {name: "edited" for name in OTHER} | {"out/mill-build/Generated.mill": "", "app/src/New.java": ""})
+    write(project, {name: ("\ufeff" + text.replace("\n", "\r\n")).encode() for name, text in BUILD.items()})
+    write(project, {"Script.scala": "//| mvnDeps: [a:b:1]\n@main def run = 2\n", ".mill-jvm-opts": "\n -Xss2m \n\n".encode("utf-16")})
+    lock = project / "lock.nix"
+    lock.write_bytes(("\ufeff/* note */" + lock.read_text().replace("  ", "\t").replace("\n", "\r\n")).encode())
+    before = lock.read_bytes()
+    assert "is up to date" in mif("run", "-p", project).stderr
+    mif("check", "-p", project)
+    assert lock.read_bytes() == before
+
+
+def test_a_real_lock_is_skipped_without_a_jvm_until_mill_or_the_request_changes(locked_example, mif, tmp_path):
+    project = locked_example("hello")
+    assert "is up to date" in mif("run", "-p", project, env={"PATH": str(tmp_path), "JAVA_HOME": ""}).stderr
+    mif("check", "-p", project, "--mill", central.mill())
+
+    other = mif("check", "-p", project, "--mill", central.mill("0.12.17"), status=1)
+    assert other.stdout == "it was made with mill 1.1.0, and this is mill 0.12.17\n"
+    assert "COURSIER_REPOSITORIES differs" in mif("check", "-p", project, env={"COURSIER_REPOSITORIES": "central"}, status=1).stdout
+    for flags, reason in [(["-t", "app"], "the targets differ"), (["--task", "app.run"], "the tasks differ")]:
+        assert reason in mif("run", "-p", project, "--dry-run", *flags).stderr
+
+
+def test_branches_merge_in_the_artifact_lines_and_a_conflict_is_regenerated(mif, tmp_path):
+    fetch = """for name in $(cat deps.txt); do
+        folder=$COURSIER_CACHE/https/repo.example/m/org/$name/1; mkdir -p "$folder"
+        echo "<project><groupId>org</groupId><artifactId>$name</artifactId></project>" > "$folder/$name-1.pom"
+    done"""
+    project = write(tmp_path / "project", {"fetch.sh": fetch, "deps.txt": "b\nm\nn\nx\n"})
+    git(project, "init", "-qb", "main")
+
+    def commit(deps, *flags):
+        write(project, {"deps.txt": deps.replace(" ", "\n") + "\n"})
+        mif("run", *flags, cwd=project)
+        git(project, "add", ".")
+        git(project, "commit", "-qm", deps)
+
+    commit("b m n x", "--", "sh", "fetch.sh", "deps.txt")
+    git(project, "checkout", "-qb", "side")
+    commit("a b m n x", "--watch", "*.sh")
+    git(project, "checkout", "-q", "main")
+    commit("b m n x y", "--bundle")
+    with pytest.raises(subprocess.CalledProcessError):
+        git(project, "-c", "merge.conflictStyle=diff3", "merge", "side")
+
+    header, artifacts = (project / "lock.nix").read_text().split("// repository {")
+    assert "<<<<<<<" in header and "<<<<<<<" not in artifacts
+    assert "there is a merge conflict" in mif("check", cwd=project, status=2).stderr
+    mif("run", cwd=project)
+    assert mif("list", cwd=project).stdout == "".join(f"org:{name} 1\n" for name in "abmnxy")
+    assert 'watch = [ "*.sh" ];' in (project / "lock.nix").read_text() and "bundle = {" in (project / "lock.nix").read_text()
