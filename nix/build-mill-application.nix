@@ -40,7 +40,8 @@ let
     installPhase = ''
       runHook preInstall
       install -Dm644 "$assembly" ${lib.escapeShellArg jar}
-      install -Dm755 /dev/stdin "$out/bin/"${lib.escapeShellArg program} <<< "$wrapper"
+      printf %s "$wrapper" > "$NIX_BUILD_TOP/wrapper"
+      install -Dm755 "$NIX_BUILD_TOP/wrapper" "$out/bin/"${lib.escapeShellArg program}
       runHook postInstall
     '';
     wrapper = ''

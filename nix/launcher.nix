@@ -13,7 +13,8 @@
 let
   isMill = tool == "mill";
   variables = {
-    inherit jre jar;
+    inherit jar;
+    jre = jre.home or jre;
     self = builtins.placeholder "out";
   }
   // lib.optionalAttrs isMill { millVersion = version; };
@@ -30,6 +31,7 @@ runCommand "${tool}-${version}" {
   pname = tool;
   inherit version jar;
   nativeBuildInputs = [ unzip ];
+  __structuredAttrs = false;
   preferLocalBuild = true;
   wrapper = "#!${runtimeShell}\n" + import ./lib/script.nix { inherit lib; } variables scripts;
   passthru = { inherit jre; };

@@ -1,6 +1,8 @@
 {
   lib,
   stdenv,
+  fetchurl,
+  rustc,
   rustPlatform,
   installShellFiles,
 }:
@@ -13,8 +15,26 @@ let
     builtins.match "/(Cargo[.](toml|lock)|src(/.*)?|tests|tests/cli(/.*)?)" (
       lib.removePrefix (toString ../.) (toString path)
     ) != null;
+
+  # Until May 2026 nixpkgs asks the registry's API for each crate, and the API refuses fetchurl. This
+  # asks its download server, as later releases do.
+  fetchCrate =
+    arguments:
+    let
+      api = builtins.match "https://([^/]+)/api/v1/(crates/.*)" arguments.url;
+      url = "https://static.${builtins.concatStringsSep "/" api}";
+    in
+    fetchurl (arguments // lib.optionalAttrs (api != null) { inherit url; });
+
+  buildRustPackage =
+    if builtins.compareVersions (rustc.version or manifest.rust-version) manifest.rust-version >= 0 then
+      rustPlatform.buildRustPackage
+    else
+      throw ''
+        mif needs Rust ${manifest.rust-version}, and this nixpkgs has ${rustc.version}.
+        Use nixpkgs 25.11 or later, or set `mill-ivy-fetcher = mif.packages.''${system}.default` in a later overlay.'';
 in
-rustPlatform.buildRustPackage {
+buildRustPackage {
   pname = "mill-ivy-fetcher";
   inherit (manifest) version;
 
@@ -23,15 +43,17 @@ rustPlatform.buildRustPackage {
     path = ../.;
     filter = isRust;
   };
-  cargoLock.lockFile = ../Cargo.lock;
+  cargoDeps = (rustPlatform.importCargoLock.override { fetchurl = fetchCrate; }) {
+    lockFile = ../Cargo.lock;
+  };
 
   # The other tests start servers and shells, which not every sandbox allows.
   cargoTestFlags = [ "--lib" ];
 
   nativeBuildInputs = [ installShellFiles ];
   postInstall = lib.optionalString (stdenv.buildPlatform.canExecute stdenv.hostPlatform) ''
-    for shell in bash fish zsh; do
-      "$out/bin/mif" completions "$shell" > "mif.$shell"
+    for kind in bash fish zsh; do
+      "$out/bin/mif" completions "$kind" > "mif.$kind"
     done
     installShellCompletion mif.bash mif.fish mif.zsh
     "$out/bin/mif" man man

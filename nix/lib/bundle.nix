@@ -29,6 +29,7 @@ else
     nativeBuildInputs = [ curl ];
     certificates = "${cacert}/etc/ssl/certs/ca-bundle.crt";
 
+    __structuredAttrs = false;
     passAsFile = [
       "requests"
       "checksums"

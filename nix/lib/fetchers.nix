@@ -26,11 +26,9 @@ rec {
   # the same store path as any other.
   download =
     arguments:
-    let
-      url = mirrored arguments.url;
-      builtin = if lib.hasPrefix "mirror://" url then fetchurl else import <nix/fetchurl.nix>;
-    in
-    (if customFetchurl != null then customFetchurl else builtin) (arguments // { inherit url; });
+    (if customFetchurl != null then customFetchurl else import <nix/fetchurl.nix>) (
+      arguments // { url = mirrored arguments.url; }
+    );
 
   directory =
     arguments:

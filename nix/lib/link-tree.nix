@@ -20,6 +20,7 @@ runCommand name {
   inherit hook propagated passthru;
   tree = prefix;
   preferLocalBuild = true;
+  __structuredAttrs = false;
   passAsFile = [
     "directories"
     "links"

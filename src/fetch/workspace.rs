@@ -46,6 +46,15 @@ const TOOLCHAIN_HOMES: [(&str, &str); 3] = [
     ("MISE_DATA_DIR", ".local/share/mise"),
 ];
 
+/// Keeps the optimising compiler for the very hottest code. It cannot be turned off, because TLS is
+/// several times slower without it.
+const SHORT_LIVED_JVM: [&str; 4] = [
+    "-XX:Tier4InvocationThreshold=1000000",
+    "-XX:Tier4MinInvocationThreshold=2000",
+    "-XX:Tier4CompileThreshold=2000000",
+    "-XX:Tier4BackEdgeThreshold=2000000",
+];
+
 pub enum Network<'a> {
     Online(&'a Access),
     /// Coursier is offline. With `cut`, so is everything else.
@@ -59,7 +68,7 @@ pub struct Step {
     pub label: String,
     pub words: Vec<OsString>,
     pub shows_stdout: bool,
-    /// It ends before an optimising JIT compiler would pay for itself.
+    /// It ends before most of the optimising compiler's work would pay.
     pub short_lived: bool,
     pub needs_java: bool,
 }
@@ -301,13 +310,11 @@ impl Workspace {
         } else {
             step.words
         };
-        let quick_start = step
-            .short_lived
-            .then(|| "-XX:TieredStopAtLevel=1".to_owned());
-        let options: Vec<String> = quick_start
-            .into_iter()
-            .chain(self.java_options.iter().cloned())
-            .collect();
+        let tuning = SHORT_LIVED_JVM
+            .iter()
+            .filter(|_| step.short_lived)
+            .map(ToString::to_string);
+        let options: Vec<String> = tuning.chain(self.java_options.iter().cloned()).collect();
 
         let mut command = Command::new(&words[0]);
         command

@@ -21,12 +21,12 @@ use crate::cache::seed::{self, Seed};
 use crate::fetch::Goal;
 use crate::fetch::launcher::{Finder, Launcher};
 use crate::fetch::workspace::{Network, Workspace};
-use crate::lock::{Content, Header, Lock};
+use crate::lock::{Content, Header, Lock, read, write};
 use crate::project::Tool;
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::Shelf;
-use crate::util::ui;
+use crate::util::{files, ui};
 
 /// A lock, and where each of its downloads lies on disk.
 #[derive(Default)]
@@ -58,7 +58,7 @@ pub struct Resolver<'a> {
     pub shelf: &'a Shelf,
     /// The lock that is being replaced.
     pub previous: &'a Lock,
-    /// Whether the previous lock's files may stand in for downloads.
+    /// Whether files on the shelf may stand in for downloads.
     pub reuse: bool,
     pub keep_workdir: bool,
     /// A folder that is not copied, should it lie in the project.
@@ -118,6 +118,7 @@ impl<'a> Resolver<'a> {
             tool: tool.flatten(),
             ..request.header()
         };
+        self.shelve(self.save_as_last_lock(&located.lock));
         if request.bundle {
             located.add_bundle()?;
         }
@@ -168,9 +169,42 @@ impl<'a> Resolver<'a> {
         Ok((workspace, launcher))
     }
 
-    /// Puts the previous lock's files where Coursier will look, under the mirror and user of today.
+    /// What the last run of the same tool, in any project, took from the tool's own repository. Most
+    /// of it is the tool itself.
+    fn last_lock_of_tool(&self) -> Result<Option<Lock>> {
+        let Some(tool) = self.request.job().tool()? else {
+            return Ok(None);
+        };
+        let version = self.request.expected_version(tool)?.version;
+        Ok(version.and_then(|version| {
+            read::by_file(&self.shelf.last_lock(tool.command(), &version)).ok()
+        }))
+    }
+
+    fn save_as_last_lock(&self, lock: &Lock) -> Result<()> {
+        let Some(tool) = &lock.header.tool else {
+            return Ok(());
+        };
+        let Some(launcher) = tool.launcher.as_ref().and_then(|path| lock.files.get(path)) else {
+            return Ok(());
+        };
+        let mut files = lock.files.clone();
+        files.retain(|_, entry| entry.repository == launcher.repository);
+        let text = write::to_text(&Lock {
+            files,
+            ..Lock::default()
+        });
+        files::write_atomically(
+            &self.shelf.last_lock(&tool.name, &tool.version),
+            text.as_bytes(),
+        )
+    }
+
+    /// Puts files of earlier locks where Coursier will look, under the mirror and user of today.
     fn plant(&self, cache: &Path) -> Result<Vec<Seed>> {
-        let seeds = self.previous.files.par_iter().filter_map(|(path, entry)| {
+        let mut known = self.last_lock_of_tool()?.unwrap_or_default().files;
+        known.extend(self.previous.files.clone());
+        let seeds = known.par_iter().filter_map(|(path, entry)| {
             let Content::Download { hash, .. } = entry.content else {
                 return None;
             };

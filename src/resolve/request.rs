@@ -8,8 +8,8 @@ use anyhow::{Result, ensure};
 use crate::cli::RecipeArgs;
 use crate::fetch::{EVERYTHING, Job, launcher};
 use crate::lock::{Header, Lock, Recipe};
-use crate::project::Project;
 use crate::project::fingerprint::Scope;
+use crate::project::{Project, Tool};
 use crate::remote::repositories::Repositories;
 use crate::store::Shelf;
 use crate::util::hash::Hash;
@@ -149,19 +149,8 @@ impl Request {
 
         let mut unknown_version = None;
         if let (Some(tool), Some(locked)) = (self.job().tool()?, &old.tool) {
-            let tools = Shelf::users_tools();
-            let version = match launcher::installed(
-                tool,
-                &self.project,
-                self.mill.as_deref(),
-                tools.as_deref(),
-            )? {
-                Some(launcher) => {
-                    unknown_version = launcher.version.is_none().then_some(launcher.program);
-                    launcher.version
-                }
-                None => self.project.pin(tool)?,
-            };
+            let ExpectedVersion { version, program } = self.expected_version(tool)?;
+            unknown_version = program.filter(|_| version.is_none());
             if let Some(version) = version
                 .filter(|version| *version != locked.version || tool.command() != locked.name)
             {
@@ -179,9 +168,33 @@ impl Request {
         })
     }
 
+    /// The version of `tool` that a run would start, as far as files can tell.
+    pub(super) fn expected_version(&self, tool: Tool) -> Result<ExpectedVersion> {
+        let tools = Shelf::users_tools();
+        Ok(
+            match launcher::installed(tool, &self.project, self.mill.as_deref(), tools.as_deref())?
+            {
+                Some(launcher) => ExpectedVersion {
+                    version: launcher.version,
+                    program: Some(launcher.program),
+                },
+                None => ExpectedVersion {
+                    version: self.project.pin(tool)?,
+                    program: None,
+                },
+            },
+        )
+    }
+
     pub fn describe_inputs(&self) -> String {
         ui::count(self.inputs.len(), "build file")
     }
+}
+
+pub(super) struct ExpectedVersion {
+    pub version: Option<String>,
+    /// `None` if the tool would be downloaded.
+    program: Option<PathBuf>,
 }
 
 pub struct Staleness {

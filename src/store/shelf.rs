@@ -16,7 +16,7 @@ use crate::util::ui;
 const FILES: &str = "files";
 /// An empty file for each hash that may be used as a seed.
 const SEEDS: &str = "seeds";
-/// Build tools by their Maven path, and the versions of those on PATH.
+/// Build tools by their Maven path, the versions of those on PATH, and the last lock of each.
 const TOOLS: &str = "tools";
 
 pub struct Shelf {
@@ -69,6 +69,10 @@ impl Shelf {
 
     pub fn tools(&self) -> PathBuf {
         self.root.join(TOOLS)
+    }
+
+    pub fn last_lock(&self, tool: &str, version: &str) -> PathBuf {
+        self.tools().join(format!("locks/{tool}-{version}.nix"))
     }
 
     /// Deletes only what mif put there, since `MIF_CACHE_DIR` may name any folder.

@@ -38,6 +38,12 @@ def locker(tmp_path_factory, nix):
     return Mif(tmp_path_factory.mktemp("home"), nix)
 
 
+@pytest.fixture
+def warm_mif(tmp_path, locker):
+    """As `mif`, with the shared cache, so that Mill is not downloaded again."""
+    return Mif(tmp_path / "home", cache=locker.cache)
+
+
 @pytest.fixture(scope="session")
 def locked_example(tmp_path_factory, locker):
     """Locks an example once. Tests must not change the result."""

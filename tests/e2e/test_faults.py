@@ -44,15 +44,16 @@ def test_a_failing_mill_shows_its_end_keeps_the_log_and_spares_the_lock(mif, sma
     assert mif.leftovers() == [log.name] and lock.read_bytes() == before
 
 
-def test_a_target_that_matches_nothing_is_an_error(mif, tmp_path):
+def test_a_target_that_matches_nothing_is_an_error(warm_mif, tmp_path):
     project = yaml_project(tmp_path / "project", [])
-    message = mif("run", "-p", project, "-t", "nosuch", status=2).stderr
+    message = warm_mif("run", "-p", project, "-t", "nosuch", status=2).stderr
     assert "a target matches no JVM module: nosuch" in message
     assert not (project / "lock.nix").exists()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_leaves_no_jvm_and_no_scratch_folder(stop, mif, tmp_path):
+def test_an_interrupt_leaves_no_jvm_and_no_scratch_folder(stop, warm_mif, tmp_path):
+    mif = warm_mif
     project = yaml_project(tmp_path / "project", [])
     with subprocess.Popen(mif.command("run", "-p", project), env=mif.env, stderr=subprocess.PIPE, text=True) as run:
         for _ in range(1200):

@@ -1,11 +1,11 @@
 """Lock a real project with real Mill, then build it offline in Nix's sandbox."""
 
 import re
+import shutil
 import subprocess
 
 import pytest
 from support import MILL, OLD_MILL, central, snapshot, write
-from support.mif import Mif
 from support.nix import project_build
 from support.projects import example
 
@@ -14,8 +14,11 @@ each_example = pytest.mark.parametrize("name", EXAMPLES)
 
 
 @each_example
-def test_builds_offline_from_an_empty_store(name, locked_example, empty_nix):
+def test_builds_offline_from_an_empty_store(name, locked_example, empty_nix, mif):
     project = locked_example(name)
+    # Nix fetches one example's files, and mif the other's.
+    if name != "hello":
+        mif("prefetch", "-p", project, env=empty_nix.variables)
     commands = """
         test "$(grep -c : /proc/net/dev)" = 1  # the loopback interface alone
         cp build.mill before
@@ -43,9 +46,10 @@ def test_build_fails_without_a_needed_jar(name, locked_example, nix, tmp_path):
 
 
 @each_example
-def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, tmp_path):
-    project = example(name, tmp_path)
-    user = Mif(tmp_path / "home")
+def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, warm_mif, tmp_path):
+    project, user = example(name, tmp_path), warm_mif
+    # The first lock was made cold, and lets this one use mif's cache.
+    shutil.copy(locked_example(name) / "lock.nix", project)
     personal = user.env | {"COURSIER_CACHE": str(user.home / "coursier")}
     personal["JAVA_TOOL_OPTIONS"] += f" -Duser.home={user.home}"
     mill = ["sh", central.mill(EXAMPLES[name])]

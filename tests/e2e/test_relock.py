@@ -16,8 +16,8 @@ def old_mill(folder, names):
 
 
 @pytest.mark.parametrize("project_with", [new_mill, pytest.param(old_mill, marks=pytest.mark.slow)])
-def test_only_new_files_are_downloaded(project_with, mif, serve, tmp_path):
-    repository = serve()
+def test_only_new_files_are_downloaded(project_with, warm_mif, serve, tmp_path):
+    mif, repository = warm_mif, serve()
     for name in ("kept:1", "removed:1", "updated:1", "updated:2"):
         repository.publish(*name.split(":"))
     env = {"COURSIER_REPOSITORIES": f"central|{repository.url}"}
@@ -33,10 +33,10 @@ def test_only_new_files_are_downloaded(project_with, mif, serve, tmp_path):
     assert message.endswith("Removed org.example:removed 1\nUpdated org.example:updated 1 -> 2\n")
     assert "Downloaded 100 files" not in message
 
-    shelf = snapshot(mif.home / ".cache/mif/files").keys()
+    shelf = snapshot(mif.cache / "files").keys()
     mif("run", "-p", project, "-o", tmp_path / "cold.nix", "--no-cache", env=env)
     assert (tmp_path / "cold.nix").read_bytes() == (project / "lock.nix").read_bytes()
-    assert snapshot(mif.home / ".cache/mif/files").keys() == shelf
+    assert snapshot(mif.cache / "files").keys() == shelf
 
 
 def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):

@@ -66,7 +66,8 @@ def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve,
     before = lock.read_bytes()
     maven.publish("lib-range", "2.1")
     ivy.publish_ivy("lib-ivy", "2.1")
-    locker("run", "-p", project, "--force", "--no-store")
+    lock.write_bytes(before.replace(b'"build.mill.yaml"', b'"stale"'))
+    locker("run", "-p", project, "--no-store")
     assert lock.read_bytes() == before
 
     # Releases that it would use do not disturb a build from the lock.
@@ -86,10 +87,6 @@ def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve,
         "lib-ivy 1.1",
         "lib-deep 1.1",
     ]
-
-    locker("check", "-p", project)
-    assert "Updated org.example:lib-latest 3.0 -> 4.0\n" in locker("check", "--full", "-p", project, status=1).stdout
-    assert lock.read_bytes() == before
 
 
 def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, nix, serve, tmp_path):
@@ -136,6 +133,7 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
     assert derivations.returncode == 1, derivations.stdout
 
 
+@pytest.mark.slow
 def test_logins_in_variables_and_in_the_build_stay_out_of_the_lock(locker, nix, serve, tmp_path):
     inline, by_realm, in_build = (serve(login=f"{user}:{PASSWORD}") for user in ("ann", "bob", "cy"))
     for repository, name in ((inline, "lib-a"), (by_realm, "lib-b"), (in_build, "lib-c")):
@@ -164,7 +162,7 @@ object app extends JavaModule {{
     assert printed(nix.build(project_build(project, "mill -i app.run lib-a lib-b lib-c"))) == ["lib-a 1.0", "lib-b 1.0", "lib-c 1.0"]
 
 
-def test_what_cannot_work_offline_gets_a_warning(mif, serve, tmp_path):
+def test_what_cannot_work_offline_gets_a_warning(warm_mif, serve, tmp_path):
     repository = serve()
     jdk = io.BytesIO()
     home = Path(subprocess.check_output("readlink -f $(command -v java)", shell=True, text=True).strip()).parents[1]
@@ -189,18 +187,31 @@ object app extends JavaModule {{
   }}
 }}
 """
-    message = mif("run", "-p", write(tmp_path / "project", {"build.mill": build}), "--task", "app.direct").stderr
+    message = warm_mif("run", "-p", write(tmp_path / "project", {"build.mill": build}), "--task", "app.direct").stderr
     assert "JDK, which cannot run in Nix" in message and 'to "system"' in message
     assert f"came from a local repository, so they are not in the lock:\n  {tmp_path}/local/org/example/local/1/local-1.jar" in message
     assert f"the build will fail:\n  {repository.url}/files/direct.jar" in message
 
 
 @pytest.mark.slow
-def test_an_error_page_that_coursier_saved_is_refused(mif, serve, tmp_path):
+def test_a_full_check_sees_a_new_release(warm_mif, serve, tmp_path):
+    repository = serve()
+    repository.publish("lib-a", "1.0")
+    project = yaml_project(tmp_path / "project", ["org.example:lib-a:latest.release"], repositories=[repository.url])
+    warm_mif("run", "-p", project)
+    repository.publish("lib-a", "2.0")
+    before = snapshot(project)
+    warm_mif("check", "-p", project)
+    assert "Updated org.example:lib-a 1.0 -> 2.0\n" in warm_mif("check", "--full", "-p", project, status=1).stdout
+    assert snapshot(project) == before
+
+
+@pytest.mark.slow
+def test_an_error_page_that_coursier_saved_is_refused(warm_mif, serve, tmp_path):
     repository = serve()
     repository.publish("lib-a", "1.0")
     path = "org/example/lib-a/1.0/lib-a-1.0.jar"
     repository.files[path] = b"<!DOCTYPE html><html>Please log in</html>"
     del repository.files[f"{path}.sha1"]
     project = yaml_project(tmp_path / "project", ["org.example:lib-a:1.0"], repositories=[repository.url])
-    assert "lib-a-1.0.jar: it is an HTML page" in mif("run", "-p", project, status=2).stderr
+    assert "lib-a-1.0.jar: it is an HTML page" in warm_mif("run", "-p", project, status=2).stderr

@@ -21,11 +21,11 @@ object app extends JavaModule {
 
 
 @pytest.fixture(scope="module")
-def locked(tmp_path_factory):
+def locked(tmp_path_factory, locker):
     with Repository() as repository:
         repository.publish("tool", "1.0")
         files = {"build.mill": BUILD % (MILL, repository.url, repository.url), "app/src/A.java": "class A {}"}
-        project, mif = write(tmp_path_factory.mktemp("lazy"), files), Mif(tmp_path_factory.mktemp("home"))
+        project, mif = write(tmp_path_factory.mktemp("lazy"), files), Mif(tmp_path_factory.mktemp("home"), cache=locker.cache)
         mif("run", cwd=project)
         yield mif, project, repository
 

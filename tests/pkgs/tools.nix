@@ -28,14 +28,15 @@ in
 
   installShellFiles = final.makeSetupHook { name = "install-shell-files"; } ./install-shell-files.sh;
 
+  rustPlatform.importCargoLock.override = _: { lockFile }: lockFile;
   # It compiles nothing. The tests put the mif that they have built at this path in the sandbox.
   rustPlatform.buildRustPackage =
     attrs:
     final.stdenv.mkDerivation (
-      builtins.removeAttrs attrs [ "cargoLock" ]
+      attrs
       // {
         installPhase = ''
-          cmp Cargo.lock ${attrs.cargoLock.lockFile}
+          cmp Cargo.lock "$cargoDeps"
           install -D /mif-under-test "$out/bin/mif"
           runHook postInstall
         '';

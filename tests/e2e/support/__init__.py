@@ -10,8 +10,9 @@ MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "release/mif"))
 MILL = "1.1.0"
 OLD_MILL = "0.12.17"
 
-# Every JVM here is short-lived, and the optimising compiler would only take cores from it.
-QUICK_JVM = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+# Every JVM here is short-lived. One that downloads nothing has no use for the optimising compiler.
+QUICK_JVM = "-XX:+UseParallelGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+OFFLINE_JVM = f"{QUICK_JVM} -XX:TieredStopAtLevel=1"
 
 
 def write(root, files):

@@ -25,9 +25,10 @@ def environment(home):
 
 
 class Mif:
-    def __init__(self, home, nix=None):
+    def __init__(self, home, nix=None, cache=None):
         self.home = home
-        self.env = environment(home) | (nix.variables if nix else {})
+        self.cache = cache or home / ".cache/mif"
+        self.env = environment(home) | (nix.variables if nix else {}) | {"MIF_CACHE_DIR": str(self.cache)}
         self.uses_store = nix is not None
 
     def command(self, *arguments):

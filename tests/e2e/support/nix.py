@@ -6,7 +6,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from . import MIF, QUICK_JVM, ROOT, central
+from . import MIF, OFFLINE_JVM, ROOT, central
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl", *glob.glob("/etc/java*")]
@@ -51,7 +51,7 @@ class Nix:
               }};
               overlays = [ (import {literal(ROOT / "nix/overlay.nix")}) (import {literal(ROOT / "nix/mill-overlay.nix")}) mirrors ];
               pkgs = import {literal(PACKAGES)} {{ inherit overlays; }};
-              quick = {{ JAVA_TOOL_OPTIONS = "{QUICK_JVM}"; }};
+              quick = {{ JAVA_TOOL_OPTIONS = "{OFFLINE_JVM}"; }};
             in with pkgs; {body}"""
 
     def run(self, *command, ok=True, env=None, **options):

@@ -1,0 +1,3 @@
+object Main extends App {
+  println(s"${Greeting.text} from ${info.BuildInfo.name}")
+}

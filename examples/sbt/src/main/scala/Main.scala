@@ -1,0 +1,3 @@
+object Main extends App {
+  println(ujson.Obj("tool" -> "sbt"))
+}

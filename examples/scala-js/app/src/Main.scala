@@ -1,0 +1,2 @@
+class Main:
+  def now: Double = scala.scalajs.js.Date.now()
