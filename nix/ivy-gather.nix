@@ -64,12 +64,7 @@ let
         ++ matches ".*/com/lihaoyi/mill-runner-daemon_3/([^/]+)/[^/]+[.]jar"
         ++ matches ".*/com/lihaoyi/mill-scalalib-worker_2[.]13/([^/]+)/[^/]+[.]jar"
       );
-      # A lock that was made without the setting used Coursier's defaults.
       repositories = builtins.concatMap (header: header.repositories or [ ]) headers;
-      defaults = lib.optionals (!builtins.all (header: header ? repositories) headers) [
-        "ivy2Local"
-        "central"
-      ];
 
       link = path: file: {
         inherit path;
@@ -98,7 +93,8 @@ let
           {
             mifLockMills = toString millVersions;
             mifLockNamesMill = toString (toolsNamed "mill" != [ ]);
-            mifLockRepositories = toString (lib.optionals (repositories != [ ]) (repositories ++ defaults));
+            mifLockRepositories = toString repositories;
+            mifLockUsesDefaults = toString (!builtins.all (header: header ? repositories) headers);
           }
           [
             ./scripts/check-mill-version.sh

@@ -346,9 +346,12 @@ pub struct ImportArgs {
     /// The lock to write
     #[arg(short, long, value_name = "FILE", default_value = "lock.nix")]
     pub output: PathBuf,
-    /// Overwrite a file that is no lock
+    /// Overwrite a file that is no lock, or a lock that records a build
     #[arg(long)]
     pub force: bool,
+    /// Accept a release whose bytes differ from the hash in the lock that is replaced
+    #[arg(long)]
+    pub accept_changed: bool,
     #[command(flatten)]
     pub download: DownloadArgs,
 }

@@ -26,7 +26,8 @@ use crate::util::{interrupt, ui};
 
 pub fn main() -> ExitCode {
     let cli = cli::Cli::parse();
-    let result = ui::init().and_then(|()| commands::dispatch(cli.command));
+    ui::init();
+    let result = commands::dispatch(cli.command);
     if let Some(code) = interrupt::exit_code() {
         ui::error(&anyhow::anyhow!("interrupted"));
         return ExitCode::from(code);

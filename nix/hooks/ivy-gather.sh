@@ -6,6 +6,7 @@ mifCaches+=("$mifTree/cache")
 mifMills+=" $mifLockMills"
 mifNamesMill+=$mifLockNamesMill
 mifRepositories+=" $mifLockRepositories"
+mifUsesDefaults+=$mifLockUsesDefaults
 
 mifInstallCaches() {
   local cache
@@ -30,7 +31,8 @@ mifSetRepositories() {
   [[ -n ${mifRepositories// /} ]] || return 0
   local given=${COURSIER_REPOSITORIES-} entry separator='|' joined=' ' entries
   [[ $given == *[[:space:]]* ]] || given=${given//|/ }
-  read -r -a entries <<<"$given $mifRepositories"
+  # The variable replaces Coursier's defaults, which a lock that was made without it still needs.
+  read -r -a entries <<<"$given $mifRepositories ${mifUsesDefaults:+ivy2Local central}"
   for entry in "${entries[@]}"; do
     [[ $joined == *" $entry "* ]] || joined+="$entry "
     # Coursier splits on blanks if there are any, which lets an Ivy pattern hold a bar.

@@ -24,6 +24,7 @@ let
       root = escape (builtins.replaceStrings [ "://" ] [ "/" ] url);
 
       # The hash of a listing goes stale, and the versions beside it are all that a build needs.
+      # A snapshot's listing has no versions beside it, and is fetched as the lock says.
       listing = import ./maven-listing.nix {
         group = builtins.replaceStrings [ "/" ] [ "." ] (dirOf directory);
         artifact = baseNameOf directory;
@@ -41,7 +42,7 @@ let
           path = "${root}/${escape "${directory}/${name}"}";
           key = path;
         }
-        // (if name == "maven-metadata.xml" then { inherit listing; } else { download = download name hash; });
+        // (if name == "maven-metadata.xml" && !lib.hasSuffix "SNAPSHOT" directory then { inherit listing; } else { download = download name hash; });
       isChecksum = name: builtins.match ".*[.](sha1|md5|sha256|sha512|asc)" name != null;
     in
     map (name: file name artifact.files.${name}) (builtins.filter (name: !isChecksum name) (builtins.attrNames artifact.files));

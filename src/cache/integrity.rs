@@ -74,6 +74,10 @@ pub fn checked_hash(payload: &Payload) -> Result<Hash> {
     }
     if !confirmed && ZIP_ENDINGS.iter().any(|ending| name.ends_with(ending)) {
         ensure!(!start.is_empty(), "it is truncated: the file is empty");
+        ensure!(
+            !start.trim_ascii_start().starts_with(b"{\""),
+            "it is a JSON error page, not the artifact"
+        );
         if start.starts_with(b"PK\x03\x04") && !has_zip_end(&payload.file)? {
             bail!("it is truncated: the archive has no end record");
         }

@@ -36,6 +36,16 @@ pub struct Snapshot {
     pub value: String,
 }
 
+impl Snapshot {
+    fn of_every_file(value: String) -> Self {
+        Self {
+            classifier: "*".into(),
+            extension: "*".into(),
+            value,
+        }
+    }
+}
+
 pub fn is_listing(name: &str) -> bool {
     name == MAVEN_METADATA || name == DIRECTORY_LISTING
 }
@@ -130,6 +140,52 @@ impl Listing {
 }
 
 impl Metadata {
+    /// The listing of a repository's `directory` that has the files `below` it and no others.
+    pub fn implied_by(directory: &str, below: &[String]) -> Option<Self> {
+        let (above, last) = directory.rsplit_once('/')?;
+        let named = |group: &str, artifact: &str| Self {
+            group: group.replace('/', "."),
+            artifact: artifact.into(),
+            ..Self::default()
+        };
+        if let Some(base) = last.strip_suffix("SNAPSHOT") {
+            let (group, artifact) = above.rsplit_once('/')?;
+            let stamps = below.iter().filter_map(|name| {
+                name.strip_prefix(&format!("{artifact}-{base}"))?
+                    .strip_suffix(".pom")
+            });
+            let value = format!(
+                "{base}{}",
+                stamps.filter(|stamp| *stamp != "SNAPSHOT").max()?
+            );
+            return Some(Self {
+                snapshots: vec![Snapshot::of_every_file(value)],
+                ..named(group, artifact)
+            });
+        }
+        let folders = below
+            .iter()
+            .filter_map(|path| path.split_once('/'))
+            .filter(|(_, name)| !name.contains('/'));
+        let mut versions: Vec<String> = folders.map(|(version, _)| version.to_owned()).collect();
+        // By the numbers, and then with `1.0-RC1` before `1.0`.
+        versions.sort_by_key(|version| {
+            let numbers: Vec<u64> = version
+                .split(['.', '-'])
+                .map_while(|part| part.parse().ok())
+                .collect();
+            (numbers, !version.contains('-'), version.clone())
+        });
+        versions.dedup();
+        (!versions.is_empty()).then(|| {
+            Self {
+                versions,
+                ..named(above, last)
+            }
+            .with_newest()
+        })
+    }
+
     fn parse(bytes: &[u8]) -> Result<Self> {
         let mut data = Self::default();
         let mut snapshot = Snapshot::default();
@@ -155,16 +211,16 @@ impl Metadata {
             };
             text.clone_into(field);
         })?;
+        ensure!(
+            !data.artifact.is_empty(),
+            "it has no <metadata><artifactId>"
+        );
         if data.snapshots.is_empty() && !build.is_empty() {
             let value = format!(
                 "{}{timestamp}-{build}",
                 version.trim_end_matches("SNAPSHOT")
             );
-            data.snapshots.push(Snapshot {
-                classifier: "*".into(),
-                extension: "*".into(),
-                value,
-            });
+            data.snapshots.push(Snapshot::of_every_file(value));
         }
         Ok(data)
     }
@@ -183,6 +239,11 @@ impl Metadata {
             present.iter().any(|name| name.contains(&ending))
         });
         self.snapshots.sort();
+        self.with_newest()
+    }
+
+    /// Makes `latest` and `release` name versions that are in the list.
+    fn with_newest(mut self) -> Self {
         let newest = |named: &str, snapshots: bool| {
             let mut versions = self
                 .versions
@@ -238,6 +299,31 @@ mod tests {
             listing
                 .render()
                 .contains("<extension>*</extension><value>1-20240101.101010-3</value>")
+        );
+    }
+
+    #[test]
+    fn files_imply_a_listing() {
+        let below = [
+            "1.10/a.pom",
+            "1.9/a.pom",
+            "1.10-RC1/a.pom",
+            "2.0-SNAPSHOT/a.pom",
+        ]
+        .map(str::to_owned);
+        let data = Metadata::implied_by("g/h/a", &below).unwrap();
+        assert_eq!(data.versions, ["1.9", "1.10-RC1", "1.10", "2.0-SNAPSHOT"]);
+        assert_eq!(
+            [data.group, data.release, data.latest],
+            ["g.h", "1.10", "2.0-SNAPSHOT"]
+        );
+
+        let data =
+            Metadata::implied_by("g/a/1-SNAPSHOT", &["a-1-20240101.101010-3.pom".to_owned()])
+                .unwrap();
+        assert_eq!(
+            data.snapshots,
+            [Snapshot::of_every_file("1-20240101.101010-3".into())]
         );
     }
 

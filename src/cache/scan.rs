@@ -115,14 +115,29 @@ fn content(payload: &Payload, all: &[Payload]) -> Result<Option<Content>> {
 }
 
 /// The files and directories beside a listing, leaving out those that hold only other listings.
-fn entries_beside(path: &CachePath, sorted: &[Payload]) -> Vec<String> {
-    let prefix = format!("{}/", path.directory());
-    let first = sorted.partition_point(|other| other.path.as_str() < prefix.as_str());
-    let names: BTreeSet<&str> = sorted[first..]
+/// Coursier may take a version that it found here from another repository, so for a Maven module the
+/// same place in the others counts too.
+fn entries_beside(path: &CachePath, all: &[Payload]) -> Vec<String> {
+    let is_module =
+        path.name() == listing::MAVEN_METADATA && !path.is_snapshot() && path.depth() > 4;
+    let directory = if is_module {
+        &path.directory()[path.prefix(path.depth() - 3).as_str().len()..]
+    } else {
+        path.directory()
+    };
+    let place = format!("{directory}/");
+    let names: BTreeSet<&str> = all
         .iter()
-        .map_while(|other| Some((other, other.path.as_str().strip_prefix(&prefix)?)))
-        .filter(|(other, _)| !listing::is_listing(other.path.name()))
-        .filter_map(|(_, rest)| rest.split_inclusive('/').next())
+        .filter(|other| !listing::is_listing(other.path.name()))
+        .filter_map(|other| {
+            other
+                .path
+                .as_str()
+                .rsplit_once(&place)?
+                .1
+                .split_inclusive('/')
+                .next()
+        })
         .collect();
     names.into_iter().map(str::to_owned).collect()
 }

@@ -4,6 +4,7 @@ use super::output;
 use crate::cache::{roots, scan};
 use crate::cli::CodegenArgs;
 use crate::lock::existing::Existing;
+use crate::remote::repositories::Repositories;
 use crate::resolve::{assemble, export};
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
@@ -17,7 +18,8 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
         args.cache.display()
     );
 
-    let mut located = assemble::assemble(scanned, &access, &existing.lock)?;
+    let listed = Repositories::from_env().unwrap_or_default();
+    let mut located = assemble::assemble(scanned, &access, &listed, &existing.lock)?;
     if !args.accept_changed {
         existing.ensure_same_releases(&located.lock)?;
     }

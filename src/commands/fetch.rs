@@ -1,14 +1,13 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 
 use crate::cli::FetchArgs;
-use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::project::Project;
 use crate::remote::Client;
 use crate::resolve::request::Request;
-use crate::resolve::{Resolver, export};
+use crate::resolve::{Resolved, Resolver, export};
 use crate::store::Shelf;
 use crate::util::{files, ui};
 
@@ -37,28 +36,27 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         ..Resolver::new(&request, &client, &shelf, &previous)
     };
     let resolved = resolver.resolve()?;
-    let kept = args
-        .keep_workdir
-        .then(|| resolved.workspace.root().join("export"));
-    match export_dir.as_ref().or(kept.as_ref()) {
-        Some(folder) => {
-            export::export(&resolved.located, folder)?;
-            report(&resolved.located.lock, folder);
-        }
-        None => ui::info(format!(
-            "Fetched {}\nhint: pass --cache DIR to keep them for `mif codegen`",
-            ui::count(resolved.located.lock.files.len(), "file")
-        )),
-    }
+    let count = ui::count(resolved.located.lock.files.len(), "file");
+    ui::info(match leave_files(args, &resolved, export_dir.clone())? {
+        Some(folder) => format!("Fetched {count} into {}", folder.display()),
+        None => format!("Fetched {count}\nhint: pass --cache DIR to keep them for `mif codegen`"),
+    });
     Ok(())
 }
 
-fn report(lock: &Lock, folder: &Path) {
-    ui::info(format!(
-        "Fetched {} into {}",
-        ui::count(lock.files.len(), "file"),
-        folder.display()
-    ));
+/// Leaves the files for `codegen` in the folder of `--cache`, or else in a kept working directory.
+pub(super) fn leave_files(
+    args: &FetchArgs,
+    resolved: &Resolved,
+    export_dir: Option<PathBuf>,
+) -> Result<Option<PathBuf>> {
+    let folder = export_dir.or(args
+        .keep_workdir
+        .then(|| resolved.workspace.root().join("export")));
+    folder
+        .iter()
+        .try_for_each(|folder| export::export(&resolved.located, folder))?;
+    Ok(folder)
 }
 
 /// Creates the folder of `--cache`, so that a bad one fails before the build runs.

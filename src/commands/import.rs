@@ -6,10 +6,11 @@ use super::output;
 use crate::cache::path::{CachePath, escape, unescape};
 use crate::cache::scan;
 use crate::cli::ImportArgs;
-use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::lock::legacy::{Directory, DirectoryLock};
 use crate::lock::read::{self, Form};
+use crate::lock::{Lock, Recipe};
+use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
 use crate::resolve::{assemble, export};
 use crate::store::Shelf;
@@ -19,13 +20,24 @@ use crate::util::nar;
 pub fn run(args: &ImportArgs) -> Result<()> {
     let form = read::any_form(&args.old)?;
     let existing = Existing::read(&args.output, args.force)?;
+    ensure!(
+        args.force || existing.lock.header.recipe == Recipe::default(),
+        "{} records a build, which an imported lock does not\nhint: pass --force to replace it",
+        args.output.display()
+    );
     files::ensure_writable(&args.output)?;
-    let mut lock = match form {
-        Form::Current(lock) => return output::save(&lock, &args.output, &existing),
-        Form::Json(lock) => lock,
-        Form::Directories(old) => download(&old, args)?,
+    let with_header = |lock: Lock| Lock {
+        header: export::inferred_header(&lock),
+        ..lock
     };
-    lock.header = export::inferred_header(&lock);
+    let lock = match form {
+        Form::Current(lock) => lock,
+        Form::Json(lock) => with_header(lock),
+        Form::Directories(old) => with_header(download(&old, args)?),
+    };
+    if !args.accept_changed {
+        existing.ensure_same_releases(&lock)?;
+    }
     output::save(&lock, &args.output, &existing)
 }
 
@@ -45,6 +57,7 @@ fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
     let located = assemble::assemble(
         scan::scan(&[cache.path().to_owned()])?,
         &Access::default(),
+        &Repositories::default(),
         &Lock::default(),
     )?;
     for file in located.lock.downloads() {

@@ -11,7 +11,7 @@ use crate::project::{Project, Tool};
 use crate::remote::Client;
 use crate::resolve::replay::Replay;
 use crate::resolve::request::Request;
-use crate::resolve::{Located, Resolver, export};
+use crate::resolve::{Located, Resolver};
 use crate::store::Shelf;
 use crate::store::nix::NixStore;
 use crate::util::{files, ui};
@@ -63,7 +63,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         remedy: verify::remedy(
             &flags.project,
             args.codegen_path.as_ref(),
-            &["--task".to_owned(), "TASK".to_owned()],
+            &verify::compiling(&request.job()),
         ),
     };
     if current {
@@ -86,9 +86,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         ui::info(format!("{} was not written", path.display()));
         return Ok(Outcome::Differs);
     }
-    if let Some(folder) = &export_dir {
-        export::export(located, folder)?;
-    }
+    let left_in = fetch::leave_files(flags, &resolved, export_dir.clone())?;
     if !args.no_store {
         add_to_store(located);
     }
@@ -96,7 +94,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     write_json(
         args,
         &located.lock,
-        Some((&resolved.workspace, export_dir.as_deref())),
+        Some((&resolved.workspace, left_in.as_deref())),
     )?;
     Ok(Outcome::Done)
 }

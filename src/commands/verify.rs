@@ -41,7 +41,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         remedy: remedy(
             &args.lock.project,
             args.lock.lock.as_ref(),
-            &additions(args, &request.job(), &lock),
+            &additions(args, &request, &lock)?,
         ),
     };
     replay
@@ -49,25 +49,37 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         .map(Outcome::of_check)
 }
 
-/// The flags of `mif run` that would record what this replay adds to the lock's own recipe.
-fn additions(args: &VerifyArgs, job: &Job, lock: &Lock) -> Vec<String> {
+/// The flags of `mif run` that would lock what this replay needs.
+fn additions(args: &VerifyArgs, request: &Request, lock: &Lock) -> Result<Vec<String>> {
+    let job = request.job();
     let mut flags = Vec::new();
     if job.tasks != lock.header.recipe.tasks {
-        flags.extend(
-            job.tasks
-                .iter()
-                .flat_map(|task| ["--task".to_owned(), task.clone()]),
-        );
+        flags.extend(task_flags(job.tasks.iter().cloned()));
     }
     if job.commands != lock.header.recipe.commands {
         flags.extend(["--append", "--"].map(str::to_owned));
         flags.extend(args.command.iter().cloned());
     }
-    if flags.is_empty() {
-        vec!["--force".to_owned()]
+    let current = request.staleness(lock)?.reasons.is_empty();
+    Ok(if flags.is_empty() && current {
+        compiling(&job)
     } else {
         flags
-    }
+    })
+}
+
+/// The flags that make `mif run` do all that a replay does. Only for Mill is that more than it did.
+pub(super) fn compiling(job: &Job) -> Vec<String> {
+    let targets = job.targets.iter().filter(|_| job.project.is_mill());
+    let compile = targets
+        .map(|target| format!("{target}.compile"))
+        .filter(|task| !job.tasks.contains(task));
+    let tasks = task_flags(job.tasks.iter().cloned().chain(compile));
+    [vec!["--force".to_owned()], tasks].concat()
+}
+
+fn task_flags(tasks: impl Iterator<Item = String>) -> Vec<String> {
+    tasks.flat_map(|task| ["--task".to_owned(), task]).collect()
 }
 
 /// A `mif run` command for the same project and lock.

@@ -10,10 +10,12 @@ use std::sync::LazyLock;
 use anyhow::{Context, Result, bail, ensure};
 use regex_lite::Regex;
 
+use super::maven;
 use super::workspace::Step;
 use crate::cache::coordinates::Coordinates;
+use crate::cache::pom::Module;
 use crate::project::{Project, Tool, pins};
-use crate::remote::{Client, artifact, maven};
+use crate::remote::{Client, artifact};
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
 use crate::util::{java_options, text, ui};
@@ -57,6 +59,13 @@ pub fn coordinates(tool: Tool, version: &str) -> Vec<Coordinates> {
         .collect()
 }
 
+pub fn is_launcher(module: &Module) -> bool {
+    let mut launchers = Tool::ALL
+        .into_iter()
+        .flat_map(|tool| coordinates(tool, &module.version));
+    launchers.any(|launcher| launcher.module == *module)
+}
+
 fn numbers(version: &str) -> Vec<u32> {
     version
         .split(['.', '-'])
@@ -93,6 +102,20 @@ impl Launcher {
             needs_java,
             ..Step::new(self.tool.command(), words, arguments)
         }
+    }
+
+    pub fn warn_unless_pinned(&self, project: &Project) -> Result<()> {
+        if let (Some(version), Some(pin)) = (&self.version, project.pin(self.tool)?)
+            && *version != pin
+        {
+            ui::warn(format!(
+                "the project pins {} {pin}, but {} is {version}; the lock will work with {version} only\n\
+                 hint: to lock with the pinned version, take the other off PATH or pass --mill",
+                self.tool,
+                self.program.display()
+            ));
+        }
+        Ok(())
     }
 
     /// Saves the version that a run has shown, so that the next can be skipped without a JVM.
@@ -228,7 +251,10 @@ impl Finder<'_> {
             return Ok(launcher.clone());
         }
         match installed(tool, self.project, self.mill, Some(&self.tools))? {
-            Some(launcher) => Ok(launcher),
+            Some(launcher) => {
+                launcher.warn_unless_pinned(self.project)?;
+                Ok(launcher)
+            }
             None => self.download(tool),
         }
     }

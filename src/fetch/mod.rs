@@ -2,6 +2,7 @@
 
 pub mod failure;
 pub mod launcher;
+mod maven;
 pub mod mill;
 pub mod network;
 mod process;

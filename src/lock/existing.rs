@@ -7,6 +7,7 @@ use anyhow::{Result, bail};
 
 use super::artifacts::Artifacts;
 use super::read::{self, Form, NewerFormat};
+use super::syntax::Repeats;
 use super::{Header, Lock};
 use crate::util::hash::Hash;
 use crate::util::{files, ui};
@@ -45,11 +46,11 @@ impl Existing {
         if text.trim().is_empty() {
             return Ok(Self::default());
         }
-        let Some([ours, theirs]) = sides(text) else {
-            return Ok(Self::of(read::parse(text)?));
-        };
-        let mut merged = Self::of(read::parse(&ours)?);
-        let theirs = Self::of(read::parse(&theirs)?).lock;
+        if let Ok(form) = read::parse(text) {
+            return Ok(Self::of(form));
+        }
+        let [ours, theirs] = sides(text).map(|side| read::parse_with(&side, Repeats::KeepFirst));
+        let (mut merged, theirs) = (Self::of(ours?), Self::of(theirs?).lock);
         unite(&mut merged.lock.header, theirs.header);
         for (path, entry) in theirs.files {
             merged.lock.files.entry(path).or_insert(entry);
@@ -112,14 +113,13 @@ impl Existing {
     }
 }
 
-/// The two texts that a file with git's conflict markers stands for.
-fn sides(text: &str) -> Option<[String; 2]> {
+/// The two texts that a file with git's conflict markers stands for. Without any, they are the same.
+fn sides(text: &str) -> [String; 2] {
     let mut sides: [String; 2] = Default::default();
     let mut belongs = [true, true];
-    let mut conflicted = false;
     for line in text.lines() {
         match line.get(..7) {
-            Some("<<<<<<<") => (belongs, conflicted) = ([true, false], true),
+            Some("<<<<<<<") => belongs = [true, false],
             Some("|||||||") => belongs = [false, false],
             Some("=======") => belongs = [false, true],
             Some(">>>>>>>") => belongs = [true, true],
@@ -134,7 +134,7 @@ fn sides(text: &str) -> Option<[String; 2]> {
             }
         }
     }
-    conflicted.then_some(sides)
+    sides
 }
 
 /// Keeps what either side recorded.

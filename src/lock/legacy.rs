@@ -167,45 +167,24 @@ pub(super) fn parse_json(text: &str) -> Result<Lock> {
     Ok(lock)
 }
 
-/// The hash of a listing says nothing of its data, but the versions beside it are all that it needs.
+/// The hash of a listing says nothing of its data, but the files beside it show all that it needs.
 fn add_listing(lock: &mut Lock, repository: Arc<Repository>, directory: &str) -> Result<()> {
-    let Some((group, artifact)) = directory.rsplit_once('/') else {
-        return Ok(());
-    };
-    let module = repository.cache_dir.join(&escape(directory))?;
-    let below = lock
+    let folder = repository.cache_dir.join(&escape(directory))?;
+    let below: Vec<String> = lock
         .files
         .keys()
-        .filter_map(|path| path.below(&module)?.split_once('/'));
-    let mut versions: Vec<String> = below
-        .filter(|(_, name)| !name.contains('/'))
-        .filter_map(|(version, _)| unescape(version))
+        .filter_map(|path| unescape(path.below(&folder)?))
         .collect();
-    versions.dedup();
-    let numbers = |version: &String| -> Vec<u64> {
-        version
-            .split(|c: char| !c.is_ascii_digit())
-            .filter_map(|part| part.parse().ok())
-            .collect()
-    };
-    versions.sort_by_key(numbers);
-    let Some(newest) = versions.last().cloned() else {
-        return Ok(());
-    };
-    let listing = Listing::Maven(Metadata {
-        group: group.replace('/', "."),
-        artifact: artifact.to_owned(),
-        latest: newest.clone(),
-        release: newest,
-        versions,
-        snapshots: Vec::new(),
-    });
-    listing.validate()?;
-    lock.insert(
-        module.join(MAVEN_METADATA)?,
-        Entry {
-            repository,
-            content: Content::Listing(listing),
-        },
-    )
+    if let Some(data) = Metadata::implied_by(directory, &below) {
+        let listing = Listing::Maven(data);
+        listing.validate()?;
+        lock.insert(
+            folder.join(MAVEN_METADATA)?,
+            Entry {
+                repository,
+                content: Content::Listing(listing),
+            },
+        )?;
+    }
+    Ok(())
 }

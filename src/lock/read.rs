@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::legacy::{self, DirectoryLock};
-use super::syntax::{self, Node};
+use super::syntax::{self, Node, Repeats};
 use super::{Bundle, Content, Entry, FORMAT, Header, Lock, Recipe, Repository, Tool};
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
@@ -69,6 +69,10 @@ pub fn by_file(path: &Path) -> Result<Lock> {
 }
 
 pub fn parse(text: &str) -> Result<Form> {
+    parse_with(text, Repeats::Refuse)
+}
+
+pub(super) fn parse_with(text: &str, repeats: Repeats) -> Result<Form> {
     if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
         bail!(
             "line {}: there is a merge conflict\nhint: `mif run` resolves it",
@@ -82,15 +86,15 @@ pub fn parse(text: &str) -> Result<Form> {
     std::thread::scope(|scope| {
         let parser = std::thread::Builder::new()
             .stack_size(STACK)
-            .spawn_scoped(scope, || parse_nix(text))?;
+            .spawn_scoped(scope, || parse_nix(text, repeats))?;
         parser
             .join()
             .map_err(|_| anyhow!("the Nix parser failed on it"))?
     })
 }
 
-fn parse_nix(text: &str) -> Result<Form> {
-    let result = syntax::parse(text)?.function_result()?;
+fn parse_nix(text: &str, repeats: Repeats) -> Result<Form> {
+    let result = syntax::parse(text, repeats)?.function_result()?;
     let parts = result.merged()?;
     let Some((first, repositories)) = parts.split_first() else {
         return Err(result.error("expected an attribute set"));

@@ -17,10 +17,17 @@ const LONGEST_CHAIN: usize = 4000;
 /// The tokenizer looks ahead to the end of a word for each token in it, as in `1-1-1-1`.
 const MOST_TOKENS_IN_A_WORD: usize = 32;
 
-#[derive(Clone)]
-pub struct Node(SyntaxNode);
+/// What to do about a name that a set defines twice, as a careless merge can leave it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Repeats {
+    Refuse,
+    KeepFirst,
+}
 
-pub fn parse(text: &str) -> Result<Node> {
+#[derive(Clone)]
+pub struct Node(SyntaxNode, Repeats);
+
+pub fn parse(text: &str, repeats: Repeats) -> Result<Node> {
     check_limits(text)?;
     let parsed = rnix::Root::parse(text);
     if let Some(error) = parsed.errors().first() {
@@ -44,7 +51,7 @@ pub fn parse(text: &str) -> Result<Node> {
             line_at(text, offset)
         );
     }
-    Node(parsed.syntax()).child(0)
+    Node(parsed.syntax(), repeats).child(0)
 }
 
 fn line_at(text: &str, offset: usize) -> usize {
@@ -116,20 +123,20 @@ impl Node {
         anyhow!("line {line}: {cause:#}")
     }
 
-    fn unwrapped(mut node: SyntaxNode) -> Self {
+    fn unwrapped(&self, mut node: SyntaxNode) -> Self {
         while node.kind() == Kind::NODE_PAREN
             && let Some(inner) = node.first_child()
         {
             node = inner;
         }
-        Self(node)
+        Self(node, self.1)
     }
 
     fn child(&self, index: usize) -> Result<Self> {
         self.0
             .children()
             .nth(index)
-            .map(Self::unwrapped)
+            .map(|node| self.unwrapped(node))
             .ok_or_else(|| self.error("a value is missing"))
     }
 
@@ -140,7 +147,7 @@ impl Node {
         }
         let body = self.child(1)?;
         Ok(match (body.0.kind(), body.0.last_child()) {
-            (Kind::NODE_LET_IN, Some(result)) => Self::unwrapped(result),
+            (Kind::NODE_LET_IN, Some(result)) => self.unwrapped(result),
             _ => body,
         })
     }
@@ -203,7 +210,7 @@ impl Node {
         }
         self.0
             .children()
-            .map(|node| item(&Self::unwrapped(node)))
+            .map(|node| item(&self.unwrapped(node)))
             .collect()
     }
 
@@ -217,7 +224,7 @@ impl Node {
             return Err(self.error("expected an attribute set"));
         }
         let mut fields = BTreeMap::new();
-        for binding in self.0.children().map(Self) {
+        for binding in self.0.children().map(|node| self.unwrapped(node)) {
             if binding.0.kind() != Kind::NODE_ATTRPATH_VALUE {
                 return Err(binding.error("expected `name = value;`"));
             }
@@ -227,13 +234,15 @@ impl Node {
                 .children()
                 .map(|name| match name.kind() {
                     Kind::NODE_IDENT => Ok(name.to_string()),
-                    _ => Self(name).text(),
+                    _ => self.unwrapped(name).text(),
                 });
             let name = names.collect::<Result<Vec<_>>>()?.join(".");
-            if fields.contains_key(&name) {
-                return Err(binding.error(format!("`{name}` is defined twice")));
+            if fields.contains_key(&name) && self.1 == Repeats::Refuse {
+                return Err(binding.error(format!(
+                    "`{name}` is defined twice\nhint: after a merge, `mif run` mends this"
+                )));
             }
-            fields.insert(name, binding.child(1)?);
+            fields.entry(name).or_insert(binding.child(1)?);
         }
         Ok(Fields {
             set: self.clone(),

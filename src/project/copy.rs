@@ -22,20 +22,32 @@ impl Project {
             .join(prefix.unwrap_or(Path::new("")))
             .components()
             .collect();
-        let own_git = self.root.join(".git");
+        let mut nested = Vec::new();
         copy_tree(&self.root, &copy, |path| {
-            let output = path.is_dir() && self.is_build_output(path);
-            output || skipped.contains(&path) || (path == own_git && repository.is_some())
+            // Submodules and other repositories in the project get the same treatment as its own.
+            if let Some(inner) = path
+                .parent()
+                .filter(|_| path.ends_with(".git"))
+                .and_then(git::Repository::at)
+            {
+                nested.push(inner);
+                return true;
+            }
+            skipped.contains(&path) || (path.is_dir() && self.is_build_output(path))
         })?;
-        if let Some(repository) = repository {
-            repository.copy_to(&destination.join(".git"))?;
+        for inner in nested {
+            inner.copy_to(&copy.join(inner.top.strip_prefix(&self.root)?).join(".git"))?;
+        }
+        if let Some(outer) = repository.filter(|repository| repository.top != self.root) {
+            outer.copy_to(&destination.join(".git"))?;
         }
         Ok(copy)
     }
 }
 
-/// Copies a tree so that its owner can write to it. Symlinks stay as they are, and sockets and pipes
-/// are left out.
+/// Copies a tree so that its owner can write to it. Sockets and pipes are left out. Symlinks stay as
+/// they are, except that an absolute one into the tree leads into the copy, or a build would write
+/// through it.
 pub(super) fn copy_tree(from: &Path, to: &Path, mut skip: impl FnMut(&Path) -> bool) -> Result<()> {
     for entry in WalkDir::new(from)
         .into_iter()
@@ -49,7 +61,12 @@ pub(super) fn copy_tree(from: &Path, to: &Path, mut skip: impl FnMut(&Path) -> b
             if kind.is_dir() {
                 files::create_dir(&target)?;
             } else if kind.is_symlink() {
-                symlink(source.read_link()?, &target)?;
+                let link = source.read_link()?;
+                symlink(
+                    link.strip_prefix(from)
+                        .map_or_else(|_| link.clone(), |inside| to.join(inside)),
+                    &target,
+                )?;
             } else if kind.is_file() {
                 fs::copy(source, &target)?;
                 let mode = source.metadata()?.permissions().mode();

@@ -9,10 +9,18 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::copy::copy_tree;
-use crate::util::{files, text};
+use crate::util::{files, secrets, text};
 
 /// Large, or about other checkouts, or code that should not run.
-const NOT_COPIED: [&str; 5] = ["lfs", "annex", "worktrees", "hooks", "logs"];
+const NOT_COPIED: [&str; 7] = [
+    "objects",
+    "modules",
+    "lfs",
+    "annex",
+    "worktrees",
+    "hooks",
+    "logs",
+];
 
 pub(super) struct Repository {
     /// The top of the work tree.
@@ -25,9 +33,14 @@ pub(super) struct Repository {
 
 impl Repository {
     pub fn around(folder: &Path) -> Option<Self> {
-        let top = folder
-            .ancestors()
-            .find(|folder| folder.join(".git").exists())?;
+        Self::at(
+            folder
+                .ancestors()
+                .find(|folder| folder.join(".git").exists())?,
+        )
+    }
+
+    pub fn at(top: &Path) -> Option<Self> {
         let pointer = |file: PathBuf, prefix: &str| {
             let text = text::read(&file).ok()?;
             files::parent(&file)
@@ -46,24 +59,14 @@ impl Repository {
     }
 
     pub fn copy_to(&self, destination: &Path) -> Result<()> {
-        let mut object_folders = Vec::new();
         copy_tree(&self.common, destination, |path| {
-            // Submodules have folders of the same shape below `modules`.
-            let in_repository =
-                path.with_file_name("HEAD").exists() && path.with_file_name("objects").exists();
-            if in_repository && path.ends_with("objects") {
-                object_folders.push(path.to_owned());
-                return true;
-            }
-            in_repository && NOT_COPIED.iter().any(|name| path.ends_with(name))
+            NOT_COPIED.iter().any(|name| path == self.common.join(name))
         })?;
-        for folder in object_folders {
-            let copy = destination.join(folder.strip_prefix(&self.common)?);
-            files::write(
-                &copy.join("info/alternates"),
-                [folder.as_os_str().as_bytes(), b"\n"].concat(),
-            )?;
-        }
+        let objects = self.common.join("objects");
+        files::write(
+            &destination.join("objects/info/alternates"),
+            [objects.as_os_str().as_bytes(), b"\n"].concat(),
+        )?;
         for name in ["HEAD", "index"]
             .into_iter()
             .filter(|name| self.own.join(name).is_file())
@@ -71,12 +74,12 @@ impl Repository {
             files::copy_atomically(&self.own.join(name), &destination.join(name))?;
         }
 
-        // These settings would lead git back to the user's checkout, or deny that this is one.
+        // These settings would lead git back to the user's checkout, deny that this is one, or hold a token.
         let config = text::read(&self.common.join("config"))?;
         let applies = |line: &&str| {
             !matches!(
                 line.split('=').next().map(str::trim),
-                Some("worktree" | "bare" | "fsmonitor")
+                Some("worktree" | "bare" | "fsmonitor" | "extraheader" | "extraHeader")
             )
         };
         let config: String = config
@@ -84,6 +87,6 @@ impl Repository {
             .filter(applies)
             .flat_map(|line| [line, "\n"])
             .collect();
-        files::replace(&destination.join("config"), config)
+        files::replace(&destination.join("config"), secrets::redact(&config))
     }
 }

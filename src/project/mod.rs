@@ -29,6 +29,8 @@ pub enum Tool {
 }
 
 impl Tool {
+    pub const ALL: [Self; 3] = [Self::Mill, Self::Sbt, Self::ScalaCli];
+
     /// The name of its command, which is also its name in a lock.
     pub fn command(self) -> &'static str {
         match self {
@@ -39,9 +41,7 @@ impl Tool {
     }
 
     pub fn of_command(command: &str) -> Option<Self> {
-        [Self::Mill, Self::Sbt, Self::ScalaCli]
-            .into_iter()
-            .find(|tool| tool.command() == command)
+        Self::ALL.into_iter().find(|tool| tool.command() == command)
     }
 }
 

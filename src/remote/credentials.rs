@@ -1,7 +1,6 @@
 //! Logins for repositories, from Coursier's settings and from netrc.
 
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use anyhow::{Context, Result, bail};
 use base64::Engine;
@@ -49,16 +48,25 @@ impl Login {
 
 /// Takes `user:password@` out of each address in `text`, and returns the first such login.
 pub fn split_login(text: &str) -> (String, Option<Login>) {
-    static USER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"://([^/:@]*)(?::([^/]*))?@(\[[^\]]*\]|[^/:@]*)").expect("a valid pattern")
+    let logins = secrets::logins(text);
+    let first = logins.first().map(|login| {
+        let (user, password) = text[login.clone()]
+            .split_once(':')
+            .unwrap_or((&text[login.clone()], ""));
+        secrets::register(if password.is_empty() { user } else { password });
+        let host = text[login.end + 1..]
+            .split(['/', ':'])
+            .next()
+            .unwrap_or_default();
+        let decoded = |part| percent_decode_str(part).decode_utf8_lossy();
+        Login::new(host, &decoded(user), &decoded(password))
     });
-    let login = USER.captures(text).map(|found| {
-        let raw = |index| found.get(index).map_or("", |part| part.as_str());
-        let decoded = |index| percent_decode_str(raw(index)).decode_utf8_lossy();
-        secrets::register(raw(2));
-        Login::new(raw(3), &decoded(1), &decoded(2))
-    });
-    (USER.replace_all(text, "://$3").into_owned(), login)
+    let mut bare = text.to_owned();
+    logins
+        .into_iter()
+        .rev()
+        .for_each(|login| bare.replace_range(login.start..=login.end, ""));
+    (bare, first)
 }
 
 #[derive(Default)]

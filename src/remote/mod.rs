@@ -3,7 +3,6 @@
 pub mod artifact;
 mod client;
 pub mod credentials;
-pub mod maven;
 pub mod mirrors;
 pub mod proxy;
 pub mod repositories;

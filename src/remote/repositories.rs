@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn the_portable_part_has_no_login_and_no_path() {
         let all = Repositories::parse(
-            "ivy2Local|file:///home/me/r|https://bob:pw@repo.example/m|central\n",
+            "ivy2Local|file:///home/me/r|https://bob@corp.example:p/w@repo.example/m|central\n",
         );
         assert_eq!(
             all.portable(),

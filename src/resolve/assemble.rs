@@ -9,13 +9,26 @@ use super::Located;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::cache::scan::{self, Scanned};
-use crate::lock::{Content, Entry, Lock, Repository};
+use crate::fetch::launcher;
+use crate::lock::{Content, Download, Entry, Lock, Repository};
 use crate::remote::Access;
 use crate::remote::mirrors::EVERY_REPOSITORY;
+use crate::remote::repositories::Repositories;
 use crate::util::ui;
 
 /// `previous` settles which original a mirrored file stands for, where the mirrors do not.
-pub fn assemble(scanned: Vec<Scanned>, access: &Access, previous: &Lock) -> Result<Located> {
+/// The offline build will look in each `listed` repository, so its files stay there, mirror or not.
+pub fn assemble(
+    scanned: Vec<Scanned>,
+    access: &Access,
+    listed: &Repositories,
+    previous: &Lock,
+) -> Result<Located> {
+    let listed: Vec<CachePath> = listed
+        .addresses()
+        .iter()
+        .filter_map(|url| CachePath::of_url(url).ok())
+        .collect();
     let mut located = Located::default();
     let mut repositories: BTreeMap<CachePath, Arc<Repository>> = BTreeMap::new();
     let previous_roots: BTreeSet<&str> = previous
@@ -25,7 +38,13 @@ pub fn assemble(scanned: Vec<Scanned>, access: &Access, previous: &Lock) -> Resu
         .collect();
     for file in scanned {
         let physical = &file.payload.path;
-        let (path, root) = match original(physical, access, previous, &previous_roots)? {
+        let is_listed = listed.contains(&file.root.with_user(None));
+        let original = if is_listed {
+            None
+        } else {
+            original(physical, access, previous, &previous_roots)?
+        };
+        let (path, root) = match original {
             Some(path) => {
                 let below_root = physical.depth() - file.root.depth();
                 let root = path.prefix(path.depth().saturating_sub(below_root));
@@ -61,6 +80,16 @@ pub fn assemble(scanned: Vec<Scanned>, access: &Access, previous: &Lock) -> Resu
             },
         )?;
         located.files.insert(path, file.payload.file);
+    }
+    for repository in repositories
+        .values()
+        .filter(|repository| repository.cache_dir.user().is_some())
+    {
+        ui::warn(format!(
+            "the lock holds the user name that the build gave {}\n\
+             hint: if that is a secret, log in through COURSIER_CREDENTIALS instead",
+            repository.url
+        ));
     }
     warn_about_fragile_files(&located.lock);
     Ok(located)
@@ -118,21 +147,27 @@ fn warn_about_fragile_files(lock: &Lock) {
             ui::list(mutable)
         ));
     }
-    let described: BTreeSet<&CachePath> = lock
-        .files
-        .iter()
-        .filter(|(path, _)| Coordinates::is_descriptor(path.name()))
-        .map(|(_, entry)| &entry.repository.cache_dir)
-        .collect();
+    let module = |file: &Download| Coordinates::of(file.relative()).map(|found| found.module);
+    let descriptors = || {
+        lock.downloads()
+            .filter(|file| Coordinates::is_descriptor(file.path.name()))
+    };
+    let modules: BTreeSet<_> = descriptors().filter_map(|file| module(&file)).collect();
+    let directories: BTreeSet<&str> = descriptors().map(|file| file.path.directory()).collect();
     let direct: Vec<String> = lock
         .downloads()
-        .filter(|file| file.path.name().ends_with(".jar"))
-        .filter(|file| !described.contains(&file.repository.cache_dir))
+        .filter(|file| {
+            file.path.name().ends_with(".jar") && !directories.contains(file.path.directory())
+        })
+        .filter(|file| {
+            !module(file)
+                .is_some_and(|module| modules.contains(&module) || launcher::is_launcher(&module))
+        })
         .map(|file| file.url.to_string())
         .collect();
     if !direct.is_empty() {
         ui::warn(format!(
-            "these jars belong to no repository. If they are direct-URL dependencies, Coursier tests \
+            "these jars have no POM. If they are direct-URL dependencies, Coursier tests \
              their address even when it is offline, and the build will fail:{}\n\
              hint: publish them to a repository, or fetch them in Nix and add them to unmanagedClasspath",
             ui::list(direct)

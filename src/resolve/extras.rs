@@ -48,19 +48,13 @@ impl Resolver<'_> {
             return Ok(None);
         };
         if launcher.version.as_ref() != Some(&version) {
-            self.shelve(launcher.remember(&version, &self.request.project, &self.shelf.tools()));
-        }
-        if let Some(pin) = self
-            .request
-            .project
-            .pin(tool)?
-            .filter(|pin| *pin != version)
-        {
-            ui::warn(format!(
-                "the project pins {tool} {pin}, but {} is {version}; the lock works with {version} only\n\
-                 hint: pass --mill, or take it off PATH, to lock with the pinned version",
-                launcher.program.display()
-            ));
+            let project = &self.request.project;
+            self.shelve(launcher.remember(&version, project, &self.shelf.tools()));
+            Launcher {
+                version: Some(version.clone()),
+                ..launcher.clone()
+            }
+            .warn_unless_pinned(project)?;
         }
 
         let mut locked = lock::Tool {

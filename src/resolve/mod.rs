@@ -108,7 +108,12 @@ impl<'a> Resolver<'a> {
             }
         }
 
-        let mut located = assemble::assemble(scanned, self.client.access, self.previous)?;
+        let mut located = assemble::assemble(
+            scanned,
+            self.client.access,
+            &request.repositories,
+            self.previous,
+        )?;
         let downloads = workspace.root().join("extras");
         let tool = launcher
             .map(|launcher| self.lock_tool(&launcher, &mut located, &workspace, &downloads))

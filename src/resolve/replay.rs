@@ -129,21 +129,21 @@ impl Replay<'_> {
             .values()
             .map(|entry| &entry.repository.cache_dir)
             .collect();
-        let mut names = BTreeMap::new();
-        for path in missing {
-            let found = roots
+        let module = |path: &CachePath| {
+            roots
                 .iter()
                 .rev()
-                .find_map(|root| Coordinates::of(path.below(root)?));
-            let name = match found {
-                Some(Coordinates { module, .. }) => module.to_string(),
-                None => path.url().unwrap_or_else(|_| path.to_string()),
-            };
-            names.entry(name).or_insert(path.name());
+                .find_map(|root| Coordinates::of(path.below(root)?))
+        };
+        let mut names: BTreeMap<&str, String> = BTreeMap::new();
+        for path in missing {
+            let name = names
+                .entry(path.name())
+                .or_insert_with(|| path.url().unwrap_or_else(|_| path.to_string()));
+            if let Some(found) = module(path) {
+                *name = format!("{} ({})", found.module, path.name());
+            }
         }
-        names
-            .into_iter()
-            .map(|(name, file)| format!("{name} ({file})"))
-            .collect()
+        names.into_values().collect()
     }
 }

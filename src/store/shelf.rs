@@ -13,6 +13,8 @@ use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
 use crate::util::ui;
 
+/// Everything lies in this one folder, since `MIF_CACHE_DIR` may name a folder that has other uses.
+const LAYOUT: &str = "downloads-v1";
 const FILES: &str = "files";
 /// An empty file for each hash that may be used as a seed.
 const SEEDS: &str = "seeds";
@@ -40,12 +42,16 @@ impl Shelf {
         )?)?)
     }
 
+    fn users_root() -> Result<PathBuf> {
+        Ok(Self::directory()?.join(LAYOUT))
+    }
+
     /// The user's shelf, or a temporary one if that is not wanted or cannot be written.
     pub fn open(temporary: bool) -> Result<Self> {
         if !temporary {
             let writable =
                 |root: PathBuf| files::staging_file(&root.join(FILES).join("probe")).map(|_| root);
-            match Self::directory().and_then(writable) {
+            match Self::users_root().and_then(writable) {
                 Ok(root) => {
                     return Ok(Self {
                         root,
@@ -64,7 +70,7 @@ impl Shelf {
 
     /// The folder for build tools on the user's shelf, which need not exist.
     pub fn users_tools() -> Option<PathBuf> {
-        Some(Self::directory().ok()?.join(TOOLS))
+        Some(Self::users_root().ok()?.join(TOOLS))
     }
 
     pub fn tools(&self) -> PathBuf {
@@ -75,14 +81,9 @@ impl Shelf {
         self.tools().join(format!("locks/{tool}-{version}.nix"))
     }
 
-    /// Deletes only what mif put there, since `MIF_CACHE_DIR` may name any folder.
     pub fn clean() -> Result<()> {
-        let root = Self::directory()?;
-        for path in [SEEDS, FILES, TOOLS].map(|name| root.join(name)) {
-            files::remove_tree(&path)
-                .with_context(|| format!("cannot delete {}", path.display()))?;
-        }
-        Ok(())
+        let root = Self::users_root()?;
+        files::remove_tree(&root).with_context(|| format!("cannot delete {}", root.display()))
     }
 
     fn path(&self, folder: &str, hash: Hash) -> PathBuf {

@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use console::{StyledObject, style};
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -23,17 +23,21 @@ enum Level {
 static LEVEL: OnceLock<Level> = OnceLock::new();
 
 /// Reads `LOG_LEVEL`.
-pub fn init() -> Result<()> {
+pub fn init() {
     let name = std::env::var("LOG_LEVEL").unwrap_or_default();
     let level = match name.trim().to_ascii_lowercase().as_str() {
         "trace" | "debug" => Level::Trace,
         "" | "info" => Level::Info,
         "warn" | "warning" => Level::Warn,
         "error" => Level::Error,
-        _ => bail!("LOG_LEVEL is `{name}`\nhint: use trace, info, warn or error"),
+        // Other programs read this variable too, so it is no reason to stop.
+        _ => {
+            return warn(format!(
+                "LOG_LEVEL=`{name}` is ignored\nhint: use trace, info, warn or error"
+            ));
+        }
     };
     LEVEL.get_or_init(|| level);
-    Ok(())
 }
 
 fn enabled(level: Level) -> bool {

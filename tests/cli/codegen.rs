@@ -134,6 +134,11 @@ fn a_file_that_is_not_what_the_repository_meant_is_named() {
             "PK\u{3}\u{4} and no more of it, although it is long".to_owned(),
             "a-1.jar: it is truncated",
         ),
+        (
+            "a-1.jar",
+            r#"{"errors": []}"#.to_owned(),
+            "a-1.jar: it is a JSON error page",
+        ),
         ("a-1.jar", String::new(), "a-1.jar: it is truncated"),
         (
             "a-1.pom",
@@ -295,4 +300,44 @@ fn a_mirror_is_undone_where_its_original_can_be_told() {
         "codegen --cache cache --mirror https://bob:hunter22@a.example",
         "https://bob:****@a.example` is not FROM=TO",
     );
+}
+
+#[test]
+fn a_merge_that_repeats_a_directory_is_mended() {
+    let sandbox = with_one_artifact();
+    sandbox.mif(CODEGEN, 0);
+    let sound = sandbox.read("lock.nix");
+    sandbox.write(
+        "lock.nix",
+        sound.replace(
+            "  \"org/a/1\" = {",
+            "  \"org/a/1\" = { };\n  \"org/a/1\" = {",
+        ),
+    );
+    sandbox.refuses("list", "is defined twice");
+    sandbox.mif(CODEGEN, 0);
+    assert_eq!(sandbox.read("lock.nix"), sound);
+}
+
+#[test]
+fn a_listing_keeps_a_version_that_another_repository_served() {
+    let sandbox = with_one_artifact();
+    let versions =
+        "<versioning><versions><version>1</version><version>2</version></versions></versioning>";
+    sandbox.write(
+        "cache/https/b.example/org/a/maven-metadata.xml",
+        format!("<metadata><artifactId>a</artifactId>{versions}</metadata>"),
+    );
+    sandbox.write(
+        "cache/https/c.example/org/a/maven-metadata.xml",
+        "<html>Log in</html>",
+    );
+    sandbox.write(&format!("{MAVEN}/org/direct/1/direct-1.jar"), "x");
+    let stderr = sandbox.mif(CODEGEN, 0).stderr;
+    assert!(
+        stderr.contains("c.example/org/a/maven-metadata.xml is left out")
+            && stderr.contains("direct-1.jar"),
+        "{stderr}"
+    );
+    assert!(sandbox.read("lock.nix").contains(r#"versions = [ "1" ];"#));
 }

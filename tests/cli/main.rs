@@ -95,3 +95,26 @@ fn init_never_overwrites_a_flake() {
     sandbox.refuses("init --module other", "flake.nix exists already");
     assert_eq!(sandbox.read("flake.nix"), flake);
 }
+
+#[test]
+fn the_tool_is_recognised_from_the_files() {
+    let directive = "//> using dep org::a:1\n";
+    let scala_cli = "Would run scala-cli --power compile --test --server=false --jvm=system .";
+    for (files, expected) in [
+        (
+            &["build.sbt"][..],
+            "Would run sbt Test/compile\n".to_owned(),
+        ),
+        (&["build.sbt", "build.mill"], "Would run mill -i".to_owned()),
+        (&["src/A.scala", "README.md"], format!("{scala_cli}\n")),
+        (
+            &["script.sc", "notes/guide.md"],
+            format!("{scala_cli} notes/guide.md\n"),
+        ),
+    ] {
+        let sandbox = Sandbox::new();
+        files.iter().for_each(|name| sandbox.write(name, directive));
+        let stderr = sandbox.mif("run --dry-run", 0).stderr;
+        assert!(stderr.starts_with(&expected), "{stderr}");
+    }
+}

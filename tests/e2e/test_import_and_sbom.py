@@ -60,4 +60,4 @@ def test_the_sbom_of_a_real_lock_is_valid(locked_example, locker):
     components = validated(locker("sbom", "-p", locked_example("hello")).stdout)
     text = components["pkg:maven/org.apache.commons/commons-text@1.12.0"]
     assert text["licenses"][0]["license"]["name"] == "Apache-2.0"
-    assert (locker.cache / "files" / text["hashes"][0]["content"]).is_file()
+    assert (locker.cache / "downloads-v1/files" / text["hashes"][0]["content"]).is_file()

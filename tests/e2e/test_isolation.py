@@ -4,8 +4,10 @@ import json
 import os
 import subprocess
 
+import pytest
 from support import central, git, snapshot, write
 from support.projects import DOWNLOAD, yaml_project
+from support.repository import pom
 
 
 def inside(mif, project, script, **options):
@@ -48,11 +50,15 @@ def test_git_gives_the_same_version_in_the_copy(mif, tmp_path):
     git(top, "tag", "v1.2.3")
     git(top, "worktree", "add", "-q", "../linked")
     git(tmp_path / "linked", "commit", "-qm", "second", "--allow-empty")
+    git(tmp_path / "linked", "-c", "protocol.file.allow=always", "submodule", "add", "-q", top, "module")
+    git(top, "remote", "add", "origin", "https://bob:hunter22@git.example/x")
+    (top / "absolute").symlink_to(top / "sub")
     before = snapshot(top)
 
-    assert inside(mif, top, "git describe --tags --dirty; git tag written") == "v1.2.3\n"
+    assert inside(mif, top, "git describe --tags --dirty; git tag written; touch absolute/written; grep hunter22 .git/config || true") == "v1.2.3\n"
     assert inside(mif, top / "sub", "git describe --tags; git rev-parse --show-prefix") == "v1.2.3\nsub/\n"
-    assert inside(mif, tmp_path / "linked", "git describe --tags").startswith("v1.2.3-1-g")
+    outer, inner = inside(mif, tmp_path / "linked", "git describe --tags --dirty; git -C module describe --tags").split()
+    assert outer.startswith("v1.2.3-1-g") and inner == "v1.2.3"
     assert snapshot(top) == before
 
 
@@ -102,6 +108,7 @@ def test_commands_are_recorded_appended_and_replayed(mif, tmp_path):
     assert "holds a password" in refused and "hunter22" not in refused
 
 
+@pytest.mark.slow
 def test_mill_on_path_wins_over_the_pin_with_a_warning(mif, tmp_path):
     project = yaml_project(tmp_path / "project", [], **{"mill-version": "1.1.5"})
     # A wrapper does not show its version, so mif has to learn it from the run.
@@ -113,7 +120,7 @@ def test_mill_on_path_wins_over_the_pin_with_a_warning(mif, tmp_path):
     assert "the project pins Mill 1.1.5" in result.stderr and "Downloaded 100 files" in result.stderr
     report = json.loads((mif.home / "run.json").read_text())
     assert report["millVersion"] == "1.1.0"
-    assert os.path.isfile(f"{report['sourcePath']}/build.mill.yaml") and os.path.isdir(f"{report['ivyCachePath']}/https")
+    assert os.path.isfile(f"{report['sourcePath']}/build.mill.yaml") and os.path.isdir(f"{report['ivyCachePath']}/cache/https")
     assert report["sourcePath"].startswith(report["workDir"])
 
     assert "up to date" in mif("run", "-p", project, env=env).stderr
@@ -125,5 +132,12 @@ def test_the_pinned_mill_comes_through_maven_when_no_repository_is_named(mif, tm
     command = ["--", "mill", "-i", "--version"]
     env = {"COURSIER_EXTRA_MIRRORS": "", "COURSIER_REPOSITORIES": "ivy2Local", "MAVEN_OPTS": f"-Duser.home={os.path.expanduser('~')}"}
     output = mif("run", "-p", project, *command, env=env, status=2).stderr
-    assert "Fetching com.lihaoyi:mill-dist:0.12.17:exe with Maven" in output
+    assert "Running Maven to fetch com.lihaoyi:mill-dist:0.12.17:exe" in output
     assert "Mill Build Tool version 0.12.17" in output and "downloaded nothing" in output
+
+
+def test_a_listed_repository_is_not_taken_for_the_mirror_at_its_address(mif, tmp_path):
+    project = write(tmp_path / "project", {"cache/https/repo.example/m/org/example/a/1/a-1.pom": pom("a", "1")})
+    flags = ["--mirror", "https://other.example=https://repo.example", "--", "sh", "-c", 'cp -r cache/. "$COURSIER_CACHE"']
+    mif("run", *flags, cwd=project, env={"COURSIER_REPOSITORIES": "https://repo.example/m"})
+    assert list(mif.files(project / "lock.nix")) == ["https://repo.example/m/org/example/a/1/a-1.pom"]

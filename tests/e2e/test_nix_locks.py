@@ -190,6 +190,18 @@ def test_the_hooks_keep_their_timing_and_layout(nix, small_lock):
     ]
 
 
+def test_each_lock_keeps_its_repositories(nix, small_lock, tmp_path):
+    _, plain = small_lock
+    recorded = plain.read_text().replace("format = 1;", 'format = 1; repositories = [ "https://repo.example" ];')
+    company = write(tmp_path, {"company.nix": recorded}) / "company.nix"
+
+    def seen(*locks):
+        return nix.script('echo "${COURSIER_REPOSITORIES-unset}"', " ".join(f"(ivy-gather {literal(lock)})" for lock in locks))
+
+    assert (seen(plain), seen(company)) == ("unset\n", "https://repo.example\n")
+    assert seen(company, plain) == seen([company, plain]) == "https://repo.example|ivy2Local|central\n"
+
+
 def test_a_lock_saved_on_windows_builds_alike(nix, small_lock, tmp_path):
     _, lock = small_lock
     saved = write(tmp_path, {"saved.nix": ("\ufeff" + lock.read_text().replace("\n", "\r\n")).encode()}) / "saved.nix"

@@ -89,6 +89,7 @@ def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve,
     ]
 
 
+@pytest.mark.slow
 def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, nix, serve, tmp_path):
     authority = Authority(tmp_path / "authority")
     public, mirror = serve(), serve("/mirror", login=f"bob:{PASSWORD}", tls=authority.tls)
@@ -99,14 +100,14 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
     locker("run", *flags, "-o", tmp_path / "outside.nix")
     public.requests.clear()
 
-    config = write(
-        tmp_path / "config/coursier",
-        {
-            "mirror.properties": f"\ufeffm.from = {public.url}/ \r\n\r\nm.to = {mirror.url} \r\n".encode(),
-            "credentials.properties": f"\ufeffc.host=127.0.0.1 \r\nc.username=bob\r\nc.password={PASSWORD}\r\n".encode(),
-        },
-    )
     with Proxy(mirror) as proxy:
+        config = write(
+            tmp_path / "config/coursier",
+            {
+                "mirror.properties": f"\ufeffm.from = {public.url}/ \r\n\r\nm.to = {proxy.url} \r\n".encode(),
+                "credentials.properties": f"\ufeffc.host=repo.example \r\nc.username=bob\r\nc.password={PASSWORD}\r\n".encode(),
+            },
+        )
         env = {
             "XDG_CONFIG_HOME": config.parent,
             "https_proxy": proxy.origin,
@@ -116,10 +117,9 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
             "LOG_LEVEL": "trace",
         }
         result = locker("run", *flags, "--keep-workdir", "-j", tmp_path / "run.json", env=env)
-        assert len(proxy.requests) >= 2  # Coursier's, and mif's own for the other platform
 
     assert (project / "lock.nix").read_bytes() == (tmp_path / "outside.nix").read_bytes()
-    assert public.requests == [] and "lib-a-1.0-mac.jar" in mirror.downloads()
+    assert public.requests == [] and mirror.downloads() == ["lib-a-1.0-linux.jar", "lib-a-1.0-mac.jar", "lib-a-1.0.pom"]
     written = [*snapshot(locker.home / "tmp").values(), (tmp_path / "run.json").read_bytes(), result.stderr.encode()]
     assert not any(PASSWORD.encode() in content for content in written if isinstance(content, bytes))
 
@@ -162,6 +162,7 @@ object app extends JavaModule {{
     assert printed(nix.build(project_build(project, "mill -i app.run lib-a lib-b lib-c"))) == ["lib-a 1.0", "lib-b 1.0", "lib-c 1.0"]
 
 
+@pytest.mark.slow
 def test_what_cannot_work_offline_gets_a_warning(warm_mif, serve, tmp_path):
     repository = serve()
     jdk = io.BytesIO()

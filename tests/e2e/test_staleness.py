@@ -102,3 +102,17 @@ def test_branches_merge_in_the_artifact_lines_and_a_conflict_is_regenerated(mif,
     mif("run", cwd=project)
     assert mif("list", cwd=project).stdout == "".join(f"org:{name} 1\n" for name in "abmnxy")
     assert 'watch = [ "*.sh" ];' in (project / "lock.nix").read_text() and "bundle = {" in (project / "lock.nix").read_text()
+
+
+@pytest.mark.parametrize(
+    "name, before, irrelevant, relevant",
+    [
+        ("script.sc", "//> using dep a:b:1\nprintln(1)", "//> using dep a:b:1\nprintln(2)", "//> using dep a:b:2\nprintln(1)"),
+        ("project/build.properties", "sbt.version=1.1.1", "\ufeffsbt.version=1.1.1 \r\n\r\n", "sbt.version=1.1.2"),
+    ],
+)
+def test_other_tools_have_their_own_build_files(name, before, irrelevant, relevant, mif, tmp_path):
+    project = write(tmp_path / "project", {name: before})
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
+    mif("check", cwd=write(project, {name: irrelevant}))
+    assert mif("check", cwd=write(project, {name: relevant}), status=1).stdout == f"{name} changed\n"

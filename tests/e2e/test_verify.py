@@ -30,6 +30,7 @@ def locked(tmp_path_factory, locker):
         yield mif, project, repository
 
 
+@pytest.mark.slow
 def test_a_direct_download_is_caught(locked):
     mif, project, repository = locked
     repository.requests.clear()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[3]
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
-MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "release/mif"))
+MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "debug/mif"))
 MILL = "1.1.0"
 OLD_MILL = "0.12.17"
 

@@ -4,7 +4,6 @@ import select
 import socket
 import ssl
 import subprocess
-import urllib.parse
 
 from .repository import Handler, Server
 
@@ -20,7 +19,7 @@ class Authority:
 
         new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
         run(f"{new} -subj /CN=authority -keyout ca.key -out ca.pem")
-        extensions = "-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+        extensions = "-addext subjectAltName=IP:127.0.0.1,DNS:repo.example -addext basicConstraints=CA:FALSE"
         run(f"{new} -subj /CN=server -CA ca.pem -CAkey ca.key {extensions} -keyout server.key -out server.pem")
         run("cat /etc/ssl/certs/ca-certificates.crt ca.pem > bundle.pem")
         run('install -m644 "$(dirname "$(readlink -f "$(command -v keytool)")")/../lib/security/cacerts" store')
@@ -35,8 +34,7 @@ class Tunnel(Handler):
         if self.path != self.server.allowed:
             return self.answer(403)
         self.server.requests.append(self.path)
-        host, port = self.path.rsplit(":", 1)
-        with socket.create_connection((host, int(port))) as far:
+        with socket.create_connection(self.server.far) as far:
             self.send_response(200)
             self.end_headers()
             for _ in range(100_000):
@@ -51,8 +49,9 @@ class Tunnel(Handler):
 
 
 class Proxy(Server):
-    """Tunnels to one loopback repository, and nowhere else."""
+    """Tunnels to one loopback repository, and nowhere else. No other way leads to `url`."""
 
     def __init__(self, repository):
-        self.allowed = urllib.parse.urlsplit(repository.url).netloc
+        self.far, self.allowed = repository.server_address, f"repo.example:{repository.server_port}"
+        self.url = repository.url.replace("127.0.0.1", "repo.example")
         super().__init__(Tunnel)
