@@ -11,7 +11,9 @@
 }@arguments:
 let
   cache = ivy-gather (builtins.removeAttrs arguments [ "name" ]);
-  byPath = builtins.groupBy (file: lib.removePrefix "${file.root}/" file.path) (builtins.attrValues cache.lockedFiles);
+  byPath = builtins.groupBy (file: lib.removePrefix "${file.root}/" file.path) (
+    builtins.attrValues cache.lockedFiles
+  );
   link =
     path: files:
     let

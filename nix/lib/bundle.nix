@@ -13,7 +13,9 @@
 let
   downloads = builtins.filter (file: file ? download) files;
   lines = line: builtins.concatStringsSep "" (map line downloads);
-  digest = builtins.substring 0 32 (builtins.hashString "sha256" (lines (file: "${file.path} ${file.download.hash}\n")));
+  digest = builtins.substring 0 32 (
+    builtins.hashString "sha256" (lines (file: "${file.path} ${file.download.hash}\n"))
+  );
   quote = text: ''"${builtins.replaceStrings [ "\\" "\"" ] [ "\\\\" "\\\"" ] text}"'';
   hex = import ./hex.nix;
 in
@@ -34,6 +36,8 @@ else
       "requests"
       "checksums"
     ];
-    requests = lines (file: "url = ${quote (mirrored file.download.url)}\noutput = ${quote file.path}\n");
+    requests = lines (
+      file: "url = ${quote (mirrored file.download.url)}\noutput = ${quote file.path}\n"
+    );
     checksums = lines (file: "${hex file.download.hash}  ${file.path}\n");
   } (builtins.readFile ../scripts/bundle.sh)

@@ -9,7 +9,9 @@
 }:
 let
   trim = lib.removeSuffix "/";
-  longestFirst = builtins.sort (a: b: builtins.stringLength a > builtins.stringLength b) (builtins.attrNames mirrors);
+  longestFirst = builtins.sort (a: b: builtins.stringLength a > builtins.stringLength b) (
+    builtins.attrNames mirrors
+  );
   prefixes = map (from: "${trim from}/") longestFirst;
   targets = map (from: "${trim mirrors.${from}}/") longestFirst;
 in

@@ -28,7 +28,9 @@ let
       listing = import ./maven-listing.nix {
         group = builtins.replaceStrings [ "/" ] [ "." ] (dirOf directory);
         artifact = baseNameOf directory;
-        versions = map baseNameOf (builtins.filter (other: dirOf other == directory) (builtins.attrNames json.artifacts));
+        versions = map baseNameOf (
+          builtins.filter (other: dirOf other == directory) (builtins.attrNames json.artifacts)
+        );
       };
       download = name: hash: {
         inherit hash;
@@ -42,10 +44,17 @@ let
           path = "${root}/${escape "${directory}/${name}"}";
           key = path;
         }
-        // (if name == "maven-metadata.xml" && !lib.hasSuffix "SNAPSHOT" directory then { inherit listing; } else { download = download name hash; });
+        // (
+          if name == "maven-metadata.xml" && !lib.hasSuffix "SNAPSHOT" directory then
+            { inherit listing; }
+          else
+            { download = download name hash; }
+        );
       isChecksum = name: builtins.match ".*[.](sha1|md5|sha256|sha512|asc)" name != null;
     in
-    map (name: file name artifact.files.${name}) (builtins.filter (name: !isChecksum name) (builtins.attrNames artifact.files));
+    map (name: file name artifact.files.${name}) (
+      builtins.filter (name: !isChecksum name) (builtins.attrNames artifact.files)
+    );
 in
 if known then
   builtins.concatLists (lib.mapAttrsToList filesOf json.artifacts)

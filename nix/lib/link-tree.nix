@@ -29,5 +29,7 @@ runCommand name {
   ];
   directories = lines directories;
   links = lines (map (link: "${link.source}\n${link.path}") links);
-  comparisons = lines (builtins.concatMap (link: map (other: "${other}\n${link.path}") link.alternatives) links);
+  comparisons = lines (
+    builtins.concatMap (link: map (other: "${other}\n${link.path}") link.alternatives) links
+  );
 } (builtins.readFile ../scripts/link-tree.sh)

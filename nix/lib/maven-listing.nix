@@ -17,7 +17,9 @@ builtins.toFile "maven-metadata.xml" (
     + tag "artifactId" artifact
     + tag "versioning" (
       newest "latest" newestFirst
-      + newest "release" (builtins.filter (version: builtins.match ".*SNAPSHOT" version == null) newestFirst)
+      + newest "release" (
+        builtins.filter (version: builtins.match ".*SNAPSHOT" version == null) newestFirst
+      )
       + tag "versions" oldestFirst
     )
   )

@@ -6,7 +6,9 @@
 files:
 let
   first = builtins.head files;
-  hashes = lib.unique (map (file: file.download.hash) (builtins.filter (file: file ? download) files));
+  hashes = lib.unique (
+    map (file: file.download.hash) (builtins.filter (file: file ? download) files)
+  );
   listings = lib.unique (map (file: file.listing) files);
 
   texts = map builtins.readFile listings;
@@ -46,4 +48,7 @@ else if builtins.all (file: file ? listing) files then
 else if builtins.length hashes > 1 then
   disagree (builtins.concatStringsSep " and " hashes)
 else
-  first // { alternatives = builtins.filter (file: first ? directory || file ? directory) (builtins.tail files); }
+  first
+  // {
+    alternatives = builtins.filter (file: first ? directory || file ? directory) (builtins.tail files);
+  }

@@ -42,7 +42,11 @@ stdenvNoCC.mkDerivation (
     ]
     ++ arguments.nativeBuildInputs or [ ];
     buildInputs = [ ivyCacheEnv ] ++ arguments.buildInputs or [ ];
-    passthru = { inherit ivyCacheEnv; } // base.passthru or { } // arguments.passthru or { };
+    passthru = {
+      inherit ivyCacheEnv;
+    }
+    // base.passthru or { }
+    // arguments.passthru or { };
     meta = base.meta or { } // arguments.meta or { };
   }
 )

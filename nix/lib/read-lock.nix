@@ -39,7 +39,9 @@ let
             inherit (entry) root;
             path = key;
           }
-          // (if entry.file ? arguments then { download = entry.file.arguments; } else { listing = entry.file; })
+          // (
+            if entry.file ? arguments then { download = entry.file.arguments; } else { listing = entry.file; }
+          )
         )
       ]
     else if entry ? arguments.passthru.installPath then
@@ -54,8 +56,7 @@ let
         files = import ./json-lock.nix { inherit lib fail; } (builtins.fromJSON text);
       }
     else if header.format or newestFormat > newestFormat then
-      fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}"
-        "Please upgrade mif: update the flake input that provides its overlay."
+      fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}" "Please upgrade mif: update the flake input that provides its overlay."
     else
       {
         inherit header;
@@ -64,7 +65,10 @@ let
 
   checked =
     file:
-    if builtins.match "https?/[^\n]+" file.path != null && builtins.match ".*/[.][.]?(/.*)?" file.path == null then
+    if
+      builtins.match "https?/[^\n]+" file.path != null
+      && builtins.match ".*/[.][.]?(/.*)?" file.path == null
+    then
       file
     else
       fail "has the path `${file.path}`, which is not inside a Coursier cache" "Write the lock anew with `mif run --force`.";

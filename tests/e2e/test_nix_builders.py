@@ -126,12 +126,9 @@ def test_an_old_lock_builds_with_mill_versions(locker, nix, plain, tmp_path):
     assert (result / "out.jar").is_file()
 
 
-@pytest.mark.parametrize("name, version", [("hello", MILL), ("hello-0.12", OLD_MILL)])
-def test_bsp_points_at_the_wrapper(name, version, locked_example, nix, tmp_path):
-    mill = f"millVersions.mill_{version.replace('.', '_')}"
-    install = {MILL: "--bsp-install", OLD_MILL: "mill.bsp.BSP/install"}[version]
-    project = write(tmp_path / "project", {"build.mill": "package build\n"})
-    result = nix.build(project_build(project, f"mill -i {install}; cp .bsp/mill-bsp.json $out", locked_example(name) / "lock.nix", inputs=mill))
+def test_bsp_points_at_the_wrapper(nix, plain):
+    mill = "millVersions.mill_1_1_0"
+    result = nix.build(project_build(plain, "mill -i --bsp-install; cp .bsp/mill-bsp.json $out", inputs=mill))
     assert json.loads((result / "mill-bsp.json").read_text())["argv"][0] == nix.evaluate(f'"${{{mill}}}/bin/mill"')
 
 

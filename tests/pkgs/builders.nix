@@ -28,7 +28,13 @@ let
           stdenv = ./stdenv;
         }
       );
-      package = derived // { passthru = attrs.passthru or { }; meta = attrs.meta or { }; } // attrs.passthru or { };
+      package =
+        derived
+        // {
+          passthru = attrs.passthru or { };
+          meta = attrs.meta or { };
+        }
+        // attrs.passthru or { };
     in
     package;
 in
@@ -48,12 +54,15 @@ in
     hostPlatform = platform;
   };
 
-  runCommand = name: attrs: buildCommand: mkDerivation ({ inherit name buildCommand; } // attrs);
+  runCommand =
+    name: attrs: buildCommand:
+    mkDerivation ({ inherit name buildCommand; } // attrs);
   writeText = name: text: final.runCommand name { inherit text; } ''printf %s "$text" > "$out"'';
   mkShell =
     attrs:
-    final.runCommand "nix-shell" (attrs // { nativeBuildInputs = attrs.packages or [ ] ++ attrs.nativeBuildInputs or [ ]; })
-      "touch $out";
+    final.runCommand "nix-shell" (
+      attrs // { nativeBuildInputs = attrs.packages or [ ] ++ attrs.nativeBuildInputs or [ ]; }
+    ) "touch $out";
   makeSetupHook =
     {
       name,

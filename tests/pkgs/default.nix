@@ -6,7 +6,9 @@
 }:
 let
   lib = import ./lib.nix;
-  base = final: { inherit lib; } // import ./builders.nix { inherit lib system; } final // import ./tools.nix final;
+  base =
+    final:
+    { inherit lib; } // import ./builders.nix { inherit lib system; } final // import ./tools.nix final;
   final = builtins.foldl' (prev: overlay: prev // overlay final prev) (base final) overlays;
 in
 final

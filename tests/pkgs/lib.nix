@@ -9,19 +9,24 @@ rec {
   optionalAttrs = condition: set: if condition then set else { };
   toList = value: if builtins.isList value then value else [ value ];
   unique = builtins.foldl' (seen: item: seen ++ optional (!builtins.elem item seen) item) [ ];
-  findFirst = wanted: default: items: builtins.head (builtins.filter wanted items ++ [ default ]);
+  findFirst =
+    wanted: default: items:
+    builtins.head (builtins.filter wanted items ++ [ default ]);
   mapAttrsToList = f: set: builtins.attrValues (builtins.mapAttrs f set);
   genAttrs = names: f: builtins.mapAttrs (name: _: f name) (builtins.groupBy (name: name) names);
 
   hasPrefix = prefix: text: substring 0 (stringLength prefix) text == prefix;
-  removePrefix = prefix: text: if hasPrefix prefix text then substring (stringLength prefix) (-1) text else text;
+  removePrefix =
+    prefix: text: if hasPrefix prefix text then substring (stringLength prefix) (-1) text else text;
   hasSuffix =
     suffix: text:
     let
       start = stringLength text - stringLength suffix;
     in
     start >= 0 && substring start (-1) text == suffix;
-  removeSuffix = suffix: text: if hasSuffix suffix text then substring 0 (stringLength text - stringLength suffix) text else text;
+  removeSuffix =
+    suffix: text:
+    if hasSuffix suffix text then substring 0 (stringLength text - stringLength suffix) text else text;
   escapeShellArg = word: "'${builtins.replaceStrings [ "'" ] [ "'\\''" ] (toString word)}'";
   escapeShellArgs = words: toString (map escapeShellArg words);
 
@@ -31,7 +36,10 @@ rec {
       result = f arguments;
       override = changes: makeOverridable f (arguments // changes);
     in
-    (if builtins.isFunction result then { __functor = _: result; } else result) // { inherit override; };
+    (if builtins.isFunction result then { __functor = _: result; } else result)
+    // {
+      inherit override;
+    };
 
   licenses.asl20.spdxId = "Apache-2.0";
   platforms.unix = [ ];

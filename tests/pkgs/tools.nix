@@ -1,7 +1,8 @@
 # Packages, as links to the host's programs.
 final:
 let
-  host = name: final.runCommand name { } ''mkdir -p "$out/bin"; ln -s "/usr/bin/${name}" "$out/bin/"'';
+  host =
+    name: final.runCommand name { } ''mkdir -p "$out/bin"; ln -s "/usr/bin/${name}" "$out/bin/"'';
 in
 (import ./lib.nix).genAttrs [
   "cargo"
