@@ -7,8 +7,9 @@ pub use super::value::quote;
 use super::{Content, FORMAT, Header, Lock, Repository};
 use crate::cache::listing::Listing;
 
+/// nixfmt would wrap the longer lines, and a file is easier to review and to merge on one.
 const OPENING: &str = "# Written by mif. Run `mif run` to update it, or to resolve a merge conflict in it.\n\
-    { fetchurl }:\nlet\n";
+    /*nixfmt:disable*/\n{ fetchurl }:\nlet\n";
 
 type Directories<'a> = BTreeMap<&'a str, Vec<(String, Value)>>;
 

@@ -296,7 +296,10 @@ fn a_mirror_is_undone_where_its_original_can_be_told() {
     );
     sandbox.mif("codegen --cache cache -o new.nix", 0);
     assert!(!sandbox.read("new.nix").contains("one.example"));
-    sandbox.write(file, "m.from=https://one.example\nm.to=\"https://repo.example\"");
+    sandbox.write(
+        file,
+        "m.from=https://one.example\nm.to=\"https://repo.example\"",
+    );
     sandbox.refuses(CODEGEN, "`m.to` is not an address");
     sandbox.write(file, "m.from=https://one.example");
     sandbox.refuses(CODEGEN, "lacks `m.to`");

@@ -44,7 +44,8 @@ def test_example(name, locker, nix, tmp_path):
             offline.append((command, expected))
     commands = "\n".join(command for command, _ in offline)
     log = (nix.build(project_build(project, commands, inputs="cache.launcher jre")) / "log").read_text()
-    assert {line for _, expected in offline for line in expected} <= set(log.splitlines()), log
+    # Mill puts a task's number before its lines.
+    assert all(f"{line}\n" in log for _, expected in offline for line in expected), log
     assert "up to date" in locker("run", "-p", project).stderr
 
 

@@ -78,7 +78,7 @@ def test_a_new_flake_builds_the_project(source, checkout, locked_example, locker
 
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["package", "git"])
-def test_an_installed_mif_locks_a_project(source, checkout, mif, tmp_path):
+def test_an_installed_mif_locks_a_project(source, checkout, warm_mif, tmp_path):
     env = os.environ | {"CARGO_TARGET_DIR": str(TARGET / "e2e/install")}
     if source == "package":
         subprocess.run(["cargo", "package", "--no-verify", "--locked"], cwd=checkout, env=env, check=True)
@@ -88,8 +88,8 @@ def test_an_installed_mif_locks_a_project(source, checkout, mif, tmp_path):
         where = ["--git", f"file://{checkout}"]
     subprocess.run(["cargo", "install", "--locked", "--debug", "--root", tmp_path, *where], env=env, check=True)
     project = example("yaml", tmp_path)
-    subprocess.run([tmp_path / "bin/mif", "run", "--no-store"], cwd=project, env=mif.env, check=True)
-    assert "com.google.auto.value:auto-value 1.11.0\n" in mif("list", "-p", project).stdout
+    subprocess.run([tmp_path / "bin/mif", "run", "--no-store"], cwd=project, env=warm_mif.env, check=True)
+    assert "com.google.auto.value:auto-value 1.11.0\n" in warm_mif("list", "-p", project).stdout
 
 
 def test_bump_adds_stable_mills_with_the_hash_of_their_download(checkout, serve, tmp_path):
