@@ -164,43 +164,29 @@ impl Mirrors {
 fn from_file(path: &Path) -> Result<Vec<Mirror>> {
     let values = text::read_properties(path)?;
     let mut mirrors = Vec::new();
-    let ids = values.keys().filter_map(|key| key.strip_suffix(".to").or_else(|| key.strip_suffix(".from")));
+    let ids = values.keys().filter_map(|key| {
+        key.strip_suffix(".to")
+            .or_else(|| key.strip_suffix(".from"))
+    });
     for id in ids.collect::<BTreeSet<_>>() {
         let field = |name: &str| {
-            let value = values.get(&format!("{id}.{name}")).with_context(|| format!("{} lacks `{id}.{name}`", path.display()))?;
+            let value = values
+                .get(&format!("{id}.{name}"))
+                .with_context(|| format!("{} lacks `{id}.{name}`", path.display()))?;
             let is_address = |text: &str| text == EVERY_REPOSITORY || url::Url::parse(text).is_ok();
             ensure!(
-                value.trim().trim_end_matches(';').split(';').map(str::trim).all(is_address),
+                value
+                    .trim()
+                    .trim_end_matches(';')
+                    .split(';')
+                    .map(str::trim)
+                    .all(is_address),
                 "{}: `{id}.{name}` is not an address\nhint: write it without quotes",
                 path.display()
             );
             Ok(value)
         };
         let (from, to) = (field("from")?, field("to")?);
-        let kind = if mirror.whole_root { "maven" } else { "tree" };
-            [
-                ("from", mirror.from.as_str()),
-                ("to", &mirror.to),
-                ("type", kind),
-            ]
-            .map(|(key, value)| text::property_line(&format!("mirror{index}.{key}"), value))
-            .concat()
-        };
-        [&self.given, &self.configured]
-            .map(|mirrors| mirrors.iter().enumerate().map(entry).collect())
-    }
-}
-
-fn from_file(path: &Path) -> Result<Vec<Mirror>> {
-    let values = text::read_properties(path)?;
-    let mut mirrors = Vec::new();
-    for (id, to) in values
-        .iter()
-        .filter_map(|(key, to)| Some((key.strip_suffix(".to")?, to)))
-    {
-        let from = values
-            .get(&format!("{id}.from"))
-            .with_context(|| format!("{} lacks `{id}.from`", path.display()))?;
         let kind = values
             .get(&format!("{id}.type"))
             .map_or("tree", |kind| kind.trim());
