@@ -59,7 +59,7 @@ def cold_nix_builds(folder: Path) -> None:
         def cold(name: str, lock: Path, prefetch: bool = False) -> float:
             nix = Nix(folder / name)
             # The package set's own derivations would come from a binary cache.
-            nix.build(f"[ curl cacert (ivy-gather {literal(warm_up)}) ]")
+            nix.build(f"[ curl cacert perl (ivy-gather {literal(warm_up)}) ]")
 
             def build() -> None:
                 if prefetch:
@@ -138,7 +138,9 @@ def scanning(folder: Path) -> None:
 
     unvalidated = median(codegen)
     validate_as_coursier_does()
-    baseline, scan, directories = median(openssl), median(codegen), seconds(lambda: hash_each_directory(cache))
+    # In turns, so that a change in the machine's speed affects both.
+    baseline, scan = map(statistics.median, zip(*[(seconds(openssl), seconds(codegen)) for _ in range(25)]))
+    directories = seconds(lambda: hash_each_directory(cache))
     row("Scanning: `openssl dgst -sha256` on every core", baseline, "baseline")
     row("one `nix hash path` a directory", directories)
     row("`mif codegen`", scan, f"{scan / baseline:.2f} of openssl, {directories / scan:.0f} times faster than Nix")

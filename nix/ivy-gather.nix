@@ -2,24 +2,12 @@
 {
   lib,
   callPackage,
-  runCommand,
-  fetchurl,
-  curl,
-  cacert,
   configure-mill-env-hook,
   defaultMirrors,
 }:
 let
   script = import ./lib/script.nix { inherit lib; };
-  lockedFiles = import ./lib/locked-files.nix {
-    inherit
-      lib
-      runCommand
-      fetchurl
-      curl
-      cacert
-      ;
-  };
+  lockedFiles = callPackage ./lib/locked-files.nix { };
 
   gather =
     {
@@ -83,7 +71,7 @@ let
         }
       ) paths;
     in
-    import ./lib/link-tree.nix { inherit runCommand; } {
+    callPackage ./lib/link-tree.nix { } {
       name = "build-ivy-cache-env";
       prefix = "cache";
       links = lib.mapAttrsToList link (builtins.listToAttrs withoutUser // files);

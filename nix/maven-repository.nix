@@ -1,7 +1,7 @@
 # The files of locks as one plain Maven repository.
 {
   lib,
-  runCommand,
+  callPackage,
   ivy-gather,
   configure-mill-env-hook,
 }:
@@ -25,7 +25,7 @@ let
       alternatives = map (other: other.source) (file.alternatives or [ ]);
     };
 in
-import ./lib/link-tree.nix { inherit runCommand; } {
+callPackage ./lib/link-tree.nix { } {
   inherit name;
   prefix = ".";
   links = lib.mapAttrsToList link byPath;

@@ -1,7 +1,7 @@
 # A tree of real directories and symlinks to files, with a setup hook.
 #
 # The lists reach the builder as files, so their length meets no limit on arguments or environment.
-{ runCommand }:
+{ runCommand, perl }:
 {
   name,
   # The tree's place in the output.
@@ -14,20 +14,18 @@
 }:
 let
   lines = items: builtins.concatStringsSep "" (map (item: "${item}\n") items);
-  directories = builtins.attrNames (builtins.groupBy (link: dirOf link.path) links);
 in
 runCommand name {
   inherit hook propagated passthru;
   tree = prefix;
+  nativeBuildInputs = [ perl ];
   preferLocalBuild = true;
   __structuredAttrs = false;
   passAsFile = [
-    "directories"
     "links"
     "comparisons"
     "hook"
   ];
-  directories = lines directories;
   links = lines (map (link: "${link.source}\n${link.path}") links);
   comparisons = lines (
     builtins.concatMap (link: map (other: "${other}\n${link.path}") link.alternatives) links

@@ -7,7 +7,8 @@ curl --parallel --parallel-immediate --parallel-max 16 --location --fail --retry
   --create-dirs --no-progress-meter --cacert "$certificates" ${NIX_CURL_FLAGS-} \
   --config "$requestsPath" || true
 # This names each file that is missing or wrong, which neither curl nor Nix would.
-if ! sha256sum --check --quiet "$checksumsPath"; then
+split --elide-empty-files --number="r/$NIX_BUILD_CORES" "$checksumsPath" "$TMPDIR/share-"
+if ! printf '%s\0' "$TMPDIR"/share-* | xargs -0 -n 1 -P 0 sha256sum --check --quiet; then
   echo "mif: these files could not be fetched with their locked hashes." >&2
   echo "Check the network and \`mirrors\`, or lock again with \`mif run --force\`." >&2
   exit 1

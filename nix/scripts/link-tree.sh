@@ -1,8 +1,14 @@
 # shellcheck shell=bash disable=SC2154
 mkdir -p "$out/$tree" "$out/nix-support"
 cd "$out/$tree" || exit
-xargs -r -d '\n' mkdir -p -- <"$directoriesPath"
-xargs -r -d '\n' -n 2 -P "$NIX_BUILD_CORES" ln -sT -- <"$linksPath"
+
+# One `ln` for each file would take longer than all the rest of a build from a full store.
+perl -MFile::Basename -MFile::Path=make_path -e '
+  while (defined(my $source = <STDIN>)) {
+    chomp($source, my $path = <STDIN>);
+    make_path(dirname($path));
+    symlink($source, $path) or die "cannot link $path: $!\n";
+  }' <"$linksPath"
 
 while IFS= read -r other && IFS= read -r path; do
   if ! cmp -s "$other" "$path"; then

@@ -1,7 +1,6 @@
 //! Hashes a payload, and refuses one that is not what the repository meant to send.
 
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 use sha1::Digest;
@@ -78,7 +77,7 @@ pub fn checked_hash(payload: &Payload) -> Result<Hash> {
             !start.trim_ascii_start().starts_with(b"{\""),
             "it is a JSON error page, not the artifact"
         );
-        if start.starts_with(b"PK\x03\x04") && !has_zip_end(&payload.file)? {
+        if start.starts_with(b"PK\x03\x04") && !has_zip_end(payload)? {
             bail!("it is truncated: the archive has no end record");
         }
     }
@@ -141,10 +140,9 @@ fn is_html(start: &[u8]) -> bool {
         .any(|tag| rest.starts_with(tag))
 }
 
-fn has_zip_end(path: &Path) -> Result<bool> {
+fn has_zip_end(payload: &Payload) -> Result<bool> {
     use std::os::unix::fs::FileExt;
-    let file = std::fs::File::open(path)?;
-    let length = file.metadata()?.len();
+    let (file, length) = (std::fs::File::open(&payload.file)?, payload.size);
     let mut tail = vec![0; length.min(ZIP_TAIL) as usize];
     file.read_exact_at(&mut tail, length.saturating_sub(ZIP_TAIL))?;
     Ok(tail

@@ -37,19 +37,27 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
     payloads.sort_by(|a, b| a.path.cmp(&b.path));
 
     let bar = ui::progress("Hashing", Some(payloads.len()));
-    let results: Vec<Result<(Option<Content>, Option<CachePath>)>> = payloads
-        .par_iter()
-        .with_max_len(4)
-        .map(|payload| {
-            bar.inc(1);
-            Ok((content(payload, &payloads)?, repository_root(payload)))
-        })
+    // The largest go first, so that no core is left with one of them at the end.
+    let mut queue: Vec<(u64, usize)> = payloads
+        .iter()
+        .map(|payload| payload.size)
+        .zip(0..)
+        .collect();
+    queue.sort_unstable_by(|a, b| b.cmp(a));
+    let examine = |payload: &Payload| -> Result<_> {
+        Ok((content(payload, &payloads)?, repository_root(payload)))
+    };
+    let results: BTreeMap<usize, _> = queue
+        .into_iter()
+        .par_bridge()
+        .map(|(_, index)| (index, examine(&payloads[index])))
+        .inspect(|_| bar.inc(1))
         .collect();
     drop(bar);
 
     let mut found = Vec::new();
     let mut faults = Vec::new();
-    for (payload, result) in payloads.into_iter().zip(results) {
+    for (payload, result) in payloads.into_iter().zip(results.into_values()) {
         match result {
             Ok((Some(content), root)) => found.push((payload, content, root)),
             Ok((None, _)) => {}

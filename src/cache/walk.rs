@@ -13,6 +13,7 @@ use crate::util::ui;
 pub struct Payload {
     pub path: CachePath,
     pub file: PathBuf,
+    pub size: u64,
     /// The names of the auxiliary files that belong to it.
     pub auxiliary: Vec<String>,
 }
@@ -101,6 +102,7 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
                 .chain(starting(format!(".{name}")))
                 .collect(),
             path: CachePath::new(&format!("{relative}/{name}"))?,
+            size: file.metadata().with_context(|| cannot_read(&file))?.len(),
             file,
         });
     }

@@ -40,6 +40,7 @@ pub fn fetch(
     }
     let payload = Payload {
         path,
+        size: file.metadata()?.len(),
         file,
         auxiliary: Vec::from_iter(has_checksum.then_some(checksum_name)),
     };

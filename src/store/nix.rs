@@ -3,21 +3,22 @@
 //! A fixed-output path depends only on a name and a hash, so any user may add one. Everything goes
 //! through `nix-store`, which honours `NIX_REMOTE` and the user's Nix settings.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::mpsc;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::lock::{Download, Lock};
 use crate::remote::in_parallel;
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
-use crate::util::{interrupt, ui};
+use crate::util::interrupt;
 
 /// Arguments for one process, far below any system's limit.
-const BATCH: usize = 500;
+const BATCH: usize = 1000;
 
 pub struct NixStore {
     program: PathBuf,
@@ -64,20 +65,12 @@ impl NixStore {
             .into_iter()
             .collect();
 
-        // `nix-store` names a path after its file, and two files may share a name.
         let staging = Scratch::new()?;
         let absent: Vec<(&String, &Download)> = by_path
             .iter()
             .filter(|(path, _)| missing.contains(*path))
             .collect();
-        let staged = in_parallel("Collecting", &absent, |(_, file)| {
-            let staged = staging.path().join(file.hash.hex()).join(file.store_name());
-            files::link_or_copy(&locate(file)?, &staged).map(|()| staged)
-        })?;
-        let spinner = ui::progress("Adding to the Nix store", None);
-        let added = self.run(&["--add-fixed", "sha256"], &staged)?;
-        ensure_paths(&added, absent.iter().map(|(path, _)| *path))?;
-        drop(spinner);
+        self.add_files(&absent, &locate, staging.path())?;
 
         if let Some((path, name)) = bundle.filter(|(path, _)| missing.contains(path)) {
             let tree = staging.path().join(name);
@@ -91,6 +84,58 @@ impl NixStore {
         Ok(Added {
             new: absent.len(),
             present: by_path.len() - absent.len(),
+        })
+    }
+
+    /// Adds what has arrived while the rest is still being collected. Only one `nix-store` runs at a
+    /// time, since several would wait for each other at the store's database.
+    fn add_files(
+        &self,
+        absent: &[(&String, &Download)],
+        locate: impl Fn(&Download) -> Result<PathBuf> + Sync,
+        staging: &Path,
+    ) -> Result<()> {
+        // `nix-store` names a path after its file, and two files may share a name.
+        let mut uses: HashMap<String, usize> = HashMap::new();
+        let mut place = |name: String| {
+            let number = uses
+                .entry(name.to_lowercase())
+                .and_modify(|uses| *uses += 1)
+                .or_default();
+            staging.join(format!("{number}/{name}"))
+        };
+        let work: Vec<_> = absent
+            .iter()
+            .map(|&(path, file)| (path, file, place(file.store_name())))
+            .collect();
+
+        let (sender, arrived) = mpsc::channel::<(&String, PathBuf)>();
+        std::thread::scope(|scope| {
+            let adder = scope.spawn(move || {
+                while let Ok(first) = arrived.recv() {
+                    let (paths, staged): (Vec<&String>, Vec<PathBuf>) =
+                        [first].into_iter().chain(arrived.try_iter()).unzip();
+                    ensure_paths(
+                        &self.run(&["--add-fixed", "sha256"], &staged)?,
+                        paths.into_iter(),
+                    )?;
+                }
+                Ok(())
+            });
+            let collected = in_parallel(
+                "Adding to the Nix store",
+                &work,
+                move |(path, file, staged)| {
+                    files::link_or_copy(&locate(file)?, staged)?;
+                    sender
+                        .send((path, staged.clone()))
+                        .map_err(|_| anyhow!("nix-store has stopped"))
+                },
+            );
+            let added: Result<()> = adder
+                .join()
+                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            added.and(collected.map(drop))
         })
     }
 

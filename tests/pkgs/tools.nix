@@ -10,6 +10,7 @@ in
   "curl"
   "maven"
   "nixfmt-tree"
+  "perl"
   "python3"
   "rustc"
   "rustfmt"
