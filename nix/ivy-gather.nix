@@ -54,11 +54,6 @@ let
       );
       repositories = builtins.concatMap (header: header.repositories or [ ]) headers;
 
-      link = path: file: {
-        inherit path;
-        inherit (file) source;
-        alternatives = map (other: other.source) (file.alternatives or [ ]);
-      };
       # A build that had its login when it was locked may have none offline, and look under the bare host.
       withoutUser = builtins.concatMap (
         path:
@@ -74,7 +69,7 @@ let
     callPackage ./lib/link-tree.nix { } {
       name = "build-ivy-cache-env";
       prefix = "cache";
-      links = lib.mapAttrsToList link (builtins.listToAttrs withoutUser // files);
+      files = builtins.listToAttrs withoutUser // files;
       propagated = [ configure-mill-env-hook ];
       hook =
         script

@@ -14,21 +14,11 @@ let
   byPath = builtins.groupBy (file: lib.removePrefix "${file.root}/" file.path) (
     builtins.attrValues cache.lockedFiles
   );
-  link =
-    path: files:
-    let
-      file = import ./lib/merge.nix { inherit lib; } files;
-    in
-    {
-      inherit path;
-      inherit (file) source;
-      alternatives = map (other: other.source) (file.alternatives or [ ]);
-    };
 in
 callPackage ./lib/link-tree.nix { } {
   inherit name;
   prefix = ".";
-  links = lib.mapAttrsToList link byPath;
+  files = builtins.mapAttrs (_: import ./lib/merge.nix { inherit lib; }) byPath;
   propagated = [ configure-mill-env-hook ];
   hook = import ./lib/script.nix { inherit lib; } {
     mifHasIvy = toString (builtins.any (lib.hasSuffix "/ivys/ivy.xml") (builtins.attrNames byPath));

@@ -6,14 +6,21 @@
   name,
   # The tree's place in the output.
   prefix,
-  # A list of `{ path, source, alternatives }`. Each alternative must have the bytes of `source`.
-  links,
+  # For each path, a file with a `source`. Any `alternatives` of it must have the same bytes.
+  files,
   hook,
   propagated,
   passthru,
 }:
 let
-  lines = items: builtins.concatStringsSep "" (map (item: "${item}\n") items);
+  # Two lines, the source and the path, for each file that `choose` gives.
+  pairs =
+    choose:
+    builtins.concatStringsSep "" (
+      builtins.concatMap (path: map (file: "${file.source}\n${path}\n") (choose files.${path})) (
+        builtins.attrNames files
+      )
+    );
 in
 runCommand name {
   inherit hook propagated passthru;
@@ -26,8 +33,6 @@ runCommand name {
     "comparisons"
     "hook"
   ];
-  links = lines (map (link: "${link.source}\n${link.path}") links);
-  comparisons = lines (
-    builtins.concatMap (link: map (other: "${other}\n${link.path}") link.alternatives) links
-  );
+  links = pairs (file: [ file ]);
+  comparisons = pairs (file: file.alternatives or [ ]);
 } (builtins.readFile ../scripts/link-tree.sh)

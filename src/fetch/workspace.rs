@@ -8,9 +8,8 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
-use super::{network, process};
-use crate::project::pins::MILL_VERSION_FILES;
-use crate::project::{Project, Tool};
+use super::{mill, network, process};
+use crate::project::Project;
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, proxy};
 use crate::util::files::{self, Scratch};
@@ -128,7 +127,8 @@ impl Workspace {
         }
         workspace.inherit_java_options();
         if project.is_mill() {
-            workspace.prepare_for_mill(project)?;
+            let variables = mill::prepare_copy(project, &workspace.source)?;
+            workspace.variables.extend(variables);
         }
         Ok(workspace)
     }
@@ -262,42 +262,6 @@ impl Workspace {
                 .iter()
                 .any(|name| option.starts_with(&format!("-D{name}=")))
         });
-    }
-
-    fn prepare_for_mill(&mut self, project: &Project) -> Result<()> {
-        // This file wins over every other setting of the JVM, so no build file needs editing.
-        files::replace(&self.source.join(".mill-jvm-version"), "system\n")?;
-        let script = project.root().join("mill");
-        if let Ok(text) = text::read(&script)
-            && text.contains("DEFAULT_MILL_VERSION")
-        {
-            let mode = self
-                .source
-                .join("mill")
-                .metadata()
-                .map(|meta| meta.permissions());
-            files::replace(&self.source.join("mill"), &text)?;
-            mode.into_iter()
-                .try_for_each(|mode| std::fs::set_permissions(self.source.join("mill"), mode))?;
-            // The native launcher ignores JAVA_TOOL_OPTIONS, and would use the real home.
-            if let Some(pin) = project.pin(Tool::Mill)?.filter(|_| text.contains("-jvm")) {
-                self.set("MILL_VERSION", format!("{pin}-jvm"));
-            }
-        }
-        // Mill and its script take a byte-order mark or a blank line for part of the setting.
-        for name in MILL_VERSION_FILES
-            .into_iter()
-            .chain([".mill-jvm-opts", ".mill-opts"])
-        {
-            let path = self.source.join(name);
-            if path.is_file() && !files::parent(&path).is_symlink() {
-                let lines: String = text::filled_lines(&text::read(&path)?)
-                    .flat_map(|line| [line, "\n"])
-                    .collect();
-                files::replace(&path, lines)?;
-            }
-        }
-        Ok(())
     }
 
     pub fn run(&self, step: Step) -> Result<()> {

@@ -5,11 +5,13 @@
 
 mod results;
 mod select;
+mod settings;
 
 use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 
+pub use self::settings::prepare_copy;
 use super::failure::BuildFailure;
 use super::launcher::{Finder, Launcher, Origin};
 use super::workspace::{Step, Workspace};
