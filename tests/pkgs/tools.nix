@@ -25,7 +25,7 @@ in
     ln -s "$(dirname "$(dirname "$(readlink -f /usr/bin/javac)")")"/* "$out"
   '';
   cacert = final.runCommand "cacert" { } ''
-    install -Dm644 /etc/ssl/certs/ca-certificates.crt "$out/etc/ssl/certs/ca-bundle.crt"
+    install -Dm644 /host-certificates "$out/etc/ssl/certs/ca-bundle.crt"
   '';
 
   installShellFiles = final.makeSetupHook { name = "install-shell-files"; } ./install-shell-files.sh;

@@ -9,7 +9,9 @@ from pathlib import Path
 from . import MIF, OFFLINE_JVM, ROOT, central
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
-HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl", *glob.glob("/etc/java*")]
+# Never add /etc/ssl itself. Nix 2.26 makes a mount point for its certificates there, and through a
+# bind mount that empties the host's own bundle.
+HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl/certs/java", *glob.glob("/etc/java*")]
 
 
 def literal(value):
@@ -26,7 +28,8 @@ def literal(value):
 class Nix:
     def __init__(self, root):
         self.root = root
-        paths = [path for path in HOST if os.path.exists(path)] + [f"/mif-under-test={MIF}"]
+        paths = [path for path in HOST if os.path.exists(path)]
+        paths += [f"/mif-under-test={MIF}", "/host-certificates=/etc/ssl/certs/ca-certificates.crt"]
         settings = {
             "sandbox": "true",
             "sandbox-fallback": "false",
