@@ -52,11 +52,14 @@ def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):
     assert list(mif.files(project / "lock.nix")) == ["https://repo.example/a", "https://repo.example/b"]
 
 
-def test_changed_bytes_stop_a_forced_run(mif, tmp_path):
+def test_changed_bytes_fail_a_full_check_and_stop_a_forced_run(mif, tmp_path):
     fetch = 'cd "$COURSIER_CACHE"; mkdir -p https/repo.example; echo $BYTES > https/repo.example/a'
     project = write(tmp_path / "project", {"fetch.sh": fetch})
     mif("run", "--", "sh", "fetch.sh", cwd=project, env={"BYTES": "1"})
     (old,) = mif.files(project / "lock.nix").values()
+
+    mif("check", "--full", cwd=project, env={"BYTES": "1"})
+    assert mif("check", "--full", cwd=project, env={"BYTES": "2"}, status=1).stdout == "Changed https://repo.example/a (a modified)\n"
 
     message = mif("run", "--force", cwd=project, env={"BYTES": "2"}, status=2).stderr
     assert list(mif.files(project / "lock.nix").values()) == [old]
