@@ -54,7 +54,7 @@ def test_the_package_has_completions_and_man_pages(nix):
     assert any(name.startswith("mif-run.1") for name in installed)
 
 
-@pytest.mark.parametrize("source", ["init", "template"])
+@pytest.mark.parametrize("source", [pytest.param("init", marks=pytest.mark.slow), "template"])
 def test_a_new_flake_builds_the_project(source, checkout, locked_example, locker, nix, tmp_path):
     project = yaml_project(tmp_path / "my app", [])
     # The example's lock has Mill and its workers, and the store has that lock's files.

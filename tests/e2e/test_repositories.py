@@ -13,6 +13,8 @@ from support.nix import literal, project_build
 from support.projects import MAIN, yaml_project
 from support.repository import depends_on, jar, pom
 
+pytestmark = pytest.mark.slow
+
 PASSWORD = "s3cret-pa55word"
 
 
@@ -89,7 +91,6 @@ def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve,
     ]
 
 
-@pytest.mark.slow
 def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, nix, serve, tmp_path):
     authority = Authority(tmp_path / "authority")
     public, mirror = serve(), serve("/mirror", login=f"bob:{PASSWORD}", tls=authority.tls)
@@ -133,7 +134,6 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
     assert derivations.returncode == 1, derivations.stdout
 
 
-@pytest.mark.slow
 def test_logins_in_variables_and_in_the_build_stay_out_of_the_lock(locker, nix, serve, tmp_path):
     inline, by_realm, in_build = (serve(login=f"{user}:{PASSWORD}") for user in ("ann", "bob", "cy"))
     for repository, name in ((inline, "lib-a"), (by_realm, "lib-b"), (in_build, "lib-c")):
@@ -162,7 +162,6 @@ object app extends JavaModule {{
     assert printed(nix.build(project_build(project, "mill -i app.run lib-a lib-b lib-c"))) == ["lib-a 1.0", "lib-b 1.0", "lib-c 1.0"]
 
 
-@pytest.mark.slow
 def test_what_cannot_work_offline_gets_a_warning(warm_mif, serve, tmp_path):
     repository = serve()
     jdk = io.BytesIO()
@@ -194,7 +193,6 @@ object app extends JavaModule {{
     assert f"the build will fail:\n  {repository.url}/files/direct.jar" in message
 
 
-@pytest.mark.slow
 def test_a_full_check_sees_a_new_release(warm_mif, serve, tmp_path):
     repository = serve()
     repository.publish("lib-a", "1.0")
@@ -207,7 +205,6 @@ def test_a_full_check_sees_a_new_release(warm_mif, serve, tmp_path):
     assert snapshot(project) == before
 
 
-@pytest.mark.slow
 def test_an_error_page_that_coursier_saved_is_refused(warm_mif, serve, tmp_path):
     repository = serve()
     repository.publish("lib-a", "1.0")
