@@ -1,6 +1,7 @@
 //! Runs a build tool in isolation, so that its Coursier cache holds what the build needs and no more.
 
 pub mod failure;
+mod jit;
 pub mod launcher;
 mod maven;
 pub mod mill;

@@ -115,7 +115,8 @@ fn forward(pipe: impl Read + Send + 'static, shown: bool, sender: SyncSender<(St
             let line = secrets::redact(console::strip_ansi_codes(&text).trim_end());
             bytes.clear();
             // The JVM echoes its option variables, whatever they hold.
-            if !line.contains("Picked up J") && sender.send((line, shown)).is_err() {
+            let is_echo = line.contains("Picked up J") || super::jit::is_announcement(&line);
+            if !is_echo && sender.send((line, shown)).is_err() {
                 return;
             }
         }

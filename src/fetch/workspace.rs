@@ -8,7 +8,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
-use super::{mill, network, process};
+use super::{jit, mill, network, process};
 use crate::project::Project;
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, proxy};
@@ -43,15 +43,6 @@ const TOOLCHAIN_HOMES: [(&str, &str); 3] = [
     ("RUSTUP_HOME", ".rustup"),
     ("ASDF_DATA_DIR", ".asdf"),
     ("MISE_DATA_DIR", ".local/share/mise"),
-];
-
-/// Keeps the optimising compiler for the very hottest code. It cannot be turned off, because TLS is
-/// several times slower without it.
-const SHORT_LIVED_JVM: [&str; 4] = [
-    "-XX:Tier4InvocationThreshold=1000000",
-    "-XX:Tier4MinInvocationThreshold=2000",
-    "-XX:Tier4CompileThreshold=2000000",
-    "-XX:Tier4BackEdgeThreshold=2000000",
 ];
 
 pub enum Network<'a> {
@@ -274,11 +265,12 @@ impl Workspace {
         } else {
             step.words
         };
-        let tuning = SHORT_LIVED_JVM
-            .iter()
-            .filter(|_| step.short_lived)
-            .map(ToString::to_string);
-        let options: Vec<String> = tuning.chain(self.java_options.iter().cloned()).collect();
+        let mut options = if step.short_lived {
+            jit::options(self.root())?
+        } else {
+            Vec::new()
+        };
+        options.extend_from_slice(&self.java_options);
 
         let mut command = Command::new(&words[0]);
         command

@@ -1,0 +1,43 @@
+//! Tunes HotSpot's compilers for a JVM that ends within a minute or so.
+//!
+//! Such a JVM spends more on the optimising compiler, and on the profiling code that feeds it, than
+//! it gets back. But downloads are several times slower without that compiler, so it is kept for
+//! them alone: ciphers, digests, and the `Array.fill` with which Coursier zeroes a megabyte a request.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::util::files;
+
+const DIRECTIVES: &str = r#"[
+  {
+    match: ["com/sun/crypto/provider/*.*", "sun/security/provider/*.*", "*scala/Array$.fill"],
+    c2: { Exclude: false }
+  },
+  { match: "*.*", c2: { Exclude: true } }
+]
+"#;
+
+const OPTIONS: [&str; 4] = [
+    // Java 8 has no directives.
+    "-XX:+IgnoreUnrecognizedVMOptions",
+    "-XX:+UnlockDiagnosticVMOptions",
+    // The JVM announces the directives, and a build may parse the stdout of a JVM that it starts.
+    "-XX:+DisplayVMOutputToStderr",
+    // So that Coursier's call of `fill` is inlined, although other callers came first.
+    "-XX:TypeProfileWidth=8",
+];
+
+/// The JVM's options. They name a file, which is written into `folder`.
+pub fn options(folder: &Path) -> Result<Vec<String>> {
+    let file = folder.join("compiler-directives.json");
+    files::write(&file, DIRECTIVES)?;
+    let directives = format!("-XX:CompilerDirectivesFile={}", file.display());
+    Ok([&OPTIONS.map(str::to_owned)[..], &[directives]].concat())
+}
+
+/// Whether a line of output is the JVM's answer to these options.
+pub fn is_announcement(line: &str) -> bool {
+    line.ends_with(" compiler directives added")
+}
