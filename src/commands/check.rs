@@ -1,6 +1,6 @@
 use anyhow::Result;
 
-use super::{Outcome, verify};
+use super::{Outcome, remedy};
 use crate::cli::{CheckArgs, RecipeArgs};
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -30,7 +30,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         .iter()
         .flat_map(|reason| [reason, "\n"])
         .collect();
-    let mut remedy = Vec::new();
+    let mut flags = Vec::new();
     if args.full {
         // A temporary shelf, so that nothing is written and no cached file hides a changed one.
         let (access, shelf) = (super::access(&args.mirrors)?, Shelf::open(true)?);
@@ -38,7 +38,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         let resolver = Resolver::new(&request, &client, &shelf, &lock);
         let fresh = resolver.resolve()?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh)).to_text();
-        remedy.push("--force".to_owned());
+        flags.push("--force".to_owned());
     } else if let Some(program) = staleness.unknown_version {
         ui::warn(format!(
             "the version of {} was not compared, because it cannot be told without running it",
@@ -51,9 +51,9 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     ui::data(&report)?;
-    let remedy = verify::remedy(&args.lock.project, args.lock.lock.as_ref(), &remedy);
+    let command = remedy::command(&args.lock.project, args.lock.lock.as_ref(), &flags);
     ui::error(&anyhow::anyhow!(
-        "{} is stale\nhint: update it with `{remedy}`",
+        "{} is stale\nhint: update it with `{command}`",
         path.display()
     ));
     Ok(Outcome::Differs)

@@ -1,4 +1,4 @@
-//! One file for each command.
+//! One file for each command. `output` and `remedy` are parts that several share.
 
 mod cache;
 mod check;
@@ -12,6 +12,7 @@ mod list;
 mod normalize;
 mod output;
 mod prefetch;
+mod remedy;
 mod run;
 mod sbom;
 mod verify;

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Outcome, fetch, output, verify};
+use super::{Outcome, fetch, output, remedy};
 use crate::cli::RunArgs;
 use crate::fetch::workspace::Workspace;
 use crate::lock::Lock;
@@ -60,14 +60,14 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         job: request.job(),
         finder: resolver.finder(),
         keep_workdir: flags.keep_workdir,
-        remedy: verify::remedy(
+        remedy: remedy::command(
             &flags.project,
             args.codegen_path.as_ref(),
-            &verify::compiling(&request.job()),
+            &remedy::compiling(&request.job()),
         ),
     };
     if current {
-        let files = verify::obtain(&existing.lock, &shelf, &client)?;
+        let files = shelf.obtain_all(&existing.lock, &client)?;
         return replay(&existing.lock)
             .run(|file| Ok(&files[file.path]))
             .map(Outcome::of_check);

@@ -1,20 +1,14 @@
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-
 use anyhow::Result;
 
-use super::Outcome;
-use crate::cache::path::CachePath;
-use crate::cli::{ProjectArgs, RecipeArgs, VerifyArgs};
-use crate::fetch::Job;
-use crate::lock::{Download, Lock, read};
+use super::{Outcome, remedy};
+use crate::cli::{RecipeArgs, VerifyArgs};
+use crate::lock::{Lock, read};
 use crate::project::Project;
-use crate::remote::{Client, in_parallel};
+use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::replay::Replay;
 use crate::resolve::request::Request;
 use crate::store::Shelf;
-use crate::util::ui;
 
 pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let project = Project::open(&args.lock.project.project_dir)?;
@@ -31,14 +25,14 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let request = Request::new(project, &flags, args.mill.clone(), &lock.header, &path)?;
 
     let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);
-    let files = obtain(&lock, &shelf, &client)?;
+    let files = shelf.obtain_all(&lock, &client)?;
     let resolver = Resolver::new(&request, &client, &shelf, &lock);
     let replay = Replay {
         lock: &lock,
         job: request.job(),
         finder: resolver.finder(),
         keep_workdir: args.keep_workdir,
-        remedy: remedy(
+        remedy: remedy::command(
             &args.lock.project,
             args.lock.lock.as_ref(),
             &additions(args, &request, &lock)?,
@@ -54,7 +48,7 @@ fn additions(args: &VerifyArgs, request: &Request, lock: &Lock) -> Result<Vec<St
     let job = request.job();
     let mut flags = Vec::new();
     if job.tasks != lock.header.recipe.tasks {
-        flags.extend(task_flags(job.tasks.iter().cloned()));
+        flags.extend(remedy::task_flags(job.tasks.iter().cloned()));
     }
     if job.commands != lock.header.recipe.commands {
         flags.extend(["--append", "--"].map(str::to_owned));
@@ -62,48 +56,8 @@ fn additions(args: &VerifyArgs, request: &Request, lock: &Lock) -> Result<Vec<St
     }
     let current = request.staleness(lock)?.reasons.is_empty();
     Ok(if flags.is_empty() && current {
-        compiling(&job)
+        remedy::compiling(&job)
     } else {
         flags
     })
-}
-
-/// The flags that make `mif run` do all that a replay does. Only for Mill is that more than it did.
-pub(super) fn compiling(job: &Job) -> Vec<String> {
-    let targets = job.targets.iter().filter(|_| job.project.is_mill());
-    let compile = targets
-        .map(|target| format!("{target}.compile"))
-        .filter(|task| !job.tasks.contains(task));
-    let tasks = task_flags(job.tasks.iter().cloned().chain(compile));
-    [vec!["--force".to_owned()], tasks].concat()
-}
-
-fn task_flags(tasks: impl Iterator<Item = String>) -> Vec<String> {
-    tasks.flat_map(|task| ["--task".to_owned(), task]).collect()
-}
-
-/// A `mif run` command for the same project and lock.
-pub(super) fn remedy(project: &ProjectArgs, lock: Option<&PathBuf>, flags: &[String]) -> String {
-    let mut words = vec!["mif".to_owned(), "run".to_owned()];
-    let project = Some(&project.project_dir).filter(|folder| *folder != Path::new("."));
-    for (flag, path) in [("-p", project), ("-o", lock)] {
-        words.extend(
-            path.into_iter()
-                .flat_map(|path| [flag.to_owned(), path.display().to_string()]),
-        );
-    }
-    ui::shell_words(&[&words, flags].concat())
-}
-
-/// Every file of a lock, on the shelf.
-pub(super) fn obtain(
-    lock: &Lock,
-    shelf: &Shelf,
-    client: &Client,
-) -> Result<HashMap<CachePath, PathBuf>> {
-    let downloads: Vec<Download> = lock.downloads().collect();
-    let files = in_parallel("Collecting", &downloads, |file| {
-        Ok((file.path.clone(), shelf.obtain(file, client)?))
-    })?;
-    Ok(files.into_iter().collect())
 }

@@ -3,12 +3,14 @@
 //! A file is named by its SHA-256, appears by a rename and is checked each time that it is taken, so
 //! any number of runs can share the shelf without a lock.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::lock::Download;
-use crate::remote::Client;
+use crate::cache::path::CachePath;
+use crate::lock::{Download, Lock};
+use crate::remote::{Client, in_parallel};
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
 use crate::util::ui;
@@ -115,6 +117,15 @@ impl Shelf {
         } else {
             Ok(())
         }
+    }
+
+    /// Every file of a lock.
+    pub fn obtain_all(&self, lock: &Lock, client: &Client) -> Result<HashMap<CachePath, PathBuf>> {
+        let downloads: Vec<Download> = lock.downloads().collect();
+        let files = in_parallel("Collecting", &downloads, |file| {
+            Ok((file.path.clone(), self.obtain(file, client)?))
+        })?;
+        Ok(files.into_iter().collect())
     }
 
     /// A locked file, from the shelf or else from its repository.
