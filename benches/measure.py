@@ -14,7 +14,7 @@ from pathlib import Path
 import workload
 from support import central, write
 from support.mif import Mif
-from support.nix import Nix, literal
+from support.nix import WHILE_EVALUATING, Nix, literal
 from support.projects import example, old_nix_lock
 from support.repository import Repository
 
@@ -56,7 +56,7 @@ def cold_nix_builds(folder: Path) -> None:
         old = old_nix_lock(Nix(folder / "hashing"), repository.payloads(), "fetchMaven", folder)
         warm_up = write(folder, {"empty.nix": "{ fetchurl }: { mif.format = 1; }"}) / "empty.nix"
 
-        def cold(name: str, lock: Path, prefetch: bool = False) -> float:
+        def cold(name: str, lock: Path, prefetch: bool = False, fetchurl: str = "null") -> float:
             nix = Nix(folder / name)
             # The package set's own derivations would come from a binary cache.
             nix.build(f"[ curl cacert perl (ivy-gather {literal(warm_up)}) ]")
@@ -64,7 +64,8 @@ def cold_nix_builds(folder: Path) -> None:
             def build() -> None:
                 if prefetch:
                     mif("prefetch", "--lock", lock, "--no-cache", env=nix.variables)
-                nix.build(f"ivy-gather {literal(lock)}")
+                gather = f"ivy-gather {{ lockFile = {literal(lock)}; fetchurl = {fetchurl}; }}"
+                nix.build(gather, env={"XDG_CACHE_HOME": str(folder / f"{name}-cache")})
 
             return seconds(build)
 
@@ -73,6 +74,7 @@ def cold_nix_builds(folder: Path) -> None:
         for name, times in [
             ("`mif prefetch`, then the build", [cold(f"prefetch{run}", lock, prefetch=True) for run in range(3)]),
             ("`--bundle`", [cold(f"bundle{run}", bundled) for run in range(3)]),
+            ("`builtins.fetchurl`", [cold(f"evaluating{run}", lock, fetchurl=WHILE_EVALUATING) for run in range(3)]),
             ("one built-in fetch a file", [cold("files", lock)]),
         ]:
             row(name, statistics.median(times), f"{baseline / statistics.median(times):.1f} times faster")

@@ -4,8 +4,8 @@ import random
 import re
 
 import pytest
-from support import write
-from support.nix import literal
+from support import ROOT, write
+from support.nix import WHILE_EVALUATING, literal
 from support.projects import old_json_lock, old_nix_lock
 from support.repository import jar, pom, sri
 
@@ -124,6 +124,34 @@ def test_mirrors_overrides_and_a_custom_fetchurl(empty_nix, serve, small_lock, t
     mirror.login = None
     assert tree(empty_nix, gather(old, ""))[f"{repository.cache_dir}/{ALPHA}"] == mirror.files[ALPHA]
     assert "`nosuch.jar` matches 0 locked files" in empty_nix.failure(gather(lock, 'overrides."nosuch.jar" = cacert;'))
+
+
+def test_nix_can_fetch_while_it_evaluates(empty_nix, small_lock, tmp_path):
+    repository, lock = small_lock
+    assert WHILE_EVALUATING in (ROOT / "docs/nix.md").read_text()
+    repository.login = "bob:password"
+    netrc = write(tmp_path, {"netrc": "machine 127.0.0.1 login bob password password\n"}) / "netrc"
+    gather = f"ivy-gather {{ lockFile = {literal(lock)}; fetchurl = {WHILE_EVALUATING}; }}"
+    env = {"XDG_CACHE_HOME": str(tmp_path / "nix-cache")}
+    log = empty_nix.attempt(gather, "--option", "netrc-file", netrc, env=env).stderr
+    assert "build-ivy-cache-env.drv" in log and "alpha-1.0.jar.drv" not in log
+
+    # The store has each file under the path that any other way of fetching gives it.
+    jar_bytes, repository.files = repository.files[ALPHA], {}
+    assert tree(empty_nix, gather) == tree(empty_nix, f"ivy-gather {literal(lock)}")
+    assert tree(empty_nix, gather)[f"{repository.cache_dir}/{ALPHA}"] == jar_bytes
+
+
+def test_a_bundle_logs_in_through_curl_flags(mif, empty_nix, small_lock, tmp_path):
+    repository, lock = small_lock
+    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
+    repository.login = "bob:password"
+    gather = f"ivy-gather {literal(lock)}"
+    assert "401" in empty_nix.failure(gather)
+    netrc = write(tmp_path, {"netrc": "machine 127.0.0.1 login bob password password\n"}) / "netrc"
+    flags = ["--option", "extra-sandbox-paths", f"/netrc={netrc}"]
+    result = empty_nix.build(gather, *flags, env={"NIX_CURL_FLAGS": "--netrc-file /netrc"})
+    assert empty_nix.read(result / "cache" / repository.cache_dir / ALPHA) == repository.files[ALPHA]
 
 
 def test_a_bundle_is_one_fetch_and_never_stale(mif, empty_nix, small_lock, tmp_path):

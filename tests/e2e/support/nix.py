@@ -13,6 +13,9 @@ PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 # bind mount that empties the host's own bundle.
 HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl/certs/java", *glob.glob("/etc/java*")]
 
+# ivy-gather's `fetchurl` for downloads that need no derivation, as docs/nix.md shows it.
+WHILE_EVALUATING = "{ name, url, hash }: builtins.fetchurl { inherit name url; sha256 = hash; }"
+
 
 def literal(value):
     """Python data as Nix text."""
