@@ -26,26 +26,27 @@ pub fn would_be_marked(payload: &Payload) -> bool {
         .any(|suffix| payload.auxiliary_file(".", suffix).is_some())
 }
 
+/// Whether Coursier has validated this file of its cache.
+pub fn is_marked(file: &Path) -> bool {
+    beside(file, "__sha1.computed").exists()
+}
+
+fn beside(file: &Path, suffix: &str) -> PathBuf {
+    let name = file.file_name().unwrap_or_default().to_string_lossy();
+    file.with_file_name(format!(".{name}{suffix}"))
+}
+
 impl Seed {
     /// Copies `source` into the cache. A link would share its access time with other runs.
     pub fn plant(cache: &Path, path: &CachePath, source: &Path) -> Result<Self> {
         let seed = Self(path.in_cache(cache));
         files::copy_atomically(source, &seed.0)?;
-        files::write(&seed.beside("__sha1"), hash::sha1_of_file(source)?)?;
+        files::write(&beside(&seed.0, "__sha1"), hash::sha1_of_file(source)?)?;
         let times = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + NEVER_READ);
         File::open(&seed.0)
             .and_then(|file| file.set_times(times))
             .with_context(|| format!("cannot set the times of {}", seed.0.display()))?;
         Ok(seed)
-    }
-
-    fn beside(&self, suffix: &str) -> PathBuf {
-        let name = self.0.file_name().unwrap_or_default().to_string_lossy();
-        self.0.with_file_name(format!(".{name}{suffix}"))
-    }
-
-    fn is_marked(&self) -> bool {
-        self.beside("__sha1.computed").exists()
     }
 
     fn was_read(&self) -> bool {
@@ -57,7 +58,8 @@ impl Seed {
 /// Deletes the seeds that were not used. Returns how many stay, or `None` if the markers cannot be
 /// trusted, and then the cache holds more than the build needs.
 pub fn remove_unused(seeds: &[Seed], cache: &Path) -> Result<Option<usize>> {
-    let (used, unused): (Vec<&Seed>, Vec<&Seed>) = seeds.iter().partition(|seed| seed.is_marked());
+    let (used, unused): (Vec<&Seed>, Vec<&Seed>) =
+        seeds.iter().partition(|seed| is_marked(&seed.0));
     let marks_anything = || -> Result<bool> {
         let marked = |payload: &Payload| payload.auxiliary_file(".", "__sha1.computed").is_some();
         Ok(
@@ -71,7 +73,7 @@ pub fn remove_unused(seeds: &[Seed], cache: &Path) -> Result<Option<usize>> {
     }
     for file in unused
         .iter()
-        .flat_map(|seed| [seed.0.clone(), seed.beside("__sha1")])
+        .flat_map(|seed| [seed.0.clone(), beside(&seed.0, "__sha1")])
     {
         if file.exists() {
             fs::remove_file(&file).with_context(|| format!("cannot delete {}", file.display()))?;

@@ -30,6 +30,7 @@ def on_host(mif, command, expected, cwd):
     env["JAVA_TOOL_OPTIONS"] += f" -Dsbt.repository.config={repositories}"
     result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     assert result.returncode == 0 and set(expected) <= set(result.stdout.splitlines()), result.stdout
+    assert "has not downloaded the compiler bridge" not in result.stdout
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from support import write
 from support.projects import yaml_project
+from support.repository import jar, pom
 
 
 def script(folder, name, text):
@@ -48,6 +49,20 @@ def test_a_target_that_matches_nothing_is_an_error(warm_mif, tmp_path):
     project = yaml_project(tmp_path / "project", [])
     message = warm_mif("run", "-p", project, "-t", "nosuch", status=2).stderr
     assert "a target matches no JVM module: nosuch" in message
+    assert not (project / "lock.nix").exists()
+
+
+@pytest.mark.slow
+def test_a_bridge_that_prepare_offline_fails_to_get_is_an_error(warm_mif, serve, tmp_path):
+    repository = serve()
+    for name in ("scala3-library_3", "scala3-compiler_3", "scaladoc_3"):
+        stem = f"org/scala-lang/{name}/3.3.99/{name}-3.3.99"
+        repository.put(f"{stem}.pom", pom(name, "3.3.99", group="org.scala-lang"))
+        repository.put(f"{stem}.jar", jar(name, ""))
+    build = 'import mill._, scalalib._\nobject app extends ScalaModule { def scalaVersion = "3.3.99" }\n'
+    project = write(tmp_path / "project", {"build.sc": build, ".mill-version": "0.11.13", "app/src/A.scala": "class A"})
+    message = warm_mif("run", "-p", project, env={"COURSIER_REPOSITORIES": f"{repository.url}|central"}, status=2).stderr
+    assert "cannot get the compiler bridge of Scala 3.3.99" in message and "`mill -i app.compile` failed" in message
     assert not (project / "lock.nix").exists()
 
 

@@ -3,13 +3,14 @@
 //! One selector that matches nothing fails a whole invocation. So the first start-up only asks which
 //! tasks there are and which of them the targets depend on, and the second runs those that download.
 
+mod bridge;
 mod results;
 mod select;
 mod settings;
 
 use std::collections::BTreeSet;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 
 pub use self::settings::prepare_copy;
 use super::failure::BuildFailure;
@@ -103,6 +104,22 @@ pub fn run(
         other => other?,
     }
     results::warn_about(&out, workspace.root());
+    compile_for_bridges(workspace, launcher, &plan)
+}
+
+fn compile_for_bridges(workspace: &Workspace, launcher: &Launcher, plan: &[String]) -> Result<()> {
+    let out = workspace.source().join("out");
+    for (version, task) in bridge::lacking(&out, &workspace.cache(), plan) {
+        ui::info(format!(
+            "Mill has not downloaded the compiler bridge of Scala {version}, so a module is compiled to get it"
+        ));
+        workspace.run(launcher.step(&["-i".to_owned(), task])).with_context(|| {
+            format!(
+                "cannot get the compiler bridge of Scala {version}, without which the build would fail offline\n\
+                 hint: check that the repositories serve it, or take another version of Scala"
+            )
+        })?;
+    }
     Ok(())
 }
 

@@ -1,10 +1,10 @@
 //! Reads the values that Mill's tasks leave in `out`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use serde_json::Value;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::fetch::workspace::JDK_REMEDY;
 use crate::util::{text, ui};
@@ -22,14 +22,38 @@ pub fn names(out: &Path, command: &str) -> Option<Vec<String>> {
     serde_json::from_value(value(&out.join(format!("{command}.json")))?).ok()
 }
 
+fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
+    WalkDir::new(out)
+        .into_iter()
+        .filter_entry(|entry| entry.path().extension().is_none_or(|end| end != "dest"))
+        .flatten()
+}
+
+/// What a module's name, `foo[2.13.16].test`, has in common with its folder, `foo/2.13.16/test`.
+pub fn module_key(name_or_folder: &str) -> String {
+    name_or_folder.replace(|c: char| !c.is_alphanumeric(), "")
+}
+
+/// The Scala version of each module that has been asked for it, by its [`module_key`].
+pub fn scala_versions(out: &Path) -> HashMap<String, String> {
+    let version = |entry: DirEntry| {
+        let folder = entry.path().parent()?.strip_prefix(out).ok()?.to_str()?;
+        Some((
+            module_key(folder),
+            value(entry.path())?.as_str()?.to_owned(),
+        ))
+    };
+    task_files(out)
+        .filter(|entry| entry.file_name() == "scalaVersion.json")
+        .filter_map(version)
+        .collect()
+}
+
 /// Warns of what the build uses and a lock cannot supply.
 pub fn warn_about(out: &Path, workspace: &Path) {
     let mut jdks = BTreeSet::new();
     let mut local_jars = BTreeSet::new();
-    let walk = WalkDir::new(out)
-        .into_iter()
-        .filter_entry(|entry| entry.path().extension().is_none_or(|end| end != "dest"));
-    for entry in walk.flatten() {
+    for entry in task_files(out) {
         match entry.file_name().to_str().unwrap_or_default() {
             "jvmId.json" | "jvmVersion.json" => {
                 let id = value(entry.path()).and_then(|id| id.as_str().map(str::to_owned));
