@@ -79,7 +79,7 @@ pub enum CacheAction {
 
 #[derive(Args)]
 pub struct ProjectArgs {
-    /// The project's folder, which is never written to
+    /// The project's folder. Builds run in a copy of it
     #[arg(short, long, value_name = "DIR", default_value = ".")]
     pub project_dir: PathBuf,
 }

@@ -59,13 +59,13 @@ pub fn run(args: &InitArgs) -> Result<()> {
     let created =
         std::fs::File::create_new(&path).and_then(|mut file| file.write_all(flake.as_bytes()));
     created.with_context(|| format!("cannot write {}", path.display()))?;
-    ui::info(format!("Wrote {}", path.display()));
+    let mut message = format!("Wrote {}", path.display());
     if args.mif_flake.is_none() {
-        ui::info(format!(
-            "hint: its input `mif` is {source}; before you share it, point that at the repository that you got mif from"
-        ));
+        message += &format!(
+            "\nhint: its input `mif` is {source}; before you share it, point that at the repository that you got mif from"
+        );
     }
-    ui::info("hint: next, run `mif run`, `git add flake.nix lock.nix` and `nix build`");
+    ui::info(message + "\nhint: next, run `mif run`, `git add flake.nix lock.nix` and `nix build`");
     Ok(())
 }
 
