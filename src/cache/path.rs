@@ -168,10 +168,6 @@ impl CachePath {
         Self::new(&format!("{}/{relative}", self.0))
     }
 
-    pub fn sibling(&self, name: &str) -> Result<Self> {
-        Self::new(&format!("{}/{name}", self.directory()))
-    }
-
     /// The first `segments` segments, and never fewer than the scheme and the host.
     pub fn prefix(&self, segments: usize) -> Self {
         let parts: Vec<&str> = self.0.split('/').take(segments.max(2)).collect();

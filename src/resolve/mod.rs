@@ -6,27 +6,26 @@ mod extras;
 mod platforms;
 pub mod replay;
 pub mod request;
+mod reuse;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use rayon::prelude::*;
 
 pub use self::platforms::SYSTEMS;
 use self::request::Request;
 use crate::cache::path::CachePath;
-use crate::cache::scan;
-use crate::cache::seed::{self, Seed};
+use crate::cache::{scan, seed};
 use crate::fetch::Goal;
 use crate::fetch::launcher::{Finder, Launcher};
 use crate::fetch::workspace::{Network, Workspace};
-use crate::lock::{Content, Header, Lock, read, write};
+use crate::lock::{Header, Lock};
 use crate::project::Tool;
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::Shelf;
-use crate::util::{files, ui};
+use crate::util::ui;
 
 /// A lock, and where each of its downloads lies on disk.
 #[derive(Default)]
@@ -172,64 +171,6 @@ impl<'a> Resolver<'a> {
             }
         }
         Ok((workspace, launcher))
-    }
-
-    /// What the last run of the same tool, in any project, took from the tool's own repository. Most
-    /// of it is the tool itself.
-    fn last_lock_of_tool(&self) -> Result<Option<Lock>> {
-        let Some(tool) = self.request.job().tool()? else {
-            return Ok(None);
-        };
-        let version = self.request.expected_version(tool)?.version;
-        Ok(version.and_then(|version| {
-            read::by_file(&self.shelf.last_lock(tool.command(), &version)).ok()
-        }))
-    }
-
-    fn save_as_last_lock(&self, lock: &Lock) -> Result<()> {
-        let Some(tool) = &lock.header.tool else {
-            return Ok(());
-        };
-        let Some(launcher) = tool.launcher.as_ref().and_then(|path| lock.files.get(path)) else {
-            return Ok(());
-        };
-        let mut files = lock.files.clone();
-        files.retain(|_, entry| entry.repository == launcher.repository);
-        let text = write::to_text(&Lock {
-            files,
-            ..Lock::default()
-        });
-        files::write_atomically(
-            &self.shelf.last_lock(&tool.name, &tool.version),
-            text.as_bytes(),
-        )
-    }
-
-    /// Puts files of earlier locks where Coursier will look, under the mirror and user of today.
-    fn plant(&self, cache: &Path) -> Result<Vec<Seed>> {
-        let mut known = self.last_lock_of_tool()?.unwrap_or_default().files;
-        known.extend(self.previous.files.clone());
-        let seeds = known.par_iter().filter_map(|(path, entry)| {
-            let Content::Download { hash, .. } = entry.content else {
-                return None;
-            };
-            let source = self.shelf.get_seed(hash).filter(|_| !path.is_snapshot())?;
-            let url = self
-                .client
-                .access
-                .mirrors
-                .forward(&path.url().ok()?, entry.repository.url.as_str());
-            let user = path.user();
-            let user = user
-                .as_deref()
-                .or(self.client.access.credentials.cache_user(&url));
-            Some(Seed::plant(
-                cache,
-                &CachePath::of_url(&url).ok()?.with_user(user),
-                &source,
-            ))
-        });
-        seeds.collect()
     }
 
     pub fn finder(&self) -> Finder<'_> {

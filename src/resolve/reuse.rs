@@ -1,0 +1,72 @@
+//! Chooses the files of earlier runs that a build starts with.
+
+use std::path::Path;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::Resolver;
+use crate::cache::path::CachePath;
+use crate::cache::seed::Seed;
+use crate::lock::{Content, Lock, read, write};
+use crate::util::files;
+
+impl Resolver<'_> {
+    /// What the last run of the same tool, in any project, took from the tool's own repository. Most
+    /// of it is the tool itself.
+    fn last_lock_of_tool(&self) -> Result<Option<Lock>> {
+        let Some(tool) = self.request.job().tool()? else {
+            return Ok(None);
+        };
+        let version = self.request.expected_version(tool)?.version;
+        Ok(version.and_then(|version| {
+            read::by_file(&self.shelf.last_lock(tool.command(), &version)).ok()
+        }))
+    }
+
+    pub(super) fn save_as_last_lock(&self, lock: &Lock) -> Result<()> {
+        let Some(tool) = &lock.header.tool else {
+            return Ok(());
+        };
+        let Some(launcher) = tool.launcher.as_ref().and_then(|path| lock.files.get(path)) else {
+            return Ok(());
+        };
+        let mut files = lock.files.clone();
+        files.retain(|_, entry| entry.repository == launcher.repository);
+        let text = write::to_text(&Lock {
+            files,
+            ..Lock::default()
+        });
+        files::write_atomically(
+            &self.shelf.last_lock(&tool.name, &tool.version),
+            text.as_bytes(),
+        )
+    }
+
+    /// Puts files of earlier locks where Coursier will look, under the mirror and user of today.
+    pub(super) fn plant(&self, cache: &Path) -> Result<Vec<Seed>> {
+        let mut known = self.last_lock_of_tool()?.unwrap_or_default().files;
+        known.extend(self.previous.files.clone());
+        let seeds = known.par_iter().filter_map(|(path, entry)| {
+            let Content::Download { hash, .. } = entry.content else {
+                return None;
+            };
+            let source = self.shelf.get_seed(hash).filter(|_| !path.is_snapshot())?;
+            let url = self
+                .client
+                .access
+                .mirrors
+                .forward(&path.url().ok()?, entry.repository.url.as_str());
+            let user = path.user();
+            let user = user
+                .as_deref()
+                .or(self.client.access.credentials.cache_user(&url));
+            Some(Seed::plant(
+                cache,
+                &CachePath::of_url(&url).ok()?.with_user(user),
+                &source,
+            ))
+        });
+        seeds.collect()
+    }
+}
