@@ -1,15 +1,15 @@
 //! Fingerprints of the files that decide a project's dependencies, and of no others.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result};
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use rayon::prelude::*;
 
-use super::{Project, SCALA_CLI_SOURCES, directives, has_ending};
+use super::{
+    MILL_SCRIPTS, Project, SCALA_CLI_SOURCES, directives, has_ending, starts_like_a_script,
+};
 use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
@@ -116,7 +116,7 @@ impl Rules {
         let sbt_definition =
             name.ends_with(".sbt") || (path.starts_with("project/") && name.ends_with(".scala"));
         let formatter = self.formatters && matches!(name, ".scalafmt.conf" | ".scalafix.conf");
-        let script = self.mill && has_ending(name, &[".scala", ".sc", ".java", ".kt", ".groovy"]);
+        let script = self.mill && has_ending(name, &MILL_SCRIPTS);
 
         if (self.mill && mill_settings) || (self.sbt && sbt_settings) {
             Some(Part::Settings)
@@ -201,14 +201,4 @@ fn fingerprint(path: &Path, part: Part, rules: &Rules) -> Result<Option<Hash>> {
         }
     };
     Ok((part == Part::Settings || !lines.is_empty()).then(|| Hash::of(lines.join("\n"))))
-}
-
-/// Looks at the first bytes alone, since a project may have many thousands of sources.
-fn starts_like_a_script(path: &Path) -> bool {
-    let mut start = [0; 16];
-    let length = File::open(path)
-        .and_then(|mut file| file.read(&mut start))
-        .unwrap_or(0);
-    let start = text::decode(&start[..length]);
-    start.starts_with("//|") || start.starts_with("#!")
 }

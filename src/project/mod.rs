@@ -6,6 +6,8 @@ mod git;
 pub mod pins;
 mod tree;
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -112,6 +114,22 @@ impl Project {
         text::read(&self.root.join(name)).is_ok_and(|text| !directives(&text).is_empty())
     }
 
+    /// Mill's single-file scripts that have a header. They are not among the build's modules.
+    pub fn mill_scripts(&self) -> Result<Vec<String>> {
+        let is_script = |name: &String| {
+            let path = self.root.join(name);
+            let is_build_file = name.ends_with(".mill.scala")
+                || name.ends_with("build.sc")
+                || name.ends_with("package.sc");
+            has_ending(name, &MILL_SCRIPTS)
+                && !is_build_file
+                && starts_like_a_script(&path)
+                && text::read(&path)
+                    .is_ok_and(|text| text.lines().any(|line| line.starts_with("//|")))
+        };
+        Ok(self.files()?.into_iter().filter(is_script).collect())
+    }
+
     /// The Markdown files that are Scala CLI sources. A README only shows code, unless it is all
     /// there is.
     pub fn markdown_sources(&self) -> Result<Vec<String>> {
@@ -127,6 +145,7 @@ impl Project {
     }
 }
 
+const MILL_SCRIPTS: [&str; 5] = [".scala", ".sc", ".java", ".kt", ".groovy"];
 const SCALA_CLI_SOURCES: [&str; 4] = [".scala", ".sc", ".java", ".md"];
 
 /// The lines with which a Scala CLI source asks for something.
@@ -135,6 +154,16 @@ fn directives(text: &str) -> Vec<&str> {
     text::filled_lines(text)
         .filter(|line| starts.iter().any(|start| line.starts_with(start)))
         .collect()
+}
+
+/// Looks at the first bytes alone, since a project may have many thousands of sources.
+fn starts_like_a_script(path: &Path) -> bool {
+    let mut start = [0; 16];
+    let length = File::open(path)
+        .and_then(|mut file| file.read(&mut start))
+        .unwrap_or(0);
+    let start = text::decode(&start[..length]);
+    start.starts_with("//|") || start.starts_with("#!")
 }
 
 pub fn has_ending(name: &str, endings: &[&str]) -> bool {

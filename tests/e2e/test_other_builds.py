@@ -55,6 +55,18 @@ def test_verify_exposes_cargo(mif, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_script_is_named_until_it_is_locked(locker, nix, tmp_path):
+    script = """//| mvnDeps: [org.apache.commons:commons-text:1.12.0]
+public class Shout { public static void main(String[] words) { System.out.println(org.apache.commons.text.WordUtils.capitalize("a script")); } }
+"""
+    project = write(yaml_project(tmp_path / "project", []), {"tools/Shout.java": script, "tools/plain.sc": "#!/bin/sh\n"})
+    message = locker("run", cwd=project).stderr
+    assert "is not locked:\n  tools/Shout.java\nhint: add a flag such as `--task tools/Shout.java:runClasspath`" in message
+    assert "warning" not in locker("run", "--task", "tools/Shout.java:runClasspath", cwd=project).stderr
+    assert "A Script\n" in (nix.build(project_build(project, "mill -i tools/Shout.java")) / "log").read_text()
+
+
+@pytest.mark.slow
 def test_a_later_mill_needs_no_table(locker, nix, tmp_path):
     project = yaml_project(tmp_path / "project", [], **{"mill-version": "1.1.5"})
     locker("run", "--", "mill", "-i", "compile", cwd=project)

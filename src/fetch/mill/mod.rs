@@ -104,7 +104,27 @@ pub fn run(
         other => other?,
     }
     results::warn_about(&out, workspace.root());
+    warn_about_scripts(job)?;
     compile_for_bridges(workspace, launcher, &plan)
+}
+
+/// `__` sounds like everything, but matches no script.
+fn warn_about_scripts(job: &Job) -> Result<()> {
+    if !job.targets.iter().any(|target| target == EVERYTHING) {
+        return Ok(());
+    }
+    let recorded = || job.tasks.iter().chain(job.commands.iter().flatten());
+    let mut scripts = job.project.mill_scripts()?;
+    scripts.retain(|script| !recorded().any(|word| word.contains(script)));
+    if let Some(first) = scripts.first() {
+        ui::warn(format!(
+            "these scripts are no modules of the build, so what they need is not locked:{}\n\
+             hint: add a flag such as `--task {}` for each that Nix has to run",
+            ui::list(&scripts),
+            ui::shell_words(&[format!("{first}:runClasspath")])
+        ));
+    }
+    Ok(())
 }
 
 fn compile_for_bridges(workspace: &Workspace, launcher: &Launcher, plan: &[String]) -> Result<()> {
