@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, Receiver};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
@@ -19,6 +19,9 @@ use crate::util::interrupt;
 
 /// Arguments for one process, far below any system's limit.
 const BATCH: usize = 1000;
+
+/// From this size on, hashing a file costs Nix much more than registering it.
+const LARGE: u64 = 512 << 10;
 
 pub struct NixStore {
     program: PathBuf,
@@ -87,8 +90,8 @@ impl NixStore {
         })
     }
 
-    /// Adds what has arrived while the rest is still being collected. Only one `nix-store` runs at a
-    /// time, since several would wait for each other at the store's database.
+    /// Adds what has arrived while the rest is still being collected. One `nix-store` takes the small
+    /// files and one the large, which mostly hashes. More would wait for each other at the database.
     fn add_files(
         &self,
         absent: &[(&String, &Download)],
@@ -109,34 +112,45 @@ impl NixStore {
             .map(|&(path, file)| (path, file, place(file.store_name())))
             .collect();
 
-        let (sender, arrived) = mpsc::channel::<(&String, PathBuf)>();
+        let [(small, small_files), (large, large_files)] = [mpsc::channel(), mpsc::channel()];
         std::thread::scope(|scope| {
-            let adder = scope.spawn(move || {
-                while let Ok(first) = arrived.recv() {
-                    let (paths, staged): (Vec<&String>, Vec<PathBuf>) =
-                        [first].into_iter().chain(arrived.try_iter()).unzip();
-                    ensure_paths(
-                        &self.run(&["--add-fixed", "sha256"], &staged)?,
-                        paths.into_iter(),
-                    )?;
-                }
-                Ok(())
-            });
+            let adders = [small_files, large_files]
+                .map(|arrived| scope.spawn(move || self.add_as_they_arrive(&arrived)));
             let collected = in_parallel(
                 "Adding to the Nix store",
                 &work,
                 move |(path, file, staged)| {
                     files::link_or_copy(&locate(file)?, staged)?;
-                    sender
-                        .send((path, staged.clone()))
+                    let queue = if staged.metadata()?.len() < LARGE {
+                        &small
+                    } else {
+                        &large
+                    };
+                    queue
+                        .send((*path, staged.clone()))
                         .map_err(|_| anyhow!("nix-store has stopped"))
                 },
             );
-            let added: Result<()> = adder
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            added.and(collected.map(drop))
+            let added = adders.map(|adder| {
+                adder
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            added.into_iter().chain([collected.map(drop)]).collect()
         })
+    }
+
+    /// Each item is a store path, and the file that is to have it.
+    fn add_as_they_arrive(&self, arrived: &Receiver<(&String, PathBuf)>) -> Result<()> {
+        while let Ok(first) = arrived.recv() {
+            let (paths, staged): (Vec<&String>, Vec<PathBuf>) =
+                [first].into_iter().chain(arrived.try_iter()).unzip();
+            ensure_paths(
+                &self.run(&["--add-fixed", "sha256"], &staged)?,
+                paths.into_iter(),
+            )?;
+        }
+        Ok(())
     }
 
     fn run(&self, options: &[&str], arguments: &[impl AsRef<OsStr>]) -> Result<Vec<String>> {
