@@ -77,7 +77,7 @@ def cold_nix_builds(folder: Path) -> None:
             ("`builtins.fetchurl`", [cold(f"evaluating{run}", lock, fetchurl=WHILE_EVALUATING) for run in range(3)]),
             ("one built-in fetch a file", [cold("files", lock)]),
         ]:
-            row(name, statistics.median(times), f"{baseline / statistics.median(times):.1f} times faster")
+            row(name, statistics.median(times), f"{baseline / statistics.median(times):.1f} times as fast")
 
 
 def locking(folder: Path) -> None:

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use anyhow::{Result, bail};
+use rayon::prelude::*;
 
 use super::Located;
 use crate::cache::coordinates::Coordinates;
@@ -36,7 +37,7 @@ pub fn assemble(
         .values()
         .map(|entry| entry.repository.url.as_str())
         .collect();
-    for file in scanned {
+    let place = |file: Scanned| -> Result<_> {
         let physical = &file.payload.path;
         let is_listed = listed.contains(&file.root.with_user(None));
         let original = if is_listed {
@@ -58,19 +59,23 @@ pub fn assemble(
                 )
             }
         };
-        let repository = match repositories.get(&root) {
-            Some(repository) => repository.clone(),
-            None => repositories
-                .entry(root.clone())
-                .or_insert(Repository::at(root)?)
-                .clone(),
-        };
         let content = match file.content {
             scan::Content::Bytes(hash) => Content::Download {
                 url: path.address()?,
                 hash,
             },
             scan::Content::Listing(listing) => Content::Listing(listing),
+        };
+        Ok((path, root, content, file.payload.file))
+    };
+    for placed in scanned.into_par_iter().map(place).collect::<Vec<_>>() {
+        let (path, root, content, file) = placed?;
+        let repository = match repositories.get(&root) {
+            Some(repository) => repository.clone(),
+            None => repositories
+                .entry(root.clone())
+                .or_insert(Repository::at(root)?)
+                .clone(),
         };
         located.lock.insert(
             path.clone(),
@@ -79,7 +84,7 @@ pub fn assemble(
                 content,
             },
         )?;
-        located.files.insert(path, file.payload.file);
+        located.files.insert(path, file);
     }
     for repository in repositories
         .values()
