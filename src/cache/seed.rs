@@ -60,14 +60,13 @@ impl Seed {
 pub fn remove_unused(seeds: &[Seed], cache: &Path) -> Result<Option<usize>> {
     let (used, unused): (Vec<&Seed>, Vec<&Seed>) =
         seeds.iter().partition(|seed| is_marked(&seed.0));
-    let marks_anything = || -> Result<bool> {
-        let marked = |payload: &Payload| payload.auxiliary_file(".", "__sha1.computed").is_some();
-        Ok(
-            seeds.is_empty()
+    let marks_anything =
+        || -> Result<bool> {
+            let marked = |payload: &Payload| is_marked(&payload.file);
+            Ok(seeds.is_empty()
                 || !used.is_empty()
-                || super::walk::payloads(cache)?.iter().any(marked),
-        )
-    };
+                || super::walk::payloads(cache)?.iter().any(marked))
+        };
     if unused.iter().any(|seed| seed.was_read()) || !marks_anything()? {
         return Ok(None);
     }

@@ -69,11 +69,8 @@ pub fn run(
         ),
     };
 
-    let selection = select::downloading_tasks(
-        &names,
-        &plan,
-        job.targets.iter().any(|target| target == EVERYTHING),
-    );
+    let every_module = job.targets.iter().any(|target| target == EVERYTHING);
+    let selection = select::downloading_tasks(&names, &plan, every_module);
     let download = |tasks: &[String]| {
         if tasks.is_empty() && job.tasks.is_empty() {
             return Ok(());
@@ -104,15 +101,14 @@ pub fn run(
         other => other?,
     }
     results::warn_about(&out, workspace.root());
-    warn_about_scripts(job)?;
+    if every_module {
+        warn_about_scripts(job)?;
+    }
     compile_for_bridges(workspace, launcher, &plan)
 }
 
 /// `__` sounds like everything, but matches no script.
 fn warn_about_scripts(job: &Job) -> Result<()> {
-    if !job.targets.iter().any(|target| target == EVERYTHING) {
-        return Ok(());
-    }
     let recorded = || job.tasks.iter().chain(job.commands.iter().flatten());
     let mut scripts = job.project.mill_scripts()?;
     scripts.retain(|script| !recorded().any(|word| word.contains(script)));
