@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::fetch::network;
+use crate::fetch::{group, network};
+use crate::project::Tool;
 use crate::resolve::SYSTEMS;
 
 /// Lock the dependencies of a Mill, sbt or Scala CLI build, so that Nix can build it offline
@@ -67,6 +68,8 @@ pub enum Command {
         #[arg(last = true)]
         command: Vec<OsString>,
     },
+    #[command(name = group::SUBCOMMAND, hide = true)]
+    Watchdog { workspace: PathBuf },
 }
 
 #[derive(Subcommand)]
@@ -153,6 +156,9 @@ impl BundleArgs {
 #[derive(Args, Default)]
 #[command(next_help_heading = "What to lock (recorded in the lock; an empty value clears a flag)")]
 pub struct RecipeArgs {
+    /// The build tool, for a project that has builds for several [default: the first that it has]
+    #[arg(long, value_name = "TOOL", value_parser = or_empty(Tool::ALL.map(Tool::command)))]
+    pub tool: Option<String>,
     /// Lock this module and those that it depends on (repeats) [default: __, every module]
     #[arg(short, long, visible_alias = "target", value_name = "MODULE")]
     pub targets: Vec<String>,
@@ -163,8 +169,14 @@ pub struct RecipeArgs {
     #[arg(long, value_name = "GLOB")]
     pub watch: Vec<String>,
     /// Also lock this system's variants of native artifacts (repeats)
-    #[arg(long = "platform", value_name = "SYSTEM", value_parser = systems())]
+    #[arg(long = "platform", value_name = "SYSTEM", value_parser = or_empty(SYSTEMS))]
     pub platforms: Vec<String>,
+    /// Warn of a download that fails, and lock the rest
+    #[arg(long, overrides_with = "no_keep_going")]
+    pub keep_going: bool,
+    /// Drop a recorded --keep-going
+    #[arg(long)]
+    pub no_keep_going: bool,
     #[command(flatten)]
     pub bundle: BundleArgs,
     /// Ignore everything that the lock has recorded
@@ -178,9 +190,10 @@ pub struct RecipeArgs {
     pub command: Vec<String>,
 }
 
-fn systems() -> PossibleValuesParser {
+/// One of `values`, or the empty value that clears a recorded flag.
+fn or_empty<const N: usize>(values: [&'static str; N]) -> PossibleValuesParser {
     PossibleValuesParser::new(
-        SYSTEMS
+        values
             .map(PossibleValue::new)
             .into_iter()
             .chain([PossibleValue::new("").hide(true)]),
@@ -222,7 +235,7 @@ pub struct RunArgs {
     /// Accept a release whose bytes differ from the lock's hash
     #[arg(long)]
     pub accept_changed: bool,
-    /// Write the lock only if the build passes offline with it
+    /// Replay the build offline, add what it lacks, and write the lock only if it then passes
     #[arg(long)]
     pub verify: bool,
     /// Do not add the files to the Nix store

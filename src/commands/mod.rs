@@ -55,6 +55,10 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Man { folder } => done(help::man(&folder)),
         Command::Version => done(ui::data(concat!("mif ", env!("CARGO_PKG_VERSION"), "\n"))),
         Command::WithoutNetwork { command } => done(crate::fetch::network::enter(&command)),
+        Command::Watchdog { workspace } => {
+            crate::fetch::group::watch(&workspace);
+            Ok(Outcome::Done)
+        }
     }
 }
 

@@ -6,12 +6,14 @@ use super::{Outcome, fetch, output, remedy};
 use crate::cli::RunArgs;
 use crate::fetch::workspace::Workspace;
 use crate::lock::Lock;
+use crate::lock::artifacts::Artifacts;
+use crate::lock::diff::Diff;
 use crate::lock::existing::Existing;
 use crate::project::{Project, Tool};
 use crate::remote::Client;
-use crate::resolve::replay::Replay;
+use crate::resolve::replay::{Replay, Verdict};
 use crate::resolve::request::Request;
-use crate::resolve::{Located, Resolver};
+use crate::resolve::{Located, Resolved, Resolver};
 use crate::store::Shelf;
 use crate::store::nix::NixStore;
 use crate::util::{files, ui};
@@ -55,37 +57,37 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         skipped: export_dir.as_deref(),
         ..Resolver::new(&request, &client, &shelf, &existing.lock)
     };
-    let replay = |lock| Replay {
-        lock,
-        job: request.job(),
-        finder: resolver.finder(),
-        keep_workdir: flags.keep_workdir,
-        remedy: remedy::command(
-            &flags.project,
-            args.codegen_path.as_ref(),
-            &remedy::compiling(&request.job()),
-        ),
+    let verifier = Verifier {
+        args,
+        existing: &existing,
     };
     if current {
         let files = shelf.obtain_all(&existing.lock, &client)?;
-        return replay(&existing.lock)
-            .run(|file| Ok(&files[file.path]))
-            .map(Outcome::of_check);
+        match verifier
+            .replay(&resolver, &existing.lock)
+            .run(|file| Ok(&files[file.path]))?
+        {
+            Verdict::Passed => return Ok(Outcome::Done),
+            Verdict::Failed(failure) if failure.lacks_artifacts => {
+                failure.dismiss();
+                ui::info("Locking again, because the replay lacks artifacts");
+            }
+            Verdict::Failed(failure) => {
+                failure.report();
+                return Ok(Outcome::Differs);
+            }
+        }
     }
 
     [Some(&path), args.json_path.as_ref()]
         .into_iter()
         .flatten()
         .try_for_each(|path| files::ensure_writable(path))?;
-    let resolved = resolver.resolve()?;
-    let located = &resolved.located;
-    if !args.accept_changed {
-        existing.ensure_same_releases(&located.lock)?;
-    }
-    if args.verify && !replay(&located.lock).run(|file| Ok(located.file(file.path)))? {
+    let Some(resolved) = verifier.lock(&resolver, MOST_ROUNDS)? else {
         ui::info(format!("{} was not written", path.display()));
         return Ok(Outcome::Differs);
-    }
+    };
+    let located = &resolved.located;
     let left_in = fetch::leave_files(flags, &resolved, export_dir.clone())?;
     if !args.no_store {
         add_to_store(located);
@@ -97,6 +99,76 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         Some((&resolved.workspace, left_in.as_deref())),
     )?;
     Ok(Outcome::Done)
+}
+
+/// How often `--verify` records further tasks before it gives up.
+const MOST_ROUNDS: usize = 3;
+
+struct Verifier<'a> {
+    args: &'a RunArgs,
+    existing: &'a Existing,
+}
+
+impl Verifier<'_> {
+    /// Resolves, and with `--verify` mends the result. Returns `None` if its replay still fails.
+    fn lock(&self, resolver: &Resolver, rounds: usize) -> Result<Option<Resolved>> {
+        let resolved = resolver.resolve()?;
+        let located = &resolved.located;
+        if !self.args.accept_changed {
+            self.existing.ensure_same_releases(&located.lock)?;
+        }
+        if !self.args.verify {
+            return Ok(Some(resolved));
+        }
+        let replay = self.replay(resolver, &located.lock);
+        let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
+            return Ok(Some(resolved));
+        };
+        if rounds == 0 || failure.tasks.is_empty() {
+            failure.report();
+            return Ok(None);
+        }
+        let flags = ui::shell_words(&remedy::task_flags(failure.tasks.iter().cloned()));
+        ui::info(format!(
+            "Locking again with `{flags}`, because the replay lacks artifacts"
+        ));
+        let request = resolver.request.with_tasks(&failure.tasks)?;
+        failure.dismiss();
+        let again = Resolver {
+            request: &request,
+            previous: &located.lock,
+            reuse: true,
+            ..*resolver
+        };
+        let mended = self.lock(&again, rounds - 1)?;
+        if let Some(mended) = &mended {
+            let (before, after) = (
+                Artifacts::of(&located.lock),
+                Artifacts::of(&mended.located.lock),
+            );
+            let changes = Diff::between(&before, &after).to_text();
+            ui::info(format!(
+                "Recorded `{flags}`, without which the replay failed:{}",
+                ui::list(changes.lines())
+            ));
+        }
+        Ok(mended)
+    }
+
+    fn replay<'a>(&self, resolver: &'a Resolver, lock: &'a Lock) -> Replay<'a> {
+        let job = resolver.request.job();
+        Replay {
+            lock,
+            job,
+            finder: resolver.finder(),
+            keep_workdir: resolver.keep_workdir,
+            remedy: remedy::command(
+                &self.args.fetch.project,
+                self.args.codegen_path.as_ref(),
+                &remedy::compiling(&job),
+            ),
+        }
+    }
 }
 
 /// Says why the lock is, or is not, left as it is.

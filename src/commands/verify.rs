@@ -6,7 +6,7 @@ use crate::lock::{Lock, read};
 use crate::project::Project;
 use crate::remote::Client;
 use crate::resolve::Resolver;
-use crate::resolve::replay::Replay;
+use crate::resolve::replay::{Replay, Verdict};
 use crate::resolve::request::Request;
 use crate::store::Shelf;
 
@@ -38,9 +38,13 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
             &additions(args, &request, &lock)?,
         ),
     };
-    replay
-        .run(|file| Ok(&files[file.path]))
-        .map(Outcome::of_check)
+    Ok(match replay.run(|file| Ok(&files[file.path]))? {
+        Verdict::Passed => Outcome::Done,
+        Verdict::Failed(failure) => {
+            failure.report();
+            Outcome::Differs
+        }
+    })
 }
 
 /// The flags of `mif run` that would lock what this replay needs.

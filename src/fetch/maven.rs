@@ -6,7 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, anyhow};
 
 use super::failure::BuildFailure;
-use super::process;
+use super::process::{self, Step};
 use crate::cache::coordinates::Coordinates;
 use crate::util::files::{self, Scratch};
 
@@ -28,13 +28,12 @@ pub fn fetch(wanted: &Coordinates, destination: &Path) -> Result<()> {
             repository.path().display()
         ))
         .current_dir(repository.path());
-    process::run(
-        command,
-        &format!("Maven to fetch {artifact}"),
-        false,
-        repository.path(),
-    )
-    .map_err(first_line)?;
+    let step = Step {
+        label: format!("Maven to fetch {artifact}"),
+        hides_stdout: true,
+        ..Step::default()
+    };
+    process::run(command, &step, &mut None, repository.path()).map_err(first_line)?;
     files::copy_atomically(&repository.path().join(wanted.maven_path()), destination)
 }
 
@@ -45,7 +44,7 @@ fn first_line(error: anyhow::Error) -> anyhow::Error {
             failure.delete_log();
             anyhow!(
                 "Maven failed: {}",
-                failure.tail.front().map_or("", String::as_str)
+                failure.lines.first().map_or("", String::as_str)
             )
         }
         Err(other) => other,

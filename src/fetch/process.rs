@@ -1,28 +1,63 @@
-//! Runs a build: shows its progress, logs its output, and leaves none of its processes behind.
+//! Runs one step of a build, and logs its output.
 
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Read, Write};
-use std::os::unix::process::CommandExt;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
 use super::failure::BuildFailure;
+use super::group::Group;
+use super::transcript::{Dialect, Transcript};
 use crate::util::{interrupt, secrets, ui};
 
-/// Set in every process of a build, so that a daemon can be found after it has left the group.
-const MARKER: &str = "MIF_WORKSPACE";
 /// The output of every step, in the workspace.
 pub const LOG: &str = "build.log";
 const POLL: Duration = Duration::from_millis(25);
-/// How long to wait for output from a process that escaped being killed.
-const LAST_WORDS: Duration = Duration::from_secs(2);
+/// How long a process that outlives the step may stay silent, and how long it may go on printing.
+const SILENCE: Duration = Duration::from_secs(2);
+const LAST_WORDS: Duration = Duration::from_secs(10);
 const LONGEST_LINE: u64 = 1 << 20;
 
-pub fn run(mut command: Command, label: &str, shows_stdout: bool, workspace: &Path) -> Result<()> {
-    ui::info(format!("Running {label}"));
+/// One start of a program.
+#[derive(Default)]
+pub struct Step {
+    pub label: String,
+    pub words: Vec<OsString>,
+    pub variables: Vec<(&'static str, OsString)>,
+    /// Its standard output is a result for mif, and no message for the user.
+    pub hides_stdout: bool,
+    /// It ends before most of the optimising compiler's work would pay.
+    pub short_lived: bool,
+    pub needs_java: bool,
+    /// What it leaves running stays for the next step.
+    pub keeps_daemon: bool,
+    pub dialect: Dialect,
+}
+
+impl Step {
+    pub fn new(name: &str, mut words: Vec<OsString>, arguments: &[String]) -> Self {
+        words.extend(arguments.iter().map(OsString::from));
+        Self {
+            label: ui::shell_words(&[&[name.to_owned()], arguments].concat()),
+            words,
+            ..Self::default()
+        }
+    }
+}
+
+/// Runs `command`, which is `step` with its environment, in `group`. That is started if there is
+/// none, and ended afterwards unless the step keeps its daemon.
+pub fn run(
+    mut command: Command,
+    step: &Step,
+    group: &mut Option<Group>,
+    workspace: &Path,
+) -> Result<()> {
+    ui::info(format!("Running {}", step.label));
     ui::trace(format!(
         "{:?} {:?}",
         command.get_program(),
@@ -35,73 +70,52 @@ pub fn run(mut command: Command, label: &str, shows_stdout: bool, workspace: &Pa
         .open(&log_path)
         .context("cannot open the log")?;
 
-    command.env(MARKER, workspace).process_group(0);
+    // An early return drops it, which kills the build.
+    let running = group.take().map_or_else(|| Group::start(workspace), Ok)?;
     command
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
-    let mut child = command
-        .spawn()
-        .with_context(|| format!("cannot start {}", command.get_program().display()))?;
+    let mut child = running.spawn(&mut command)?;
+    let mut running = Some(running);
     let (sender, lines) = mpsc::sync_channel(1024);
-    child
-        .stdout
-        .take()
-        .into_iter()
-        .for_each(|pipe| forward(pipe, shows_stdout, sender.clone()));
-    child
-        .stderr
-        .take()
-        .into_iter()
-        .for_each(|pipe| forward(pipe, true, sender.clone()));
+    if let (Some(stdout), Some(stderr)) = (child.stdout.take(), child.stderr.take()) {
+        forward(stdout, !step.hides_stdout, sender.clone());
+        forward(stderr, true, sender.clone());
+    }
     drop(sender);
-    let mut build = Processes { child, workspace };
 
-    let spinner = ui::progress(label, None);
-    let mut failure = BuildFailure::new(label, workspace);
-    let mut downloads = 0_usize;
+    let mut transcript = Transcript::new(&step.label, step.dialect);
     let mut ended = None;
     let status = loop {
         interrupt::check()?;
         if ended.is_none()
-            && let Some(status) = build.child.try_wait()?
+            && let Some(status) = child.try_wait()?
         {
-            build.kill();
+            *group = running.take().filter(|_| step.keeps_daemon);
             ended = Some((status, Instant::now()));
         }
-        let (line, shown) = match (lines.recv_timeout(POLL), ended) {
-            (Ok(line), _) => line,
+        match (lines.recv_timeout(POLL), ended) {
+            (_, Some((status, at))) if at.elapsed() > LAST_WORDS => break status,
+            (Ok((line, wanted)), _) => {
+                writeln!(log, "{line}").context("cannot write the log")?;
+                transcript.add(line, wanted);
+            }
             (Err(RecvTimeoutError::Disconnected), Some((status, _))) => break status,
-            (Err(_), Some((status, at))) if at.elapsed() > LAST_WORDS => break status,
-            (Err(_), _) => {
-                std::thread::sleep(POLL / 5);
-                continue;
-            }
-        };
-        writeln!(log, "{line}").context("cannot write the log")?;
-        if line.starts_with("Downloaded http") && !line.ends_with(".sha1") {
-            downloads += 1;
-            spinner.set_message(format!("Downloaded {}", ui::count(downloads, "file")));
-            if spinner.is_hidden() && downloads.is_multiple_of(100) {
-                ui::info(format!("  Downloaded {downloads} files"));
-            }
-        }
-        if !is_noise(&line) {
-            failure.note(&line, shown);
-            if shown {
-                spinner.suspend(|| ui::info(format!("  {line}")));
-            }
+            (Err(_), Some((status, at))) if at.elapsed() > SILENCE => break status,
+            (Err(_), _) => std::thread::sleep(POLL / 5),
         }
     };
     if status.success() {
-        Ok(())
-    } else {
-        Err(failure.finish(status, &log_path).into())
+        transcript.release();
+        return Ok(());
     }
+    let cache = workspace.join("cache");
+    Err(BuildFailure::new(&step.label, status, transcript, &log_path, &cache).into())
 }
 
 /// Sends each line of `pipe`, as plain text without secrets.
-fn forward(pipe: impl Read + Send + 'static, shown: bool, sender: SyncSender<(String, bool)>) {
+fn forward(pipe: impl Read + Send + 'static, wanted: bool, sender: SyncSender<(String, bool)>) {
     std::thread::spawn(move || {
         let mut reader = BufReader::new(pipe);
         let mut bytes = Vec::new();
@@ -116,92 +130,9 @@ fn forward(pipe: impl Read + Send + 'static, shown: bool, sender: SyncSender<(St
             bytes.clear();
             // The JVM echoes its option variables, whatever they hold.
             let is_echo = line.contains("Picked up J") || super::jit::is_announcement(&line);
-            if !is_echo && sender.send((line, shown)).is_err() {
+            if !is_echo && sender.send((line, wanted)).is_err() {
                 return;
             }
         }
     });
-}
-
-/// Lines that are kept in the log alone: single downloads, stack frames and Mill's ticker.
-fn is_noise(line: &str) -> bool {
-    let downloads = [
-        "Downloading http",
-        "Downloaded http",
-        "Failed to download http",
-        "Checking http",
-        "Checked http",
-    ];
-    let text = line.trim_start();
-    let frame = line.starts_with([' ', '\t'])
-        && text.ends_with(')')
-        && !text
-            .trim_start_matches("at ")
-            .split('(')
-            .next()
-            .unwrap_or_default()
-            .contains(' ');
-    text.is_empty()
-        || frame
-        || line.contains("] ====")
-        || downloads.iter().any(|start| line.contains(start))
-}
-
-struct Processes<'a> {
-    child: Child,
-    workspace: &'a Path,
-}
-
-impl Processes<'_> {
-    fn kill(&mut self) {
-        let kill = |pid: libc::pid_t| {
-            // SAFETY: `kill` takes no pointers. At worst it fails, for a process that has ended.
-            unsafe { libc::kill(pid, libc::SIGKILL) };
-        };
-        kill(-self.child.id().cast_signed());
-        let _ = self.child.wait();
-        // They must be gone before their folder is deleted, or they would write it anew.
-        for _ in 0..40 {
-            let strays = self.strays();
-            if strays.is_empty() {
-                break;
-            }
-            strays.into_iter().for_each(kill);
-            std::thread::sleep(POLL);
-        }
-    }
-
-    /// The processes that carry the marker. Only Linux can tell.
-    fn strays(&self) -> Vec<libc::pid_t> {
-        let marker = [
-            MARKER.as_bytes(),
-            b"=",
-            self.workspace.as_os_str().as_encoded_bytes(),
-        ]
-        .concat();
-        let marked = |entry: std::fs::DirEntry| {
-            let pid = entry.file_name().to_str()?.parse().ok()?;
-            let environment = std::fs::read(entry.path().join("environ")).ok()?;
-            environment
-                .split(|&byte| byte == 0)
-                .any(|variable| variable == marker)
-                .then_some(pid)
-        };
-        std::fs::read_dir("/proc")
-            .into_iter()
-            .flatten()
-            .flatten()
-            .filter_map(marked)
-            .collect()
-    }
-}
-
-impl Drop for Processes<'_> {
-    fn drop(&mut self) {
-        if self.child.try_wait().is_ok_and(|status| status.is_none())
-            || interrupt::exit_code().is_some()
-        {
-            self.kill();
-        }
-    }
 }

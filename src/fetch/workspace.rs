@@ -1,5 +1,6 @@
 //! The scratch folder that a build runs in, and the environment that keeps it there.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -8,6 +9,8 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
+use super::group::Group;
+use super::process::Step;
 use super::{jit, mill, network, process};
 use crate::project::Project;
 use crate::remote::repositories::Repositories;
@@ -53,31 +56,9 @@ pub enum Network<'a> {
     },
 }
 
-/// One start of a program.
-pub struct Step {
-    pub label: String,
-    pub words: Vec<OsString>,
-    pub shows_stdout: bool,
-    /// It ends before most of the optimising compiler's work would pay.
-    pub short_lived: bool,
-    pub needs_java: bool,
-}
-
-impl Step {
-    pub fn new(name: &str, mut words: Vec<OsString>, arguments: &[String]) -> Self {
-        words.extend(arguments.iter().map(OsString::from));
-        let label = ui::shell_words(&[&[name.to_owned()], arguments].concat());
-        Self {
-            label,
-            words,
-            shows_stdout: true,
-            short_lived: false,
-            needs_java: false,
-        }
-    }
-}
-
 pub struct Workspace {
+    /// What a step has left running. It comes first, so that it ends before the folder is deleted.
+    daemons: RefCell<Option<Group>>,
     scratch: Scratch,
     source: PathBuf,
     variables: BTreeMap<&'static str, OsString>,
@@ -101,6 +82,7 @@ impl Workspace {
             &[skipped, &[scratch.path()]].concat(),
         )?;
         let mut workspace = Self {
+            daemons: RefCell::default(),
             scratch,
             source,
             variables: BTreeMap::new(),
@@ -263,7 +245,7 @@ impl Workspace {
         let words = if self.cut {
             network::without_network(&step.words)?
         } else {
-            step.words
+            step.words.clone()
         };
         let mut options = if step.short_lived {
             jit::options(self.root())?
@@ -285,14 +267,19 @@ impl Workspace {
         }
         command
             .envs(&self.variables)
+            .envs(step.variables.iter().cloned())
             .env("JAVA_TOOL_OPTIONS", java_options::join(&options));
-        process::run(command, &step.label, step.shows_stdout, self.root())
+        process::run(command, &step, &mut self.daemons.borrow_mut(), self.root())
+    }
+
+    pub fn stop_daemons(&self) {
+        self.daemons.take();
     }
 
     /// Runs a step that answers a question in the last word of its output.
     pub fn last_word(&self, step: Step) -> Result<String> {
         self.run(Step {
-            shows_stdout: false,
+            hides_stdout: true,
             short_lived: true,
             ..step
         })?;

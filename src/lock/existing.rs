@@ -151,6 +151,8 @@ fn unite(ours: &mut Header, theirs: Header) {
     add(&mut ours.recipe.commands, theirs.recipe.commands);
     add(&mut ours.recipe.watch, theirs.recipe.watch);
     add(&mut ours.recipe.platforms, theirs.recipe.platforms);
+    ours.recipe.build_tool = ours.recipe.build_tool.take().or(theirs.recipe.build_tool);
+    ours.recipe.keep_going |= theirs.recipe.keep_going;
     add(&mut ours.repositories, theirs.repositories);
     ours.bundle = ours.bundle.take().or(theirs.bundle);
 }

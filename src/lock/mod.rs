@@ -51,11 +51,14 @@ pub struct Tool {
 /// What was asked for, so that a bare `mif run` asks for the same.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Recipe {
+    /// The tool that was chosen, in a project that has builds for several.
+    pub build_tool: Option<String>,
     pub targets: Vec<String>,
     pub tasks: Vec<String>,
     pub commands: Vec<Vec<String>>,
     pub watch: Vec<String>,
     pub platforms: Vec<String>,
+    pub keep_going: bool,
 }
 
 /// All downloads as one directory, for a single fixed-output derivation.

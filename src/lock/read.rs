@@ -129,11 +129,13 @@ fn read_header(node: &Node) -> Result<Header> {
     let header = Header {
         tool: fields.take("tool").as_ref().map(read_tool).transpose()?,
         recipe: Recipe {
+            build_tool: fields.or_default("buildTool", |node| node.text().map(Some))?,
             targets: fields.or_default("targets", Node::texts)?,
             tasks: fields.or_default("tasks", Node::texts)?,
             commands: fields.or_default("commands", |node| node.list(command))?,
             watch: fields.or_default("watch", Node::texts)?,
             platforms: fields.or_default("platforms", Node::texts)?,
+            keep_going: fields.or_default("keepGoing", Node::boolean)?,
         },
         repositories: fields.or_default("repositories", Node::texts)?,
         bundle: fields

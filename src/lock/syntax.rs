@@ -204,6 +204,12 @@ impl Node {
             .map_err(|_| self.error("expected a whole number"))
     }
 
+    pub fn boolean(&self) -> Result<bool> {
+        let text = self.0.to_string();
+        text.parse()
+            .map_err(|_| self.error("expected `true` or `false`"))
+    }
+
     pub fn list<T>(&self, item: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
         if self.0.kind() != Kind::NODE_LIST {
             return Err(self.error("expected a list"));

@@ -1,6 +1,7 @@
 //! The few kinds of Nix value that a lock is written in, and their layout as text.
 
 pub enum Value {
+    Boolean(bool),
     Number(i64),
     Text(String),
     List(Vec<Value>),
@@ -38,6 +39,7 @@ impl Value {
 
     fn is_empty(&self) -> bool {
         match self {
+            Self::Boolean(value) => !value,
             Self::Text(text) => text.is_empty(),
             Self::List(items) => items.is_empty(),
             Self::Set(fields) => fields.is_empty(),
@@ -52,6 +54,7 @@ impl Value {
             out.extend(std::iter::repeat_n("  ", depth));
         };
         match self {
+            Self::Boolean(value) => *out += &value.to_string(),
             Self::Number(number) => *out += &number.to_string(),
             Self::Text(text) => *out += &quote(text),
             Self::Call(function, argument) => {

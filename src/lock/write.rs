@@ -83,6 +83,10 @@ fn header_value(header: &Header) -> Value {
     Value::sparse_set([
         ("format", Value::Number(FORMAT)),
         ("tool", tool),
+        (
+            "buildTool",
+            recipe.build_tool.as_ref().map_or_else(nothing, Value::text),
+        ),
         ("targets", Value::texts(&recipe.targets)),
         ("tasks", Value::texts(&recipe.tasks)),
         (
@@ -97,6 +101,7 @@ fn header_value(header: &Header) -> Value {
         ),
         ("watch", Value::texts(&recipe.watch)),
         ("platforms", Value::texts(&recipe.platforms)),
+        ("keepGoing", Value::Boolean(recipe.keep_going)),
         ("repositories", Value::texts(&header.repositories)),
         ("bundle", bundle),
         ("inputs", Value::Set(inputs.collect())),

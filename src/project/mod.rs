@@ -45,6 +45,15 @@ impl Tool {
     pub fn of_command(command: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|tool| tool.command() == command)
     }
+
+    /// The tool that a program such as `sbt` or `./millw` starts.
+    pub fn of_program(program: &str) -> Option<Self> {
+        match program.rsplit_once('/') {
+            Some((_, "millw")) => Some(Self::Mill),
+            Some((_, name)) => Self::of_command(name),
+            None => Self::of_command(program),
+        }
+    }
 }
 
 impl std::fmt::Display for Tool {
@@ -57,8 +66,11 @@ impl std::fmt::Display for Tool {
     }
 }
 
+#[derive(Clone)]
 pub struct Project {
     root: PathBuf,
+    /// The tool that the user has chosen. The files of the others do not count.
+    chosen: Option<Tool>,
 }
 
 impl Project {
@@ -71,7 +83,27 @@ impl Project {
             "the project {} is not a directory",
             path.display()
         );
-        Ok(Self { root })
+        Ok(Self { root, chosen: None })
+    }
+
+    /// Makes it a project of that tool alone.
+    pub fn choose(&mut self, tool: Tool) -> Result<()> {
+        self.chosen = Some(tool);
+        ensure!(
+            self.tool()? == Some(tool),
+            "{} has no {tool} build\nhint: choose another with --tool, or let mif choose with `--tool ''`",
+            self.root.display()
+        );
+        Ok(())
+    }
+
+    fn allows(&self, tool: Tool) -> bool {
+        self.chosen.is_none_or(|chosen| chosen == tool)
+    }
+
+    /// A second tool that the project has a build for, if the user has chosen none.
+    pub fn other_tool(&self) -> Option<Tool> {
+        (self.is_mill() && self.is_sbt()).then_some(Tool::Sbt)
     }
 
     pub fn root(&self) -> &Path {
@@ -84,11 +116,11 @@ impl Project {
 
     pub fn is_mill(&self) -> bool {
         let others = [".mill-version", ".config/mill-version", "mill"];
-        MILL_ROOTS.iter().chain(&others).any(|name| self.has(name))
+        self.allows(Tool::Mill) && MILL_ROOTS.iter().chain(&others).any(|name| self.has(name))
     }
 
     fn is_sbt(&self) -> bool {
-        self.has("build.sbt") || self.has("project/build.properties")
+        self.allows(Tool::Sbt) && (self.has("build.sbt") || self.has("project/build.properties"))
     }
 
     /// The tool that the project's files are written for.
@@ -112,6 +144,15 @@ impl Project {
 
     fn has_directives(&self, name: &str) -> bool {
         text::read(&self.root.join(name)).is_ok_and(|text| !directives(&text).is_empty())
+    }
+
+    /// The sources of Mill's build itself.
+    pub fn mill_sources(&self) -> Result<Vec<String>> {
+        let is_source = |name: &String| {
+            has_ending(name, &[".mill", ".mill.scala", ".sc"])
+                || (name.starts_with("mill-build/") && name.ends_with(".scala"))
+        };
+        Ok(self.files()?.into_iter().filter(is_source).collect())
     }
 
     /// Mill's single-file scripts that have a header. They are not among the build's modules.

@@ -43,7 +43,7 @@ impl Project {
             .or(in_file)
             .or(first(&MILL_ROOTS)?.and_then(|text| header_version(&text)))
             .or(variable("DEFAULT_MILL_VERSION"))
-            .or(first(&["mill"])
+            .or(first(&["mill", "millw"])
                 .ok()
                 .flatten()
                 .and_then(|text| script_default(&text))))

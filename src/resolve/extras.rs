@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Located, Resolver, platforms};
+use super::{Located, Resolver, platforms, run_time};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
 use crate::fetch::launcher::{self, Launcher};
@@ -18,14 +18,14 @@ use crate::project::{Tool, pins};
 use crate::remote::{artifact, in_parallel};
 use crate::util::{text, ui};
 
-struct Extra {
+pub(super) struct Extra {
     path: CachePath,
     entry: Entry,
     file: PathBuf,
 }
 
 impl Located {
-    fn add(&mut self, extra: Extra) -> Result<()> {
+    pub(super) fn add(&mut self, extra: Extra) -> Result<()> {
         self.files.insert(extra.path.clone(), extra.file);
         self.lock.insert(extra.path, extra.entry)
     }
@@ -33,30 +33,24 @@ impl Located {
 
 impl Resolver<'_> {
     /// Adds the JVM launcher of the version that ran, from the repository that served the tool.
+    /// Without a `launcher`, a command may still have started Mill in a way of its own.
     pub(super) fn lock_tool(
         &self,
-        launcher: &Launcher,
+        launcher: Option<&Launcher>,
         located: &mut Located,
         workspace: &Workspace,
         folder: &Path,
     ) -> Result<Option<lock::Tool>> {
-        let tool = launcher.tool;
-        let Some(version) = version_that_ran(launcher, &located.lock, workspace) else {
-            ui::warn(format!(
-                "cannot tell which version of {tool} ran, so its launcher is not locked"
-            ));
+        let ran = match launcher {
+            Some(launcher) => self.learn_version(launcher, &located.lock, workspace)?,
+            None => super::export::inferred_header(&located.lock)
+                .tool
+                .map(|tool| tool.version),
+        };
+        let Some(version) = ran else {
             return Ok(None);
         };
-        if launcher.version.as_ref() != Some(&version) {
-            let project = &self.request.project;
-            self.shelve(launcher.remember(&version, project, &self.shelf.tools()));
-            Launcher {
-                version: Some(version.clone()),
-                ..launcher.clone()
-            }
-            .warn_unless_pinned(project)?;
-        }
-
+        let tool = launcher.map_or(Tool::Mill, |launcher| launcher.tool);
         let mut locked = lock::Tool {
             name: tool.command().to_owned(),
             version,
@@ -68,7 +62,7 @@ impl Resolver<'_> {
                     &repository,
                     &candidate.maven_path(),
                     folder,
-                    Some(&launcher.program),
+                    launcher.map(|launcher| launcher.program.as_path()),
                 )? {
                     locked.launcher = Some(extra.path.clone());
                     located.add(extra)?;
@@ -84,11 +78,39 @@ impl Resolver<'_> {
         Ok(Some(locked))
     }
 
+    fn learn_version(
+        &self,
+        launcher: &Launcher,
+        lock: &Lock,
+        workspace: &Workspace,
+    ) -> Result<Option<String>> {
+        let Some(version) = version_that_ran(launcher, lock, workspace) else {
+            ui::warn(format!(
+                "cannot tell which version of {} ran, so its launcher is not locked",
+                launcher.tool
+            ));
+            return Ok(None);
+        };
+        if launcher.version.as_ref() != Some(&version) {
+            let project = &self.request.project;
+            self.shelve(launcher.remember(&version, project, &self.shelf.tools()));
+            Launcher {
+                version: Some(version.clone()),
+                ..launcher.clone()
+            }
+            .warn_unless_pinned(project)?;
+        }
+        Ok(Some(version))
+    }
+
     pub(super) fn lock_platforms(&self, located: &mut Located, folder: &Path) -> Result<()> {
         // For each file and system, the paths that the system's variant may have.
         let mut wanted: BTreeSet<(Arc<Repository>, &str, Vec<String>)> = BTreeSet::new();
         for (path, entry) in &located.lock.files {
             let relative = path.below(&entry.repository.cache_dir).unwrap_or_default();
+            if Coordinates::of(relative).is_some_and(|found| run_time::is_program(&found.module)) {
+                continue;
+            }
             for system in &self.request.recipe.platforms {
                 let variants = platforms::variants(relative, system);
                 if !variants.is_empty() {
@@ -130,7 +152,7 @@ impl Resolver<'_> {
     }
 
     /// One file of a repository, or `None` if the repository does not have it.
-    fn extra(
+    pub(super) fn extra(
         &self,
         repository: &Arc<Repository>,
         relative: &str,

@@ -7,6 +7,7 @@ mod platforms;
 pub mod replay;
 pub mod request;
 mod reuse;
+mod run_time;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -17,7 +18,6 @@ pub use self::platforms::SYSTEMS;
 use self::request::Request;
 use crate::cache::path::CachePath;
 use crate::cache::{scan, seed};
-use crate::fetch::Goal;
 use crate::fetch::launcher::{Finder, Launcher};
 use crate::fetch::workspace::{Network, Workspace};
 use crate::lock::{Header, Lock};
@@ -90,6 +90,16 @@ impl<'a> Resolver<'a> {
                  hint: serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"
             ));
         }
+        if let Some(other) = request
+            .project
+            .other_tool()
+            .filter(|_| !request.recipe.targets.is_empty())
+        {
+            ui::info(format!(
+                "The project's {other} build is not locked\nhint: choose it with `--tool {}`",
+                other.command()
+            ));
+        }
         let (workspace, launcher) = self.build(self.reuse)?;
         workspace.warn_about_jdks();
         let scanned = scan::scan(&[workspace.cache()])?;
@@ -114,12 +124,13 @@ impl<'a> Resolver<'a> {
             self.previous,
         )?;
         let downloads = workspace.root().join("extras");
-        let tool = launcher
-            .map(|launcher| self.lock_tool(&launcher, &mut located, &workspace, &downloads))
-            .transpose()?;
+        let tool = self.lock_tool(launcher.as_ref(), &mut located, &workspace, &downloads)?;
         self.lock_platforms(&mut located, &downloads)?;
+        let launcher = tool.as_ref().and_then(|tool| tool.launcher.as_ref());
+        let repository = launcher.map(|path| located.lock.files[path].repository.clone());
+        self.lock_run_time_downloads(&mut located, repository.as_ref(), &downloads)?;
         located.lock.header = Header {
-            tool: tool.flatten(),
+            tool,
             ..request.header()
         };
         self.shelve(self.save_as_last_lock(&located.lock));
@@ -153,9 +164,7 @@ impl<'a> Resolver<'a> {
         } else {
             Vec::new()
         };
-        let launcher = request
-            .job()
-            .run(&workspace, &self.finder(), Goal::Download)?;
+        let launcher = request.job().download(&workspace, &self.finder())?;
         match seed::remove_unused(&seeds, &workspace.cache())? {
             Some(0) => {}
             Some(used) => ui::info(format!(

@@ -10,6 +10,12 @@ pub const SYSTEMS: [&str; 4] = [
     "aarch64-darwin",
 ];
 
+/// The system that mif runs on.
+pub fn host() -> String {
+    let os = std::env::consts::OS.replace("macos", "darwin");
+    format!("{}-{os}", std::env::consts::ARCH)
+}
+
 /// Each row is one convention for classifiers, in the order of [`SYSTEMS`].
 const CONVENTIONS: [[&str; 4]; 10] = [
     // protoc, netty and whatever else uses os-maven-plugin

@@ -11,7 +11,7 @@ use crate::cache::path::CachePath;
 use crate::fetch::failure::BuildFailure;
 use crate::fetch::launcher::{Finder, Launcher, Origin};
 use crate::fetch::workspace::{Network, Workspace};
-use crate::fetch::{Goal, Job, network};
+use crate::fetch::{Coverage, Job, network};
 use crate::lock::{Download, Lock};
 use crate::project::Tool;
 use crate::remote::repositories::Repositories;
@@ -26,12 +26,41 @@ pub struct Replay<'a> {
     pub remedy: String,
 }
 
+pub enum Verdict {
+    /// It has said so.
+    Passed,
+    Failed(Failure),
+}
+
+pub struct Failure {
+    /// The tasks that would download what the lock lacks, if the build tool has named any.
+    pub tasks: Vec<String>,
+    /// Whether artifacts are missing, rather than anything else being wrong.
+    pub lacks_artifacts: bool,
+    explanation: String,
+    build: BuildFailure,
+}
+
+impl Failure {
+    pub fn report(self) {
+        ui::error(&if self.lacks_artifacts {
+            anyhow::anyhow!("{}{}", self.explanation, self.build.log_hint())
+        } else {
+            anyhow::Error::new(self.build).context(self.explanation)
+        });
+    }
+
+    /// For a failure that is about to be mended.
+    pub fn dismiss(self) {
+        self.build.delete_log();
+    }
+}
+
 impl Replay<'_> {
-    /// Returns whether the build passed, after saying why it did not.
     pub fn run<P: AsRef<Path>>(
         mut self,
         locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<bool> {
+    ) -> Result<Verdict> {
         let cut = network::probe()
             .inspect_err(|error| {
                 ui::warn(format!("the network cannot be cut here, so a download outside Coursier will go unnoticed: {error:#}"));
@@ -65,24 +94,59 @@ impl Replay<'_> {
             self.finder.preferred = self.locked_launcher(&cache);
         }
 
-        let Err(error) = self.job.run(&workspace, &self.finder, Goal::Compile) else {
-            let network = if cut {
-                "with the network cut"
-            } else {
-                "with Coursier offline"
-            };
-            ui::info(format!(
-                "Verified: the build passes from the lock's {} {network}",
-                ui::count(self.lock.files.len(), "file")
-            ));
-            return Ok(true);
+        match self.job.replay(&workspace, &self.finder) {
+            Ok(coverage) => {
+                ui::info(self.summary(coverage.as_ref(), cut));
+                Ok(Verdict::Passed)
+            }
+            Err(error) => {
+                let build: BuildFailure = error.downcast()?;
+                let new = build
+                    .to_record
+                    .iter()
+                    .filter(|task| !self.job.tasks.contains(task));
+                Ok(Verdict::Failed(Failure {
+                    tasks: new.cloned().collect(),
+                    lacks_artifacts: !build.missing().is_empty(),
+                    explanation: self.explain(&build),
+                    build,
+                }))
+            }
+        }
+    }
+
+    /// What has been proved, and what has not.
+    fn summary(&self, coverage: Option<&Coverage>, cut: bool) -> String {
+        let mut parts =
+            Vec::from_iter(coverage.map(|coverage| format!("compiled {}", coverage.compiled)));
+        let commands = self.job.commands.iter().map(|words| ui::shell_words(words));
+        let ran: Vec<String> = self.job.tasks.iter().cloned().chain(commands).collect();
+        if !ran.is_empty() {
+            parts.push(format!("ran `{}`", ran.join("`, `")));
+        }
+        match coverage {
+            Some(Coverage {
+                test_task: Some(task),
+                some_tests_ran,
+                ..
+            }) => parts.push(format!(
+                "{}tests were not run (add `--task {}`)",
+                if *some_tests_ran { "some " } else { "" },
+                ui::shell_words(&[task])
+            )),
+            Some(_) => {}
+            None => parts.push("nothing else was tried".to_owned()),
+        }
+        let network = if cut {
+            "with the network cut"
+        } else {
+            "with Coursier offline"
         };
-        let Some(failure) = error.downcast_ref::<BuildFailure>() else {
-            return Err(error);
-        };
-        let explanation = self.explain(failure);
-        ui::error(&error.context(explanation));
-        Ok(false)
+        format!(
+            "Verified from the lock's {} {network}: {}",
+            ui::count(self.lock.files.len(), "file"),
+            parts.join("; ")
+        )
     }
 
     fn locked_launcher(&self, cache: &Path) -> Option<Launcher> {
@@ -96,19 +160,21 @@ impl Replay<'_> {
             tool: Tool::of_command(&tool.name)?,
             program,
             origin: Origin::Repository,
+            in_copy: None,
             version: Some(tool.version.clone()),
         })
     }
 
     fn explain(&self, failure: &BuildFailure) -> String {
-        if !failure.missing.is_empty() {
+        let missing = failure.missing();
+        if !missing.is_empty() {
             return format!(
                 "the lock lacks:{}\nhint: add it with `{}`",
-                ui::list(self.name(&failure.missing)),
+                ui::list(self.name(&missing)),
                 self.remedy
             );
         }
-        match &failure.network {
+        match failure.network() {
             Some(line) => format!(
                 "the build uses the network outside Coursier, which no lock can cover:\n  {line}\n\
                  hint: fetch that in Nix and hand it to the build; see docs/troubleshooting.md"

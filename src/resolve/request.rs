@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::cli::RecipeArgs;
 use crate::fetch::{EVERYTHING, Job, launcher};
@@ -15,6 +15,7 @@ use crate::store::Shelf;
 use crate::util::hash::Hash;
 use crate::util::{secrets, ui};
 
+#[derive(Clone)]
 pub struct Request {
     pub project: Project,
     pub recipe: Recipe,
@@ -23,11 +24,12 @@ pub struct Request {
     pub mill: Option<PathBuf>,
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
+    lock: PathBuf,
 }
 
 impl Request {
     pub fn new(
-        project: Project,
+        mut project: Project,
         flags: &RecipeArgs,
         mill: Option<PathBuf>,
         recorded: &Header,
@@ -36,25 +38,15 @@ impl Request {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = merge(flags, &recorded.recipe);
-        let words: Vec<&str> = recipe
-            .tasks
-            .iter()
-            .chain(recipe.commands.iter().flatten())
-            .map(String::as_str)
-            .collect();
-        ensure!(
-            !words.iter().any(|word| secrets::occur_in(word)),
-            "a task or command holds a password, and would be recorded in the lock\n\
-             hint: pass the password in COURSIER_CREDENTIALS or another variable"
-        );
-        let scope = Scope {
-            watch: &recipe.watch,
-            words,
-            has_commands: !recipe.commands.is_empty(),
-            excluded: lock,
-        };
+        if let Some(name) = &recipe.build_tool {
+            let tool = Tool::of_command(name).with_context(|| {
+                format!("the lock records the tool `{name}`, which this mif does not know\nhint: upgrade mif, or choose another with --tool")
+            })?;
+            project.choose(tool)?;
+        }
         Ok(Self {
-            inputs: project.fingerprints(&scope)?,
+            inputs: fingerprints(&project, &recipe, lock)?,
+            lock: lock.to_owned(),
             repositories: Repositories::from_env()
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
             bundle: flags.bundle.choice().unwrap_or(recorded.bundle.is_some()),
@@ -62,6 +54,14 @@ impl Request {
             recipe,
             mill,
         })
+    }
+
+    /// The same request with further tasks.
+    pub fn with_tasks(&self, tasks: &[String]) -> Result<Self> {
+        let mut request = self.clone();
+        request.recipe.tasks.extend_from_slice(tasks);
+        request.inputs = fingerprints(&request.project, &request.recipe, &request.lock)?;
+        Ok(request)
     }
 
     pub fn job(&self) -> Job<'_> {
@@ -76,6 +76,7 @@ impl Request {
             targets,
             tasks,
             commands,
+            keep_going: self.recipe.keep_going,
         }
     }
 
@@ -114,6 +115,14 @@ impl Request {
             }
         }
         for (what, differs) in [
+            (
+                "the chosen tool differs",
+                old.recipe.build_tool != new.recipe.build_tool,
+            ),
+            (
+                "--keep-going differs",
+                old.recipe.keep_going != new.recipe.keep_going,
+            ),
             (
                 "the targets differ",
                 old.recipe.targets != new.recipe.targets,
@@ -172,8 +181,13 @@ impl Request {
     pub(super) fn expected_version(&self, tool: Tool) -> Result<ExpectedVersion> {
         let tools = Shelf::users_tools();
         Ok(
-            match launcher::installed(tool, &self.project, self.mill.as_deref(), tools.as_deref())?
-            {
+            match launcher::installed(
+                tool,
+                &self.project,
+                self.mill.as_deref(),
+                self.job().tool_path(),
+                tools.as_deref(),
+            )? {
                 Some(launcher) => ExpectedVersion {
                     version: launcher.version,
                     program: Some(launcher.program),
@@ -203,6 +217,26 @@ pub struct Staleness {
     pub unknown_version: Option<PathBuf>,
 }
 
+fn fingerprints(project: &Project, recipe: &Recipe, lock: &Path) -> Result<BTreeMap<String, Hash>> {
+    let words: Vec<&str> = recipe
+        .tasks
+        .iter()
+        .chain(recipe.commands.iter().flatten())
+        .map(String::as_str)
+        .collect();
+    ensure!(
+        !words.iter().any(|word| secrets::occur_in(word)),
+        "a task or command holds a password, and would be recorded in the lock\n\
+         hint: pass the password in COURSIER_CREDENTIALS or another variable"
+    );
+    project.fingerprints(&Scope {
+        watch: &recipe.watch,
+        words,
+        has_commands: !recipe.commands.is_empty(),
+        excluded: lock,
+    })
+}
+
 /// A flag replaces what was recorded for it, and an empty value clears it.
 fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
     let replaces_build = !flags.command.is_empty() && !flags.append;
@@ -223,7 +257,10 @@ fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
         values.retain(|value| !value.trim().is_empty() && seen.insert(value.clone()));
         values
     };
+    let build_tool = flags.tool.clone().or(recorded.build_tool.clone());
     let mut recipe = Recipe {
+        build_tool: build_tool.filter(|name| !name.is_empty()),
+        keep_going: flags.keep_going || (recorded.keep_going && !flags.no_keep_going),
         targets: pick(&flags.targets, kept(&recorded.targets)),
         tasks: pick(&flags.tasks, kept(&recorded.tasks)),
         commands: if replaces_build {

@@ -1,5 +1,6 @@
 //! Small services that know nothing of builds, caches or locks.
 
+pub mod class_file;
 pub mod files;
 pub mod hash;
 pub mod interrupt;

@@ -44,6 +44,10 @@ fn enabled(level: Level) -> bool {
     level >= LEVEL.get().copied().unwrap_or(Level::Info)
 }
 
+pub fn shows_info() -> bool {
+    enabled(Level::Info)
+}
+
 fn emit(level: Level, label: Option<StyledObject<&str>>, message: &str) {
     if !enabled(level) {
         return;

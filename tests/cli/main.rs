@@ -105,7 +105,10 @@ fn the_tool_is_recognised_from_the_files() {
             &["build.sbt"][..],
             "Would run sbt Test/compile\n".to_owned(),
         ),
-        (&["build.sbt", "build.mill"], "Would run mill -i".to_owned()),
+        (
+            &["build.sbt", "build.mill"],
+            "Would run mill resolve".to_owned(),
+        ),
         (&["src/A.scala", "README.md"], format!("{scala_cli}\n")),
         (
             &["script.sc", "notes/guide.md"],

@@ -27,7 +27,8 @@ pub struct Finder<'a> {
 }
 
 impl Finder<'_> {
-    pub fn find(&self, tool: Tool) -> Result<Launcher> {
+    /// `path` is the program that a recorded command names.
+    pub fn find(&self, tool: Tool, path: Option<&str>) -> Result<Launcher> {
         if let Some(launcher) = self
             .preferred
             .as_ref()
@@ -35,23 +36,23 @@ impl Finder<'_> {
         {
             return Ok(launcher.clone());
         }
-        match installed(tool, self.project, self.mill, Some(&self.tools))? {
+        match installed(tool, self.project, self.mill, path, Some(&self.tools))? {
             Some(launcher) => {
                 launcher.warn_unless_pinned(self.project)?;
                 Ok(launcher)
             }
-            None => self.download(tool),
+            None => self.download(tool, None),
         }
     }
 
-    /// The pinned version, by its Maven coordinates.
-    pub fn download(&self, tool: Tool) -> Result<Launcher> {
+    /// The pinned version, or else `default`, by its Maven coordinates.
+    pub fn download(&self, tool: Tool, default: Option<String>) -> Result<Launcher> {
         let last_used = self
             .last_used
             .clone()
             .filter(|(last, _)| *last == tool)
             .map(|(_, version)| version);
-        let Some(version) = self.project.pin(tool)?.or(last_used) else {
+        let Some(version) = self.project.pin(tool)?.or(default).or(last_used) else {
             let or_pin = match tool {
                 Tool::Mill => ", pass --mill PATH, or write a version into .mill-version",
                 Tool::Sbt => ", or set sbt.version in project/build.properties",
@@ -85,6 +86,7 @@ impl Finder<'_> {
             tool,
             program,
             origin: Origin::Repository,
+            in_copy: None,
             version: Some(version),
         })
     }

@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use anyhow::{Result, ensure};
 use regex_lite::Regex;
 
 use super::{Launcher, Origin, first_bytes};
+use crate::fetch::mill::script;
 use crate::project::{Project, Tool, pins};
 use crate::util::hash::Hash;
 use crate::util::{files, text};
@@ -24,19 +25,29 @@ impl Launcher {
     }
 }
 
-/// The launcher that is on this machine already, in the order of preference.
+/// The launcher that is on this machine already, in the order of preference. `path` is the program
+/// that a recorded command names.
 pub fn installed(
     tool: Tool,
     project: &Project,
     mill: Option<&Path>,
+    path: Option<&str>,
     tools: Option<&Path>,
 ) -> Result<Option<Launcher>> {
-    let script = project.root().join("mill");
-    let (program, origin) = match (
+    let own_script = || {
+        let mut scripts = script::NAMES
+            .iter()
+            .map(|name| PathBuf::from(format!("./{name}")));
+        scripts.find(|path| tool == Tool::Mill && project.root().join(path).is_file())
+    };
+    let (found, origin) = match (
+        path,
         mill.filter(|_| tool == Tool::Mill),
         files::which(tool.command()),
     ) {
-        (Some(path), _) => {
+        (Some(path), ..) if path.starts_with('/') => (path.into(), Origin::Flag),
+        (Some(path), ..) => (path.into(), Origin::Project),
+        (None, Some(path), _) => {
             // A bare name means a command, as it does to a shell.
             let path = path
                 .to_str()
@@ -46,10 +57,13 @@ pub fn installed(
             ensure!(path.is_file(), "`--mill {}` is not a file", path.display());
             (std::path::absolute(path)?, Origin::Flag)
         }
-        (None, Some(path)) => (path, Origin::Path),
-        (None, None) if tool == Tool::Mill && script.is_file() => (script, Origin::Script),
-        (None, None) => return Ok(None),
+        (None, None, Some(path)) => (path, Origin::Path),
+        (None, None, None) => match own_script() {
+            Some(path) => (path, Origin::Project),
+            None => return Ok(None),
+        },
     };
+    let program: PathBuf = project.root().join(&found).components().collect();
     let pin = project.pin(tool)?;
     let remembered = || text::read(&tools?.join(memo_name(&program, pin.as_deref())?)).ok();
     let version = match tool {
@@ -62,6 +76,7 @@ pub fn installed(
         tool,
         program,
         origin,
+        in_copy: (origin == Origin::Project).then_some(found),
         version,
     }))
 }
@@ -76,16 +91,16 @@ fn mill_version(program: &Path, pin: Option<&str>) -> Option<String> {
     if start.starts_with(b"@") {
         return jar_version(program);
     }
-    let script = text::decode(&start);
-    if script.contains("DEFAULT_MILL_VERSION") {
+    let text = text::decode(&start);
+    if script::is_bootstrap(&text) {
         return pin
             .map(str::to_owned)
-            .or_else(|| pins::script_default(&script));
+            .or_else(|| pins::script_default(&text));
     }
     let real = program.canonicalize().ok()?;
     Some(
         NIX_WRAPPER
-            .captures(&script)
+            .captures(&text)
             .or_else(|| NIX_PACKAGE.captures(real.to_str()?))?[1]
             .to_owned(),
     )

@@ -12,17 +12,19 @@ use anyhow::Result;
 
 pub use self::finder::Finder;
 pub use self::installed::installed;
-use super::workspace::Step;
+use super::mill::{report, script};
+use super::process::Step;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Module;
 use crate::project::{Project, Tool};
-use crate::util::{files, java_options, ui};
+use crate::util::{files, java_options, text, ui};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
     Flag,
     Path,
-    Script,
+    /// A file of the project, which runs in the scratch copy.
+    Project,
     Repository,
 }
 
@@ -31,6 +33,8 @@ pub struct Launcher {
     pub tool: Tool,
     pub program: PathBuf,
     pub origin: Origin,
+    /// How to call it in the scratch copy, if it is a file of the project.
+    pub in_copy: Option<PathBuf>,
     /// `None` for a program that has to run before its version is known.
     pub version: Option<String>,
 }
@@ -74,7 +78,8 @@ fn numbers(version: &str) -> Vec<u32> {
 impl Launcher {
     pub fn step(&self, arguments: &[String]) -> Step {
         let start = first_bytes(&self.program);
-        let program = OsString::from(&self.program);
+        // The copy's script has had its line ends mended.
+        let program = OsString::from(self.in_copy.as_ref().unwrap_or(&self.program));
         let words: Vec<OsString> = if self.tool != Tool::Mill && self.origin == Origin::Repository {
             let options = java_options::from_env("JAVA_OPTS")
                 .into_iter()
@@ -84,22 +89,33 @@ impl Launcher {
                 .chain(options.map(Into::into))
                 .chain(["-jar".into(), program])
                 .collect()
-        } else if self.origin == Origin::Script {
-            // The copy's script has had its line ends mended.
-            vec!["sh".into(), "./mill".into()]
+        } else if self.origin == Origin::Project && self.is_bootstrap() {
+            vec!["sh".into(), program]
         } else if files::is_executable(&self.program) && !start.starts_with(b"@") {
             vec![program]
         } else {
             // Mill's JVM launcher is a jar behind a shell script with no `#!` line.
             vec!["sh".into(), program]
         };
-        let needs_java = self.origin == Origin::Repository
-            || self.origin == Origin::Script
-            || start.starts_with(b"@");
+        let needs_java =
+            self.origin == Origin::Repository || self.is_bootstrap() || start.starts_with(b"@");
+        let version = self.version.as_ref().filter(|_| self.is_bootstrap());
+        let variable =
+            version.map(|version| script::version_variable(&text::decode(&start), version));
         Step {
             needs_java,
+            dialect: if self.tool == Tool::Mill {
+                report::DIALECT
+            } else {
+                Default::default()
+            },
+            variables: Vec::from_iter(variable),
             ..Step::new(self.tool.command(), words, arguments)
         }
+    }
+
+    pub fn is_bootstrap(&self) -> bool {
+        self.tool == Tool::Mill && script::is_bootstrap(&text::decode(&first_bytes(&self.program)))
     }
 
     pub fn warn_unless_pinned(&self, project: &Project) -> Result<()> {

@@ -1,6 +1,6 @@
 //! Reads the values that Mill's tasks leave in `out`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use serde_json::Value;
@@ -11,15 +11,26 @@ use crate::util::{text, ui};
 
 const LARGEST: u64 = 256 << 20;
 
-fn value(file: &Path) -> Option<Value> {
+pub fn value(file: &Path) -> Option<Value> {
     let mut json: Value = serde_json::from_slice(&text::read_bytes(file, LARGEST).ok()?).ok()?;
     Some(json.get_mut("value")?.take())
 }
 
-/// The task names that one of Mill's own commands returned. Its stdout would mix them with whatever
-/// the build prints.
-pub fn names(out: &Path, command: &str) -> Option<Vec<String>> {
-    serde_json::from_value(value(&out.join(format!("{command}.json")))?).ok()
+/// The tasks that have run and succeeded.
+pub struct Evaluated(HashSet<String>);
+
+impl Evaluated {
+    pub fn in_folder(out: &Path) -> Self {
+        let task = |entry: DirEntry| {
+            let path = entry.path().strip_prefix(out).ok()?.to_str()?;
+            Some(module_key(path.strip_suffix(".json")?))
+        };
+        Self(task_files(out).filter_map(task).collect())
+    }
+
+    pub fn contains(&self, task: &str) -> bool {
+        self.0.contains(&module_key(task))
+    }
 }
 
 fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
@@ -31,7 +42,8 @@ fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
 
 /// What a module's name, `foo[2.13.16].test`, has in common with its folder, `foo/2.13.16/test`.
 pub fn module_key(name_or_folder: &str) -> String {
-    name_or_folder.replace(|c: char| !c.is_alphanumeric(), "")
+    let words = name_or_folder.split(|c: char| !c.is_alphanumeric());
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join(".")
 }
 
 /// The Scala version of each module that has been asked for it, by its [`module_key`].

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use super::script;
 use crate::project::pins::MILL_VERSION_FILES;
 use crate::project::{Project, Tool};
 use crate::util::{files, text};
@@ -28,18 +29,21 @@ pub fn prepare_copy(project: &Project, copy: &Path) -> Result<Option<(&'static s
         }
     }
 
-    let script = copy.join("mill");
-    let Some(text) = text::read(&script)
-        .ok()
-        .filter(|text| text.contains("DEFAULT_MILL_VERSION"))
-    else {
-        return Ok(None);
-    };
-    // A shell cannot run it with CRLF line ends.
-    let mode = script.metadata()?.permissions();
-    files::replace(&script, &text)?;
-    std::fs::set_permissions(&script, mode)?;
-    // The native launcher ignores JAVA_TOOL_OPTIONS, and would use the real home.
-    let pin = project.pin(Tool::Mill)?.filter(|_| text.contains("-jvm"));
-    Ok(pin.map(|pin| ("MILL_VERSION", format!("{pin}-jvm").into())))
+    let mut variable = None;
+    for path in script::NAMES.map(|name| copy.join(name)) {
+        let Some(text) = text::read(&path)
+            .ok()
+            .filter(|text| script::is_bootstrap(text))
+        else {
+            continue;
+        };
+        // A shell cannot run it with CRLF line ends.
+        let mode = path.metadata()?.permissions();
+        files::replace(&path, &text)?;
+        std::fs::set_permissions(&path, mode)?;
+        // A recorded command may start it in any way.
+        let pin = project.pin(Tool::Mill)?;
+        variable = variable.or(pin.map(|pin| script::version_variable(&text, &pin)));
+    }
+    Ok(variable)
 }

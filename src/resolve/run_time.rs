@@ -1,0 +1,173 @@
+//! Locks what libraries download through Coursier when they run, which no build task shows.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{BufReader, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+
+use super::platforms::{self, SYSTEMS};
+use super::{Located, Resolver};
+use crate::cache::coordinates::Coordinates;
+use crate::cache::pom::Module;
+use crate::lock::{Download, Lock, Repository};
+use crate::util::{class_file, text, ui};
+
+/// A group and an artifact, without the suffix of a Scala version.
+type Name = (&'static str, &'static str);
+
+struct Downloader {
+    library: Name,
+    /// What it downloads: this artifact's POM, and its file for the system.
+    program: Name,
+    extension: &'static str,
+    /// For each of [`SYSTEMS`], the classifiers that versions of the library ask for.
+    classifiers: [&'static [&'static str]; 4],
+    /// The library that chooses the program's version, and the class and field that hold it.
+    chooser: Name,
+    class: &'static str,
+    field: &'static str,
+}
+
+const DOWNLOADERS: [Downloader; 1] = [Downloader {
+    library: ("org.chipsalliance", "firtool-resolver"),
+    program: ("org.chipsalliance", "llvm-firtool"),
+    extension: "jar",
+    classifiers: [
+        &["linux-x64"],
+        &["linux-aarch64"],
+        &["macos-x64"],
+        &["macos-x64", "macos-aarch64"],
+    ],
+    chooser: ("org.chipsalliance", "chisel"),
+    class: "chisel3/BuildInfo$.class",
+    field: "firtoolVersion",
+}];
+
+fn is_named(module: &Module, (group, artifact): Name) -> bool {
+    module.group == group && module.artifact.split('_').next() == Some(artifact)
+}
+
+/// Whether the table, and no convention, says what this module's files are called on other systems.
+pub(super) fn is_program(module: &Module) -> bool {
+    DOWNLOADERS
+        .iter()
+        .any(|downloader| is_named(module, downloader.program))
+}
+
+fn files_of(lock: &Lock, name: Name) -> impl Iterator<Item = (Download<'_>, Coordinates)> {
+    lock.downloads()
+        .filter_map(|file| Some((file, Coordinates::of(file.relative())?)))
+        .filter(move |(_, found)| is_named(&found.module, name))
+}
+
+fn jars_of(lock: &Lock, name: Name) -> impl Iterator<Item = Download<'_>> {
+    files_of(lock, name)
+        .filter(|(_, found)| found.extension == "jar" && found.classifier.is_empty())
+        .map(|(file, _)| file)
+}
+
+impl Downloader {
+    fn version_in(&self, jar: &Path) -> Option<String> {
+        let mut archive = zip::ZipArchive::new(BufReader::new(File::open(jar).ok()?)).ok()?;
+        let mut class = Vec::new();
+        let entry = archive.by_name(self.class).ok()?;
+        entry.take(text::SMALL_FILE).read_to_end(&mut class).ok()?;
+        let allowed = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
+        class_file::string_in_field(&class, self.field).filter(|version| {
+            version.starts_with(|c: char| c.is_ascii_digit()) && version.chars().all(allowed)
+        })
+    }
+}
+
+impl Resolver<'_> {
+    /// A library knows nothing of the build's repositories. It asks Coursier's default ones, as the
+    /// build tool's launcher does, so `default` is the repository that served that.
+    pub(super) fn lock_run_time_downloads(
+        &self,
+        located: &mut Located,
+        default: Option<&Arc<Repository>>,
+        folder: &Path,
+    ) -> Result<()> {
+        for downloader in &DOWNLOADERS {
+            let Some(library) = jars_of(&located.lock, downloader.library).next() else {
+                continue;
+            };
+            let repository = default
+                .unwrap_or(&located.lock.files[library.path].repository)
+                .clone();
+            let chosen = jars_of(&located.lock, downloader.chooser)
+                .filter_map(|jar| downloader.version_in(located.file(jar.path)));
+            let downloaded = files_of(&located.lock, downloader.program)
+                .filter(|(_, found)| found.extension == downloader.extension)
+                .map(|(_, found)| found.module.version);
+            let versions: BTreeSet<String> = chosen.chain(downloaded).collect();
+
+            let mut problems = Vec::new();
+            if versions.is_empty() {
+                problems.push("mif cannot tell which version it will ask for".to_owned());
+            }
+            for version in versions {
+                if let Err(error) =
+                    self.lock_program(downloader, &version, &repository, located, folder)
+                {
+                    crate::util::interrupt::check()?;
+                    problems.push(format!("{error:#}"));
+                }
+            }
+            if !problems.is_empty() {
+                ui::warn(format!(
+                    "{} downloads {} when it runs, and that is not locked:{}\n\
+                     hint: lock it by running the code that uses it, as in `{}`",
+                    downloader.library.1,
+                    downloader.program.1,
+                    ui::list(problems),
+                    self.request.job().command_with_tests()?
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn lock_program(
+        &self,
+        downloader: &Downloader,
+        version: &str,
+        repository: &Arc<Repository>,
+        located: &mut Located,
+        folder: &Path,
+    ) -> Result<()> {
+        let (group, artifact) = downloader.program;
+        let mut add = |classifier: &str, extension: &str| -> Result<bool> {
+            let wanted = Coordinates::new(group, artifact, version, classifier, extension);
+            if files_of(&located.lock, downloader.program).any(|(_, found)| found == wanted) {
+                return Ok(true);
+            }
+            let extra = self.extra(repository, &wanted.maven_path(), folder, None)?;
+            extra.map_or(Ok(false), |extra| located.add(extra).map(|()| true))
+        };
+        let name = format!("{group}:{artifact}:{version}");
+        let has_pom = add("", "pom").with_context(|| name.clone())?;
+        ensure!(has_pom, "{} does not have {name}", repository.url);
+
+        let platforms = &self.request.recipe.platforms;
+        for (system, classifiers) in SYSTEMS.into_iter().zip(downloader.classifiers) {
+            if platforms::host() != system && !platforms.iter().any(|wanted| wanted == system) {
+                continue;
+            }
+            let mut found = false;
+            for classifier in classifiers {
+                found |= add(classifier, downloader.extension).with_context(|| name.clone())?;
+            }
+            if !found {
+                ui::warn(format!(
+                    "{} has no {name} for {system}\nhint: give the Nix build on that system the program from nixpkgs",
+                    repository.url
+                ));
+            }
+        }
+        Ok(())
+    }
+}
