@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from support import write
-from support.projects import yaml_project
+from support.projects import DOWNLOAD, yaml_project
 from support.repository import jar, pom
 
 
@@ -62,7 +62,7 @@ def test_a_bridge_that_prepare_offline_fails_to_get_is_an_error(warm_mif, serve,
     build = 'import mill._, scalalib._\nobject app extends ScalaModule { def scalaVersion = "3.3.99" }\n'
     project = write(tmp_path / "project", {"build.sc": build, ".mill-version": "0.11.13", "app/src/A.scala": "class A"})
     message = warm_mif("run", "-p", project, env={"COURSIER_REPOSITORIES": f"{repository.url}|central"}, status=2).stderr
-    assert "cannot get the compiler bridge of Scala 3.3.99" in message and "`mill -i app.compile` failed" in message
+    assert "cannot get the compiler bridge of Scala 3.3.99" in message and "`mill app.compile` failed" in message
     assert not (project / "lock.nix").exists()
 
 
@@ -81,6 +81,28 @@ def test_an_interrupt_leaves_no_jvm_and_no_scratch_folder(stop, warm_mif, tmp_pa
     assert run.returncode == 128 + stop
     assert processes_in(mif.home / "tmp") == [] and mif.leftovers() == []
     assert not (project / "lock.nix").exists()
+
+
+def test_mills_daemon_does_not_outlive_a_killed_mif(warm_mif, tmp_path):
+    mif = warm_mif
+    project = yaml_project(tmp_path / "project", [])
+    with subprocess.Popen(mif.command("run", "-p", project), env=mif.env, stderr=subprocess.PIPE, text=True) as run:
+        # By its second call, Mill's daemon is up.
+        assert any(line.startswith("Running mill with") for line in run.stderr)
+        assert "java" in processes_in(mif.home / "tmp")
+        run.kill()
+    for _ in range(200):
+        if not processes_in(mif.home / "tmp"):
+            break
+        time.sleep(0.05)
+    assert processes_in(mif.home / "tmp") == []
+
+
+def test_a_process_that_escapes_and_keeps_printing_does_not_hold_mif(mif, tmp_path):
+    escape = "env -i setsid sh -c 'for i in $(seq 600); do echo still here; sleep 0.1; done; touch \"$0\"' \"$END\" & sleep 0.5"
+    project = write(tmp_path / "project", {"build.sh": f"{DOWNLOAD}; {escape}"})
+    assert "still here" in mif("run", "--", "sh", "build.sh", cwd=project, env={"END": tmp_path / "end"}).stderr
+    assert not (tmp_path / "end").exists()
 
 
 def test_the_bootstrap_script_comes_next_and_then_the_pinned_version(mif, serve, tmp_path):

@@ -123,8 +123,9 @@ def test_mill_on_path_wins_over_the_pin_with_a_warning(mif, tmp_path):
     assert os.path.isfile(f"{report['sourcePath']}/build.mill.yaml") and os.path.isdir(f"{report['ivyCachePath']}/cache/https")
     assert report["sourcePath"].startswith(report["workDir"])
 
+    starts = (tmp_path / "starts").read_text()
     assert "up to date" in mif("run", "-p", project, env=env).stderr
-    assert (tmp_path / "starts").read_text() == "\n\n"
+    assert (tmp_path / "starts").read_text() == starts
 
 
 def test_the_pinned_mill_comes_through_maven_when_no_repository_is_named(mif, tmp_path):

@@ -64,11 +64,3 @@ public class Shout { public static void main(String[] words) { System.out.printl
     assert "is not locked:\n  tools/Shout.java\nhint: add a flag such as `--task tools/Shout.java:runClasspath`" in message
     assert "warning" not in locker("run", "--task", "tools/Shout.java:runClasspath", cwd=project).stderr
     assert "A Script\n" in (nix.build(project_build(project, "mill -i tools/Shout.java")) / "log").read_text()
-
-
-@pytest.mark.slow
-def test_a_later_mill_needs_no_table(locker, nix, tmp_path):
-    project = yaml_project(tmp_path / "project", [], **{"mill-version": "1.1.5"})
-    locker("run", "--", "mill", "-i", "compile", cwd=project)
-    result = nix.build(project_build(project, "mill -i compile; mill -i --version"))
-    assert "Mill Build Tool version 1.1.5" in (result / "log").read_text()

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from support import MILL, write
+from support.builds import Build
 from support.mif import Mif
 from support.projects import DOWNLOAD
 from support.repository import Repository
@@ -67,3 +68,15 @@ def test_it_says_when_the_network_cannot_be_cut(mif, tmp_path):
     command = ["unshare", "--map-root-user", "sh", "-c", forbid, "sh", *mif.command("verify")]
     result = subprocess.run(command, cwd=project, env=mif.env, capture_output=True, text=True)
     assert result.returncode == 0 and "the network cannot be cut here" in result.stderr
+
+
+def test_verify_mends_the_lock_and_says_what_it_proved(warm_mif, tmp_path):
+    # Coursier's own interface leaves no mark in Mill's graph.
+    unmarked = """def tool = Task { coursier.Fetch().addDependencies(mvn"org.ow2.asm:asm:9.2".dep).run().size }
+  def javacOptions = Task { Seq.fill(tool())("-g") }"""
+    project = Build(MILL, unmarked).write(tmp_path / "project")
+    message = warm_mif("run", "--verify", cwd=project).stderr
+    assert "Recorded `--task app.tool`, without which the replay failed:\n  Added org.ow2.asm:asm 9.2\n" in message
+    assert "with the network cut: compiled 2 modules; ran `app.tool`; tests were not run (add `--task __.test`)\n" in message
+    assert 'tasks = [ "app.tool" ];' in (project / "lock.nix").read_text() and "error" not in message
+    assert "up to date" in warm_mif("check", cwd=project).stderr

@@ -9,6 +9,7 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "debug/mif"))
 MILL = "1.1.0"
 OLD_MILL = "0.12.17"
+OLDEST_MILL = "0.11.13"
 
 # Every JVM here is short-lived. One that downloads nothing has no use for the optimising compiler.
 QUICK_JVM = "-XX:+UseParallelGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"

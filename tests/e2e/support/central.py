@@ -24,9 +24,9 @@ def address():
     raise RuntimeError("Maven did not say where it downloads from")
 
 
-def artifact(group, name, version, extension="jar"):
+def artifact(group, name, version, extension="jar", classifier=""):
     """One file from that address, kept under target/."""
-    file = f"{name}-{version}.{extension}"
+    file = f"{name}-{version}{classifier and '-'}{classifier}.{extension}"
     path = TARGET / "e2e/downloads" / file
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
