@@ -12,12 +12,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 import workload
-from support import central, write
+from support import MIF, ROOT, TARGET, central, write
 from support.mif import Mif
 from support.nix import WHILE_EVALUATING, Nix, literal
 from support.projects import example, old_nix_lock
 from support.repository import Repository
 
+RELEASED = "f9c7e77"
 CORES = len(os.sched_getaffinity(0))
 NIX_HASH = ["nix", "--extra-experimental-features", "nix-command", "hash", "path"]
 
@@ -80,6 +81,17 @@ def cold_nix_builds(folder: Path) -> None:
             row(name, statistics.median(times), f"{baseline / statistics.median(times):.1f} times as fast")
 
 
+def released_mif() -> Path:
+    """mif as it was when it started Mill twice, built once from the repository's history."""
+    folder = TARGET / f"bench-{RELEASED}"
+    program = folder / "target/release/mif"
+    if not program.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT), cwd=folder, check=True)
+        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=folder, check=True)
+    return program
+
+
 def locking(folder: Path) -> None:
     mif = Mif(folder / "home")
     # Each side gets the JVM's defaults, as a user's would.
@@ -109,10 +121,22 @@ def locking(folder: Path) -> None:
     cold = seconds(lock)
     row("`mif run`, cold", cold, f"{cold / baseline:.2f} of the baseline")
     row("`mif run`, nothing changed", median(lock))
+
+    # Both start from the same lock and the same download cache.
     build = project / "build.mill"
     build.write_text(build.read_text().replace("ujson:4.4.3", "ujson:4.4.2"))
-    again = seconds(lock)
-    row("`mif run`, one dependency changed", again, f"{again / baseline:.2f} of the baseline")
+
+    def relock(program: Path, name: str) -> float:
+        source = shutil.copytree(project, folder / name / "project")
+        cache = shutil.copytree(mif.cache, folder / name / "cache")
+        command: list[str | Path] = [program, "run", "--no-store", "-p", source, "--mill", mill]
+        return seconds(lambda: subprocess.run(command, env=mif.env | {"MIF_CACHE_DIR": str(cache)}, check=True, capture_output=True))
+
+    released = released_mif()
+    pairs = [(relock(released, f"before{run}"), relock(MIF, f"now{run}")) for run in range(3)]
+    before, now = map(statistics.median, zip(*pairs))
+    row(f"One dependency changed: commit {RELEASED}", before, "baseline")
+    row("`mif run`", now, f"{now / before:.2f} of the baseline")
 
 
 def scanning(folder: Path) -> None:
