@@ -29,7 +29,7 @@ pub enum Command {
     Fetch(FetchArgs),
     /// Write a lock of everything in a Coursier cache
     Codegen(CodegenArgs),
-    /// Replay the build offline from the lock's files alone
+    /// Replay the build and the recorded commands offline, from the lock's files alone
     Verify(VerifyArgs),
     /// Exit with 1 if the lock is stale
     Check(CheckArgs),
@@ -162,6 +162,9 @@ pub struct RecipeArgs {
     /// Treat the lock as stale when a matching file changes (repeats)
     #[arg(long, value_name = "GLOB")]
     pub watch: Vec<String>,
+    /// Count matching files as the project's although git ignores them (repeats)
+    #[arg(long, value_name = "GLOB")]
+    pub include: Vec<String>,
     /// Also lock this system's variants of native artifacts (repeats)
     #[arg(long = "platform", value_name = "SYSTEM", value_parser = systems())]
     pub platforms: Vec<String>,
@@ -210,13 +213,13 @@ pub struct FetchArgs {
 
 #[derive(Args)]
 pub struct RunArgs {
-    /// The lock to write [default: lock.nix in the project]
+    /// The lock to write, or - for stdout [default: lock.nix in the project]
     #[arg(short = 'o', long, visible_alias = "lock", value_name = "FILE")]
     pub codegen_path: Option<PathBuf>,
-    /// Write the run's folders and Mill's version to this file as JSON
+    /// Write the run's folders and Mill's version as JSON to this file, or - for stdout
     #[arg(short, long, value_name = "FILE")]
     pub json_path: Option<PathBuf>,
-    /// Run although the lock is current, download everything anew, and overwrite a file that is no lock
+    /// Run although the lock is current, download everything anew, and overwrite a file that is no lock. A damaged lock loses its recorded flags
     #[arg(long)]
     pub force: bool,
     /// Accept a release whose bytes differ from the lock's hash
@@ -237,7 +240,7 @@ pub struct CodegenArgs {
     /// A Coursier cache, or any folder above one
     #[arg(short, long, value_name = "DIR")]
     pub cache: PathBuf,
-    /// The lock to write
+    /// The lock to write, or - for stdout
     #[arg(
         short = 'o',
         long,
@@ -246,7 +249,7 @@ pub struct CodegenArgs {
         default_value = "lock.nix"
     )]
     pub codegen_path: PathBuf,
-    /// Overwrite a file that is no lock
+    /// Overwrite a file that is no lock. A damaged lock loses its recorded flags
     #[arg(long)]
     pub force: bool,
     /// Accept a release whose bytes differ from the lock's hash
@@ -282,7 +285,7 @@ pub struct VerifyArgs {
 pub struct CheckArgs {
     #[command(flatten)]
     pub lock: LockArgs,
-    /// Download everything again, and compare the artifacts
+    /// Run the build and the lock's recorded tasks and commands, download everything again, and compare
     #[arg(long)]
     pub full: bool,
     #[command(flatten)]
@@ -343,7 +346,7 @@ pub struct PrefetchArgs {
 pub struct ImportArgs {
     /// A Nix or JSON lock of mill-ivy-fetcher
     pub old: PathBuf,
-    /// The lock to write
+    /// The lock to write, or - for stdout
     #[arg(short, long, value_name = "FILE", default_value = "lock.nix")]
     pub output: PathBuf,
     /// Overwrite a file that is no lock, or a lock that records a build

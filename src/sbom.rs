@@ -2,41 +2,38 @@
 
 use std::collections::BTreeMap;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use anyhow::{Context, Result};
+use packageurl::PackageUrl;
 use serde_json::{Value, json};
 
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::{License, Module, Pom};
 use crate::lock::{Download, Lock};
 
-const ESCAPED_IN_PURL: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'.')
-    .remove(b'-')
-    .remove(b'_')
-    .remove(b'~')
-    .remove(b':');
-
 /// Longer than any real chain of parents, and an end to a circle of them.
 const MOST_PARENTS: usize = 32;
 
 /// Each file that holds code or data is a component. A version of which only the POM was fetched is
 /// a parent or lost a conflict, and listing it would raise alarms about code that is not there.
-pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Value {
+pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
     let payloads = lock
         .downloads()
         .filter(|file| !Coordinates::is_descriptor(file.path.name()));
-    json!({
+    let components = payloads.map(|file| {
+        component(&file, poms).with_context(|| format!("{} has no package URL", file.url))
+    });
+    Ok(json!({
         "bomFormat": "CycloneDX",
         "specVersion": "1.5",
         "version": 1,
         "metadata": {
             "tools": { "components": [{ "type": "application", "name": "mif", "version": env!("CARGO_PKG_VERSION") }] },
         },
-        "components": payloads.map(|file| component(&file, poms)).collect::<Vec<_>>(),
-    })
+        "components": components.collect::<Result<Vec<_>>>()?,
+    }))
 }
 
-fn component(file: &Download, poms: &BTreeMap<Module, Pom>) -> Value {
+fn component(file: &Download, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
     let mut component = json!({
         "bom-ref": file.path.as_str(),
         "hashes": [{ "alg": "SHA-256", "content": file.hash.hex() }],
@@ -45,12 +42,10 @@ fn component(file: &Download, poms: &BTreeMap<Module, Pom>) -> Value {
     let Some(found) = Coordinates::of(file.relative()) else {
         component["type"] = "file".into();
         component["name"] = file.path.name().into();
-        component["purl"] = purl(
-            &format!("generic/{}", encode(file.path.name())),
-            [("download_url", file.url.as_str())],
-        )
-        .into();
-        return component;
+        let mut purl = PackageUrl::new("generic", file.path.name())?;
+        purl.add_qualifier("download_url", file.url.as_str())?;
+        component["purl"] = purl.to_string().into();
+        return Ok(component);
     };
     let Module {
         group,
@@ -62,37 +57,22 @@ fn component(file: &Download, poms: &BTreeMap<Module, Pom>) -> Value {
     } else {
         &found.extension
     };
-    let name = format!(
-        "maven/{}/{}@{}",
-        encode(group),
-        encode(artifact),
-        encode(version)
-    );
+    let mut purl = PackageUrl::new("maven", artifact)?;
+    purl.with_namespace(group)?.with_version(version)?;
+    for (key, value) in [("classifier", found.classifier.as_str()), ("type", kind)] {
+        if !value.is_empty() {
+            purl.add_qualifier(key, value)?;
+        }
+    }
     component["type"] = "library".into();
     component["group"] = group.as_str().into();
     component["name"] = artifact.as_str().into();
     component["version"] = version.as_str().into();
-    component["purl"] = purl(&name, [("classifier", &found.classifier), ("type", kind)]).into();
+    component["purl"] = purl.to_string().into();
     if let Some(licenses) = licenses(&found.module, poms) {
         component["licenses"] = licenses.iter().map(license).collect();
     }
-    component
-}
-
-fn encode(text: &str) -> String {
-    utf8_percent_encode(text, ESCAPED_IN_PURL).to_string()
-}
-
-fn purl<const N: usize>(name: &str, qualifiers: [(&str, &str); N]) -> String {
-    let filled = qualifiers.iter().filter(|(_, value)| !value.is_empty());
-    let query: Vec<String> = filled
-        .map(|(key, value)| format!("{key}={}", encode(value)))
-        .collect();
-    format!(
-        "pkg:{name}{}{}",
-        if query.is_empty() { "" } else { "?" },
-        query.join("&")
-    )
+    Ok(component)
 }
 
 /// The licences of the nearest POM that names any.

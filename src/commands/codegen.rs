@@ -4,8 +4,10 @@ use super::output;
 use crate::cache::{roots, scan};
 use crate::cli::CodegenArgs;
 use crate::lock::existing::Existing;
+use crate::lock::{Header, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::resolve::{assemble, export};
+use crate::util::ui;
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
     let existing = Existing::read(&args.codegen_path, args.force)?;
@@ -23,10 +25,30 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     if !args.accept_changed {
         existing.ensure_same_releases(&located.lock)?;
     }
-    located.lock.header = export::header(&roots, &located.lock)?;
-    let recorded =
-        located.lock.header.bundle.take().is_some() || existing.lock.header.bundle.is_some();
-    if args.bundle.choice().unwrap_or(recorded) {
+    let old = &existing.lock.header;
+    let (header, bundle) = match export::fetched(&roots, &located.lock)? {
+        Some(fetched) => (fetched.header, fetched.bundle),
+        None => {
+            if old.recipe != Recipe::default() {
+                ui::info(
+                    "Keeping the recorded flags. `mif fetch` did not fill this cache, so the lock counts as stale",
+                );
+            }
+            let header = Header {
+                recipe: old.recipe.clone(),
+                repositories: old.repositories.clone(),
+                ..export::inferred_header(&located.lock)
+            };
+            (header, None)
+        }
+    };
+    located.lock.header = header;
+    if args
+        .bundle
+        .choice()
+        .or(bundle)
+        .unwrap_or(old.bundle.is_some())
+    {
         located.add_bundle()?;
     }
     output::save(&located.lock, &args.codegen_path, &existing)

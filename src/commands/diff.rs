@@ -1,15 +1,16 @@
 use anyhow::Result;
 
-use super::Outcome;
+use super::{Outcome, input};
 use crate::cli::{DiffArgs, DiffFormat};
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
-use crate::lock::read;
+use crate::lock::settings::Settings;
 use crate::util::ui;
 
 pub fn run(args: &DiffArgs) -> Result<Outcome> {
-    let (old, new) = (read::any_form(&args.old)?, read::any_form(&args.new)?);
-    let diff = Diff::between(&Artifacts::of_form(&old), &Artifacts::of_form(&new));
+    let (old, new) = (input::named(&args.old)?, input::named(&args.new)?);
+    let diff = Diff::between(&Artifacts::of_form(&old), &Artifacts::of_form(&new))
+        .with_settings(&Settings::of_form(&old), &Settings::of_form(&new));
     ui::data(&match args.format {
         DiffFormat::Text => diff.to_text(),
         DiffFormat::Json => super::to_json(&diff)?,

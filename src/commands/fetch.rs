@@ -14,8 +14,17 @@ use crate::util::{files, ui};
 pub fn run(args: &FetchArgs) -> Result<()> {
     let project = Project::open(&args.project.project_dir)?;
     let lock_path = args.project.lock_or_default(None);
-    // The project's lock only saves downloads here, so one that cannot be read does no harm.
-    let previous = Existing::read(&lock_path, true).unwrap_or_default().lock;
+    // This command writes no lock, and `lock.nix` may be some other file.
+    let previous = Existing::read(&lock_path, false)
+        .unwrap_or_else(|error| {
+            ui::warn(format!(
+                "{} cannot be read as a lock, so any flags that it recorded are not used: {}",
+                lock_path.display(),
+                error.root_cause()
+            ));
+            Existing::default()
+        })
+        .lock;
     let access = super::access(&args.download.mirrors)?;
     let request = Request::new(
         project,
@@ -32,12 +41,11 @@ pub fn run(args: &FetchArgs) -> Result<()> {
     let resolver = Resolver {
         reuse: true,
         keep_workdir: args.keep_workdir,
-        skipped: export_dir.as_deref(),
         ..Resolver::new(&request, &client, &shelf, &previous)
     };
     let resolved = resolver.resolve()?;
     let count = ui::count(resolved.located.lock.files.len(), "file");
-    ui::info(match leave_files(args, &resolved, export_dir.clone())? {
+    ui::info(match leave_files(args, &resolved, export_dir)? {
         Some(folder) => format!("Fetched {count} into {}", folder.display()),
         None => format!("Fetched {count}\nhint: pass --cache DIR to keep them for `mif codegen`"),
     });
@@ -53,9 +61,10 @@ pub(super) fn leave_files(
     let folder = export_dir.or(args
         .keep_workdir
         .then(|| resolved.workspace.root().join("export")));
+    let drops_bundle = args.recipe.forget || args.recipe.bundle.choice() == Some(false);
     folder
         .iter()
-        .try_for_each(|folder| export::export(&resolved.located, folder))?;
+        .try_for_each(|folder| export::export(&resolved.located, folder, drops_bundle))?;
     Ok(folder)
 }
 
@@ -70,7 +79,7 @@ pub(super) fn export_dir(args: &FetchArgs) -> Result<Option<PathBuf>> {
 
 pub(super) fn describe(request: &Request) -> Result<()> {
     for line in request.job().describe()? {
-        ui::info(format!("Would run {line}"));
+        ui::info(format!("Would run {}", ui::one_line(&line)));
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::cache::scan;
 use crate::cli::ImportArgs;
 use crate::lock::existing::Existing;
 use crate::lock::legacy::{Directory, DirectoryLock};
-use crate::lock::read::{self, Form};
+use crate::lock::read::Form;
 use crate::lock::{Lock, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
@@ -18,7 +18,7 @@ use crate::util::files::{self, Scratch};
 use crate::util::nar;
 
 pub fn run(args: &ImportArgs) -> Result<()> {
-    let form = read::any_form(&args.old)?;
+    let form = super::input::named(&args.old)?;
     let existing = Existing::read(&args.output, args.force)?;
     ensure!(
         args.force || existing.lock.header.recipe == Recipe::default(),
@@ -31,7 +31,10 @@ pub fn run(args: &ImportArgs) -> Result<()> {
         ..lock
     };
     let lock = match form {
-        Form::Current(lock) => lock,
+        Form::Current(lock) => Lock {
+            foreign_code: None,
+            ..lock
+        },
         Form::Json(lock) => with_header(lock),
         Form::Directories(old) => with_header(download(&old, args)?),
     };

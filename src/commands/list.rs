@@ -4,13 +4,12 @@ use serde_json::{Value, json};
 use crate::cache::pom::Module;
 use crate::cli::{ListArgs, ListFormat};
 use crate::lock::artifacts::{self, Artifact, Artifacts};
-use crate::lock::read;
 use crate::util::ui;
 
 pub fn run(args: &ListArgs) -> Result<()> {
-    let Artifacts(all) = Artifacts::of_form(&read::any_form(&args.lock.path())?);
+    let Artifacts(all) = Artifacts::of_form(&super::input::any_form(&args.lock)?);
     let line = |module: &Module| {
-        format!("{} {}", artifacts::name(module), module.version)
+        ui::one_line(&format!("{} {}", artifacts::name(module), module.version))
             .trim_end()
             .to_owned()
             + "\n"

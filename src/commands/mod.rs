@@ -1,4 +1,4 @@
-//! One file for each command. `output` and `remedy` are parts that several share.
+//! One file for each command. `input`, `output` and `remedy` are parts that several share.
 
 mod cache;
 mod check;
@@ -8,6 +8,7 @@ mod fetch;
 mod help;
 mod import;
 mod init;
+mod input;
 mod list;
 mod normalize;
 mod output;
@@ -69,5 +70,5 @@ fn access(args: &MirrorArgs) -> Result<Access> {
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {
-    Ok(serde_json::to_string_pretty(value)? + "\n")
+    Ok(ui::printable_json(&serde_json::to_string_pretty(value)?) + "\n")
 }

@@ -1,40 +1,53 @@
-use std::path::PathBuf;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use walkdir::WalkDir;
-use zip::result::ZipError;
 
-use crate::jar;
+use crate::jar::{self, Outcome};
 use crate::util::ui;
 
 pub fn run(paths: &[PathBuf]) -> Result<()> {
-    let mut jars = Vec::new();
-    for entry in paths.iter().flat_map(WalkDir::new) {
-        let entry = entry?;
-        let named = entry.depth() == 0
-            || entry
-                .path()
-                .extension()
-                .is_some_and(|ending| ending == "jar");
-        if named && entry.file_type().is_file() {
-            jars.push(entry.into_path());
+    let normalize = |(real, named): (PathBuf, PathBuf)| {
+        let outcome = jar::normalize(&real)
+            .with_context(|| format!("cannot normalise {}", named.display()))?;
+        // Projects ship broken jars on purpose, as test data.
+        if let Outcome::Left(reason) = &outcome {
+            warn(&named, reason);
+        }
+        Ok(usize::from(outcome == Outcome::Changed))
+    };
+    let changed = find(paths)?.into_par_iter().map(normalize);
+    let changed = changed.sum::<Result<usize>>()?;
+    ui::info(format!("Normalised {}", ui::count(changed, "jar")));
+    Ok(())
+}
+
+/// The name of each jar, by its real path. A symlink is followed only if it is named, because one in
+/// a folder tends to lead to another package's jar.
+fn find(paths: &[PathBuf]) -> Result<BTreeMap<PathBuf, PathBuf>> {
+    let mut jars = BTreeMap::new();
+    for path in paths {
+        let meta = path.metadata();
+        let meta = meta.with_context(|| format!("cannot read {}", path.display()))?;
+        if meta.is_file() {
+            jars.insert(path.canonicalize()?, path.clone());
+        } else if meta.is_dir() {
+            for entry in WalkDir::new(path) {
+                let entry = entry?;
+                if entry.file_type().is_file() && entry.path().extension() == Some("jar".as_ref()) {
+                    jars.insert(entry.path().canonicalize()?, entry.into_path());
+                }
+            }
+        } else {
+            warn(path, "it is neither a file nor a folder");
         }
     }
-    jars.par_iter()
-        .try_for_each(|path| match jar::normalize(path) {
-            // Projects ship such files on purpose, as test data.
-            Err(error)
-                if matches!(
-                    error.downcast_ref(),
-                    Some(ZipError::InvalidArchive(_) | ZipError::UnsupportedArchive(_))
-                ) =>
-            {
-                ui::warn(format!("{} is left as it is: {error}", path.display()));
-                Ok(())
-            }
-            other => other.with_context(|| format!("cannot normalise {}", path.display())),
-        })?;
-    ui::info(format!("Normalised {}", ui::count(jars.len(), "jar")));
-    Ok(())
+    Ok(jars)
+}
+
+fn warn(path: &Path, reason: &str) {
+    let message = format!("{} is left as it is: {reason}", path.display());
+    ui::warn(ui::one_line(&message));
 }

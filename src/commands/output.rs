@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::existing::Existing;
+use crate::lock::settings::Settings;
 use crate::lock::{Lock, write};
 use crate::util::{files, interrupt, ui};
 
@@ -15,7 +16,9 @@ pub fn save(lock: &Lock, path: &Path, existing: &Existing) -> Result<()> {
     // An equal lock is left alone, with the layout that the user's formatter gave it.
     let unchanged = existing.intact && existing.lock == *lock;
     if !unchanged {
-        files::write_atomically(path, write::to_text(lock).as_bytes())?;
+        let text = write::to_checked_text(lock)
+            .with_context(|| format!("{} was not written", path.display()))?;
+        files::write_atomically(path, text.as_bytes())?;
     }
     let artifacts = Artifacts::of(lock);
     let size = format!(
@@ -24,14 +27,13 @@ pub fn save(lock: &Lock, path: &Path, existing: &Existing) -> Result<()> {
         ui::count(artifacts.0.len(), "artifact")
     );
     ui::info(format!("Locked {size} in {}", path.display()));
-    match existing
-        .artifacts
-        .as_ref()
-        .map(|old| Diff::between(old, &artifacts))
-    {
-        Some(diff) if diff.is_empty() => ui::info("No artifact changed"),
-        Some(diff) => ui::info(diff.to_text()),
-        None => {}
+    if let (Some(old), Some(settings)) = (&existing.artifacts, &existing.settings) {
+        let diff = Diff::between(old, &artifacts).with_settings(settings, &Settings::of(lock));
+        let mut summary = diff.to_text();
+        if diff.has_same_artifacts() {
+            summary += "No artifact changed";
+        }
+        ui::info(summary);
     }
     Ok(())
 }

@@ -1,14 +1,13 @@
 use anyhow::{Context, Result};
 
 use crate::cli::PrefetchArgs;
-use crate::lock::read;
 use crate::remote::Client;
 use crate::store::Shelf;
 use crate::store::nix::NixStore;
 use crate::util::ui;
 
 pub fn run(args: &PrefetchArgs) -> Result<()> {
-    let lock = read::by_file(&args.lock.path())?;
+    let lock = super::input::by_file(&args.lock)?;
     let store = NixStore::find().context("`nix-store` is not on PATH\nhint: install Nix")?;
     let access = super::access(&args.download.mirrors)?;
     let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);

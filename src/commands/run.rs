@@ -52,7 +52,6 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         // A cached file would hide that the repository now serves other bytes.
         reuse: !args.force && !args.accept_changed,
         keep_workdir: flags.keep_workdir,
-        skipped: export_dir.as_deref(),
         ..Resolver::new(&request, &client, &shelf, &existing.lock)
     };
     let replay = |lock| Replay {

@@ -3,13 +3,13 @@ use anyhow::Result;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Pom;
 use crate::cli::SbomArgs;
-use crate::lock::{Download, read};
+use crate::lock::Download;
 use crate::remote::{Client, in_parallel};
 use crate::store::Shelf;
 use crate::util::{files, ui};
 
 pub fn run(args: &SbomArgs) -> Result<()> {
-    let lock = read::by_file(&args.lock.path())?;
+    let lock = super::input::by_file(&args.lock)?;
     let access = super::access(&args.download.mirrors)?;
     let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);
 
@@ -31,7 +31,7 @@ pub fn run(args: &SbomArgs) -> Result<()> {
     let json = super::to_json(&crate::sbom::cyclonedx(
         &lock,
         &poms.into_iter().flatten().collect(),
-    ))?;
+    )?)?;
     match &args.output {
         Some(path) => files::write_atomically(path, json.as_bytes()),
         None => ui::data(&json),

@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::{Outcome, remedy};
 use crate::cli::{RecipeArgs, VerifyArgs};
-use crate::lock::{Lock, read};
+use crate::lock::Lock;
 use crate::project::Project;
 use crate::remote::Client;
 use crate::resolve::Resolver;
@@ -13,7 +13,7 @@ use crate::store::Shelf;
 pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let project = Project::open(&args.lock.project.project_dir)?;
     let path = args.lock.path();
-    let lock = read::by_file(&path)?;
+    let lock = super::input::with_own_code(&args.lock)?;
     let access = super::access(&args.download.mirrors)?;
     let recorded = &lock.header.recipe;
     let flags = RecipeArgs {

@@ -5,28 +5,46 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::artifacts::{self, Artifact, Artifacts};
+use super::settings::{SettingChange, Settings};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Diff {
-    added: Vec<Change>,
-    removed: Vec<Change>,
-    updated: Vec<Change>,
+    pub(super) added: Vec<Change>,
+    pub(super) removed: Vec<Change>,
+    pub(super) updated: Vec<Change>,
     /// The same version, with other files, addresses or bytes.
-    changed: Vec<Change>,
+    pub(super) changed: Vec<Change>,
+    pub(super) settings: Vec<SettingChange>,
 }
 
 #[derive(Debug, Serialize)]
-struct Change {
-    name: String,
-    from: Vec<String>,
-    to: Vec<String>,
-    files: Vec<FileChange>,
+pub(super) struct Change {
+    pub name: String,
+    pub from: Vec<String>,
+    pub to: Vec<String>,
+    pub files: Vec<FileChange>,
 }
 
 #[derive(Debug, Serialize)]
-struct FileChange {
-    url: String,
-    change: &'static str,
+pub(super) struct FileChange {
+    pub url: String,
+    pub change: Kind,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Kind {
+    Added,
+    Removed,
+    /// The same name at another address.
+    Moved,
+    Modified,
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
 }
 
 type Versions<'a> = BTreeMap<&'a str, &'a Artifact>;
@@ -86,77 +104,34 @@ impl Diff {
         diff
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rows().next().is_none()
-    }
-
-    /// The verb, the artifact and the details of each change.
-    fn rows(&self) -> impl Iterator<Item = (&'static str, &str, String)> {
-        let groups = [
-            ("Added", &self.added),
-            ("Removed", &self.removed),
-            ("Updated", &self.updated),
-            ("Changed", &self.changed),
-        ];
-        groups.into_iter().flat_map(|(verb, changes)| {
-            changes
-                .iter()
-                .map(move |change| (verb, change.name.as_str(), change.details()))
-        })
-    }
-
-    pub fn to_text(&self) -> String {
-        let line =
-            |(verb, name, details)| format!("{}\n", format!("{verb} {name} {details}").trim_end());
-        self.rows().map(line).collect()
-    }
-
-    pub fn to_markdown(&self) -> String {
-        if self.is_empty() {
-            return "No artifact changed.\n".to_owned();
+    pub fn with_settings(self, old: &Settings, new: &Settings) -> Self {
+        Self {
+            settings: old.changes_to(new),
+            ..self
         }
-        let code = |text: &str| match text {
-            "" => String::new(),
-            _ => format!("`{}`", text.replace('`', "%60").replace('|', "\\|")),
-        };
-        let row = |(verb, name, details): (_, _, String)| {
-            format!("| {verb} | {} | {} |\n", code(name), code(&details))
-        };
-        format!(
-            "| Change | Artifact | Version |\n|---|---|---|\n{}",
-            self.rows().map(row).collect::<String>()
-        )
+    }
+
+    pub fn has_same_artifacts(&self) -> bool {
+        [&self.added, &self.removed, &self.updated, &self.changed]
+            .iter()
+            .all(|changes| changes.is_empty())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.has_same_artifacts() && self.settings.is_empty()
     }
 }
 
-impl Change {
-    fn details(&self) -> String {
-        let (from, to) = (self.from.join(", "), self.to.join(", "));
-        if !self.files.is_empty() {
-            let file = |file: &FileChange| {
-                format!(
-                    "{} {}",
-                    file.url.rsplit('/').next().unwrap_or_default(),
-                    file.change
-                )
-            };
-            let files: BTreeSet<String> = self.files.iter().map(file).collect();
-            return format!("{to} ({})", Vec::from_iter(files).join(", "))
-                .trim_start()
-                .to_owned();
-        }
-        if from.is_empty() || to.is_empty() {
-            from + &to
-        } else {
-            format!("{from} -> {to}")
-        }
-    }
+pub(super) fn file_name(url: &str) -> &str {
+    url.rsplit('/').next().unwrap_or_default()
 }
 
 fn file_changes(old: &Artifact, new: &Artifact) -> Vec<FileChange> {
-    let name = |url: &str| url.rsplit('/').next().unwrap_or_default().to_owned();
     let has_name = |artifact: &Artifact, url: &str| {
-        artifact.files.keys().any(|other| name(other) == name(url))
+        artifact
+            .files
+            .keys()
+            .any(|other| file_name(other) == file_name(url))
     };
     // Two directory hashes speak of the bytes only when they cover the same files.
     let directory_differs = old.files.keys().eq(new.files.keys())
@@ -166,14 +141,14 @@ fn file_changes(old: &Artifact, new: &Artifact) -> Vec<FileChange> {
             .is_some_and(|(old, new)| old != new);
     let urls: BTreeSet<&String> = old.files.keys().chain(new.files.keys()).collect();
     let change = |url: &String| match (old.files.get(url), new.files.get(url)) {
-        (Some(Some(old)), Some(Some(new))) if old != new => Some("modified"),
-        (Some(_), Some(_)) => directory_differs.then_some("modified"),
-        (None, _) if has_name(old, url) => Some("moved"),
-        (None, _) => Some("added"),
-        (_, None) => Some("removed").filter(|_| {
+        (Some(Some(old)), Some(Some(new))) if old != new => Some(Kind::Modified),
+        (Some(_), Some(_)) => directory_differs.then_some(Kind::Modified),
+        (None, _) if has_name(old, url) => Some(Kind::Moved),
+        (None, _) => Some(Kind::Added),
+        (_, None) => Some(Kind::Removed).filter(|_| {
             !new.files
                 .keys()
-                .any(|to| name(to) == name(url) && !old.files.contains_key(to))
+                .any(|to| file_name(to) == file_name(url) && !old.files.contains_key(to))
         }),
     };
     urls.into_iter()

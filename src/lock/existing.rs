@@ -1,15 +1,14 @@
 //! The file that a new lock is about to replace.
 
-use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::{Result, bail};
 
 use super::artifacts::Artifacts;
 use super::read::{self, Form, NewerFormat};
+use super::settings::Settings;
 use super::syntax::Repeats;
-use super::{Header, Lock};
-use crate::util::hash::Hash;
+use super::{Header, Lock, Recipe};
 use crate::util::{files, ui};
 
 #[derive(Default)]
@@ -20,6 +19,7 @@ pub struct Existing {
     pub intact: bool,
     /// What it holds, in any form. `None` if there is no lock yet.
     pub artifacts: Option<Artifacts>,
+    pub settings: Option<Settings>,
 }
 
 impl Existing {
@@ -29,16 +29,32 @@ impl Existing {
             return Ok(Self::default());
         }
         match read::file_text(path).and_then(|text| Self::parse(&text)) {
-            Ok(existing) => Ok(existing),
+            Ok(existing) => {
+                if let Some(code) = &existing.lock.foreign_code {
+                    ui::warn(format!("{} has {code}; a new lock will not", path.display()));
+                }
+                Ok(existing)
+            }
             Err(error) if error.is::<NewerFormat>() => {
                 Err(error.context(format!("cannot read the lock {}", path.display())))
             }
-            Err(_) if force => Ok(Self::default()),
+            Err(error) if force => {
+                ui::warn(format!(
+                    "{} cannot be read as a lock, so any flags that it recorded are lost: {error:#}",
+                    path.display()
+                ));
+                Ok(Self::default())
+            }
             Err(error) => Err(error.context(format!(
-                "{} exists and is not a lock\nhint: pass --force to overwrite it, or choose another file with -o",
+                "{} exists and is not a lock\nhint: pass --force to overwrite it and lose any flags that it recorded, or choose another file with -o",
                 path.display()
             ))),
         }
+    }
+
+    /// Whether a new lock can replace the file at `path` and keep what it recorded.
+    pub fn is_readable(path: &Path) -> bool {
+        read::file_text(path).is_ok_and(|text| Self::parse(&text).is_ok())
     }
 
     fn parse(text: &str) -> Result<Self> {
@@ -49,9 +65,11 @@ impl Existing {
         if let Ok(form) = read::parse(text) {
             return Ok(Self::of(form));
         }
-        let [ours, theirs] = sides(text).map(|side| read::parse_with(&side, Repeats::KeepFirst));
-        let (mut merged, theirs) = (Self::of(ours?), Self::of(theirs?).lock);
+        let [ours, theirs] = sides(text);
+        let mut merged = Self::of(read::parse_with(&ours, Repeats::KeepFirst)?);
+        let theirs = Self::of(read::parse_with(&theirs, Repeats::KeepLast)?).lock;
         unite(&mut merged.lock.header, theirs.header);
+        merged.lock.foreign_code = merged.lock.foreign_code.or(theirs.foreign_code);
         for (path, entry) in theirs.files {
             merged.lock.files.entry(path).or_insert(entry);
         }
@@ -63,44 +81,30 @@ impl Existing {
 
     fn of(form: Form) -> Self {
         let artifacts = Some(Artifacts::of_form(&form));
-        match form {
-            Form::Current(lock) => Self {
-                lock,
-                intact: true,
-                artifacts,
-            },
-            Form::Json(lock) => Self {
-                lock,
-                intact: false,
-                artifacts,
-            },
-            Form::Directories(_) => Self {
-                artifacts,
-                ..Self::default()
-            },
+        let settings = Some(Settings::of_form(&form));
+        let (intact, lock) = match form {
+            Form::Current(lock) => (lock.foreign_code.is_none(), lock),
+            Form::Json(lock) => (false, lock),
+            Form::Directories(_) => (false, Lock::default()),
+        };
+        Self {
+            lock,
+            intact,
+            artifacts,
+            settings,
         }
     }
 
     /// Fails if a release that was locked before now has other bytes.
     pub fn ensure_same_releases(&self, new: &Lock) -> Result<()> {
-        let old: HashMap<&str, Hash> = self
-            .lock
-            .downloads()
-            .map(|file| (file.url.as_str(), file.hash))
-            .collect();
-        let changed: Vec<String> = new
-            .downloads()
-            .filter(|file| !file.path.is_mutable())
-            .filter_map(|file| {
-                let before = old
-                    .get(file.url.as_str())
-                    .filter(|&&hash| hash != file.hash)?;
-                Some(format!(
-                    "{}\n    locked: {before}\n    now:    {}",
-                    file.url, file.hash
-                ))
-            })
-            .collect();
+        let describe = |(file, before): (super::Download, _)| {
+            format!(
+                "{}\n    locked: {before}\n    now:    {}",
+                file.url, file.hash
+            )
+        };
+        let changed = self.lock.changed_releases(new).into_iter().map(describe);
+        let changed: Vec<String> = changed.collect();
         if !changed.is_empty() {
             bail!(
                 "the bytes of {} have changed, so the lock is left as it was:{}\n\
@@ -146,11 +150,21 @@ fn unite(ours: &mut Header, theirs: Header) {
             }
         }
     }
-    add(&mut ours.recipe.targets, theirs.recipe.targets);
-    add(&mut ours.recipe.tasks, theirs.recipe.tasks);
-    add(&mut ours.recipe.commands, theirs.recipe.commands);
-    add(&mut ours.recipe.watch, theirs.recipe.watch);
-    add(&mut ours.recipe.platforms, theirs.recipe.platforms);
+    // No `..` here, so that a new field cannot get lost in a merge unnoticed.
+    let Recipe {
+        targets,
+        tasks,
+        commands,
+        watch,
+        include,
+        platforms,
+    } = theirs.recipe;
+    add(&mut ours.recipe.targets, targets);
+    add(&mut ours.recipe.tasks, tasks);
+    add(&mut ours.recipe.commands, commands);
+    add(&mut ours.recipe.watch, watch);
+    add(&mut ours.recipe.include, include);
+    add(&mut ours.recipe.platforms, platforms);
     add(&mut ours.repositories, theirs.repositories);
     ours.bundle = ours.bundle.take().or(theirs.bundle);
 }

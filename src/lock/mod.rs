@@ -1,15 +1,18 @@
 //! The lock as a value. `docs/lock-format.md` describes it as text.
 
 pub mod artifacts;
+pub mod code;
 pub mod diff;
 pub mod existing;
 pub mod legacy;
 pub mod read;
+mod report;
+pub mod settings;
 mod syntax;
 mod value;
 pub mod write;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -27,6 +30,8 @@ pub const FORMAT: i64 = 1;
 pub struct Lock {
     pub header: Header,
     pub files: BTreeMap<CachePath, Entry>,
+    /// What the reader found. The writer always writes mif's own code.
+    pub foreign_code: Option<code::ForeignCode>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,6 +60,7 @@ pub struct Recipe {
     pub tasks: Vec<String>,
     pub commands: Vec<Vec<String>>,
     pub watch: Vec<String>,
+    pub include: Vec<String>,
     pub platforms: Vec<String>,
 }
 
@@ -118,6 +124,24 @@ impl Lock {
                 }),
                 Content::Listing(_) => None,
             })
+    }
+
+    fn has_listings(&self) -> bool {
+        let is_listing = |entry: &Entry| matches!(entry.content, Content::Listing(_));
+        self.files.values().any(is_listing)
+    }
+
+    /// The releases that have other bytes in `new`, each with the hash that it has here.
+    pub fn changed_releases<'a>(&self, new: &'a Self) -> Vec<(Download<'a>, Hash)> {
+        let old: HashMap<&str, Hash> = self
+            .downloads()
+            .map(|file| (file.url.as_str(), file.hash))
+            .collect();
+        new.downloads()
+            .filter(|file| !file.path.is_mutable())
+            .filter_map(|file| Some((file, *old.get(file.url.as_str())?)))
+            .filter(|(file, before)| file.hash != *before)
+            .collect()
     }
 
     /// Identifies the list of downloads. `nix/lib/bundle.nix` computes the same.

@@ -5,15 +5,16 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use super::code;
 use super::legacy::{self, DirectoryLock};
 use super::syntax::{self, Node, Repeats};
 use super::{Bundle, Content, Entry, FORMAT, Header, Lock, Recipe, Repository, Tool};
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
-use crate::util::text;
+use crate::util::{text, ui};
 
 /// Some 250,000 files.
-const LARGEST: u64 = 32 << 20;
+pub(super) const LARGEST: u64 = 32 << 20;
 
 /// Room for the parser at the limits in `syntax`, in an unoptimised build too.
 const STACK: usize = 256 << 20;
@@ -25,6 +26,20 @@ pub enum Form {
     Json(Lock),
     /// mill-ivy-fetcher's Nix forms, which have a hash for each directory.
     Directories(DirectoryLock),
+}
+
+impl Form {
+    /// The lock at `path`, if it has a hash for each file.
+    pub fn by_file(self, path: &Path) -> Result<Lock> {
+        let name = path.to_string_lossy();
+        match self {
+            Self::Current(lock) | Self::Json(lock) => Ok(lock),
+            Self::Directories(_) => bail!(
+                "{name} is in one of mill-ivy-fetcher's forms\nhint: convert it with `{}`",
+                ui::shell_words(&["mif", "import", &name, "-o", &name])
+            ),
+        }
+    }
 }
 
 /// The error for a lock of a later mif, which must not be taken for a damaged one.
@@ -45,10 +60,7 @@ impl std::error::Error for NewerFormat {}
 
 pub fn file_text(path: &Path) -> Result<String> {
     if !path.exists() {
-        bail!(
-            "there is no lock at {}\nhint: write one with `mif run`",
-            path.display()
-        );
+        bail!("there is no lock at {}", path.display());
     }
     Ok(text::decode(&text::read_bytes(path, LARGEST)?))
 }
@@ -59,13 +71,7 @@ pub fn any_form(path: &Path) -> Result<Form> {
 
 /// Reads a lock that has a hash for each file.
 pub fn by_file(path: &Path) -> Result<Lock> {
-    match any_form(path)? {
-        Form::Current(lock) | Form::Json(lock) => Ok(lock),
-        Form::Directories(_) => bail!(
-            "{0} is in one of mill-ivy-fetcher's forms\nhint: convert it with `mif import {0} -o {0}`",
-            path.display()
-        ),
-    }
+    any_form(path)?.by_file(path)
 }
 
 pub fn parse(text: &str) -> Result<Form> {
@@ -74,14 +80,14 @@ pub fn parse(text: &str) -> Result<Form> {
 
 pub(super) fn parse_with(text: &str, repeats: Repeats) -> Result<Form> {
     if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
-        bail!(
-            "line {}: there is a merge conflict\nhint: `mif run` resolves it",
-            line + 1
-        );
+        bail!("line {}: there is a merge conflict", line + 1);
     }
     let after_brace = text.trim_start().strip_prefix('{').map(str::trim_start);
     if after_brace.is_some_and(|rest| rest.starts_with('"')) {
-        return legacy::parse_json(text).map(Form::Json);
+        let lock = legacy::parse_json(text);
+        return lock
+            .map(Form::Json)
+            .map_err(|error| anyhow!(ui::one_line(&format!("{error:#}"))));
     }
     std::thread::scope(|scope| {
         let parser = std::thread::Builder::new()
@@ -94,7 +100,8 @@ pub(super) fn parse_with(text: &str, repeats: Repeats) -> Result<Form> {
 }
 
 fn parse_nix(text: &str, repeats: Repeats) -> Result<Form> {
-    let result = syntax::parse(text, repeats)?.function_result()?;
+    let function = syntax::parse(text, repeats)?;
+    let result = function.function_result()?;
     let parts = result.merged()?;
     let Some((first, repositories)) = parts.split_first() else {
         return Err(result.error("expected an attribute set"));
@@ -111,6 +118,7 @@ fn parse_nix(text: &str, repeats: Repeats) -> Result<Form> {
     for part in repositories {
         read_repository(part, &mut lock)?;
     }
+    lock.foreign_code = code::foreign(&function, lock.has_listings())?;
     Ok(Form::Current(lock))
 }
 
@@ -133,6 +141,7 @@ fn read_header(node: &Node) -> Result<Header> {
             tasks: fields.or_default("tasks", Node::texts)?,
             commands: fields.or_default("commands", |node| node.list(command))?,
             watch: fields.or_default("watch", Node::texts)?,
+            include: fields.or_default("include", Node::texts)?,
             platforms: fields.or_default("platforms", Node::texts)?,
         },
         repositories: fields.or_default("repositories", Node::texts)?,

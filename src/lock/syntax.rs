@@ -7,6 +7,8 @@ use rnix::ast::{self, InterpolPart};
 use rnix::{ParseError, SyntaxKind as Kind, SyntaxNode};
 use rowan::ast::AstNode;
 
+use crate::util::ui;
+
 /// A lock nests 6 deep, and its Nix code some 10.
 const DEEPEST: usize = 64;
 
@@ -22,6 +24,7 @@ const MOST_TOKENS_IN_A_WORD: usize = 32;
 pub enum Repeats {
     Refuse,
     KeepFirst,
+    KeepLast,
 }
 
 #[derive(Clone)]
@@ -117,10 +120,14 @@ fn check_limits(text: &str) -> Result<()> {
 }
 
 impl Node {
-    pub fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {
+    pub fn line(&self) -> usize {
         let root = self.0.ancestors().last().unwrap_or_else(|| self.0.clone());
-        let line = line_at(&root.to_string(), self.0.text_range().start().into());
-        anyhow!("line {line}: {cause:#}")
+        line_at(&root.to_string(), self.0.text_range().start().into())
+    }
+
+    pub fn error(&self, cause: impl std::fmt::Display) -> anyhow::Error {
+        let cause = ui::one_line(&format!("{cause:#}"));
+        anyhow!("line {}: {cause}", self.line())
     }
 
     fn unwrapped(&self, mut node: SyntaxNode) -> Self {
@@ -150,6 +157,52 @@ impl Node {
             (Kind::NODE_LET_IN, Some(result)) => self.unwrapped(result),
             _ => body,
         })
+    }
+
+    /// All of `{ ... }: let ... in RESULT` that is not data: the arguments, the bindings, and each
+    /// `rec` set or `a.b` name in the result, which mean more to Nix than to [`Node::set`].
+    pub fn code(&self) -> Result<Vec<Self>> {
+        let (result, body) = (self.function_result()?, self.child(1)?);
+        let mut parts = vec![self.child(0)?.0];
+        if body.0.kind() == Kind::NODE_LET_IN {
+            parts.extend(body.0.children());
+            parts.pop();
+        }
+        parts.extend(result.0.descendants().filter(|node| match node.kind() {
+            Kind::NODE_ATTR_SET => node.first_token().map(|it| it.kind()) == Some(Kind::TOKEN_REC),
+            Kind::NODE_ATTRPATH => node.children().nth(1).is_some(),
+            _ => false,
+        }));
+        Ok(parts.into_iter().map(|node| Self(node, self.1)).collect())
+    }
+
+    /// The tree as text, without what formatters change: blanks, comments, parentheses, commas and
+    /// the kind of quotes.
+    pub fn shape(&self) -> String {
+        let inner = |node: SyntaxNode| self.unwrapped(node).shape();
+        let is_name = self.0.parent().map(|it| it.kind()) == Some(Kind::NODE_ATTRPATH);
+        if is_name && self.0.kind() == Kind::NODE_IDENT {
+            return format!("({:?})", self.0.to_string());
+        }
+        if let Some(string) = ast::Str::cast(self.0.clone()) {
+            let parts = string
+                .normalized_parts()
+                .into_iter()
+                .map(|part| match part {
+                    InterpolPart::Literal(text) if text.is_empty() => text,
+                    InterpolPart::Literal(text) => format!("{text:?}"),
+                    InterpolPart::Interpolation(code) => inner(code.syntax().clone()),
+                });
+            return format!("({})", parts.collect::<String>());
+        }
+        let parts = self.0.children_with_tokens().map(|child| match child {
+            rowan::NodeOrToken::Node(node) => inner(node),
+            rowan::NodeOrToken::Token(token) => match token.kind() {
+                Kind::TOKEN_WHITESPACE | Kind::TOKEN_COMMENT | Kind::TOKEN_COMMA => String::new(),
+                _ => format!("{:?}", token.text()),
+            },
+        });
+        format!("{:?}({})", self.0.kind(), parts.collect::<String>())
     }
 
     /// The operands of `a // b // c`, in order.
@@ -237,12 +290,13 @@ impl Node {
                     _ => self.unwrapped(name).text(),
                 });
             let name = names.collect::<Result<Vec<_>>>()?.join(".");
-            if fields.contains_key(&name) && self.1 == Repeats::Refuse {
-                return Err(binding.error(format!(
-                    "`{name}` is defined twice\nhint: after a merge, `mif run` mends this"
-                )));
+            match (fields.contains_key(&name), self.1) {
+                (true, Repeats::Refuse) => {
+                    return Err(binding.error(format!("`{name}` is defined twice")));
+                }
+                (true, Repeats::KeepFirst) => {}
+                _ => drop(fields.insert(name, binding.child(1)?)),
             }
-            fields.entry(name).or_insert(binding.child(1)?);
         }
         Ok(Fields {
             set: self.clone(),

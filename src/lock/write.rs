@@ -2,6 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::{Context, Result, ensure};
+
+use super::code;
+use super::read::{self, Form};
 use super::value::Value;
 pub use super::value::quote;
 use super::{Content, FORMAT, Header, Lock, Repository};
@@ -9,9 +13,26 @@ use crate::cache::listing::Listing;
 
 /// nixfmt would wrap the longer lines, and a file is easier to review and to merge on one.
 const OPENING: &str = "# Written by mif. Run `mif run` to update it, or to resolve a merge conflict in it.\n\
-    /*nixfmt:disable*/\n{ fetchurl }:\nlet\n";
+    /*nixfmt:disable*/\n";
 
 type Directories<'a> = BTreeMap<&'a str, Vec<(String, Value)>>;
+
+/// The text of a lock, unless mif could not read the same lock back from it.
+pub fn to_checked_text(lock: &Lock) -> Result<String> {
+    let text = to_text(lock);
+    let check = || {
+        ensure!(
+            text.len() as u64 <= read::LARGEST,
+            "it is larger than the limit of {} MiB",
+            read::LARGEST >> 20
+        );
+        let same = matches!(read::parse(&text)?, Form::Current(read) if read == *lock);
+        ensure!(same, "it reads as another lock");
+        Ok(())
+    };
+    check().context("mif could not read the new lock back")?;
+    Ok(text)
+}
 
 pub fn to_text(lock: &Lock) -> String {
     let mut repositories: BTreeMap<&Repository, Directories> = BTreeMap::new();
@@ -36,13 +57,9 @@ pub fn to_text(lock: &Lock) -> String {
             .push((name.to_owned(), value));
     }
 
-    let mut out = format!("{OPENING}{}", include_str!("repository.nix"));
-    if lock
-        .files
-        .values()
-        .any(|entry| matches!(entry.content, Content::Listing(_)))
-    {
-        out += include_str!("listings.nix");
+    let mut out = format!("{OPENING}{}\nlet\n{}", code::ARGUMENTS, code::FOR_FILES);
+    if lock.has_listings() {
+        out += code::FOR_LISTINGS;
     }
     out += "in\n";
     Value::set([("mif", header_value(&lock.header))]).write(&mut out, 0);
@@ -96,6 +113,7 @@ fn header_value(header: &Header) -> Value {
             ),
         ),
         ("watch", Value::texts(&recipe.watch)),
+        ("include", Value::texts(&recipe.include)),
         ("platforms", Value::texts(&recipe.platforms)),
         ("repositories", Value::texts(&header.repositories)),
         ("bundle", bundle),

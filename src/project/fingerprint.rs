@@ -1,14 +1,14 @@
 //! Fingerprints of the files that decide a project's dependencies, and of no others.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
 
-use anyhow::{Context, Result};
-use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use anyhow::Result;
 use rayon::prelude::*;
 
+use super::globs::Pattern;
 use super::{
-    MILL_SCRIPTS, Project, SCALA_CLI_SOURCES, directives, has_ending, starts_like_a_script,
+    MILL_SCRIPTS, Project, SCALA_CLI_SOURCES, directives, has_ending, index, starts_like_a_script,
 };
 use crate::util::hash::Hash;
 use crate::util::{text, ui};
@@ -69,23 +69,19 @@ impl Project {
             }
             parts.insert(name, part);
         }
-        let mut spelled: HashSet<&str> = texts.iter().flat_map(|text| strings(text)).collect();
-        spelled.extend(
-            scope
-                .words
-                .iter()
-                .flat_map(|word| word.split([' ', '=', '/']))
-                .filter(|word| {
-                    // A source that a command compiles has its directives fingerprinted already.
-                    !(rules.scala_cli
-                        && scope.words.contains(&"scala-cli")
-                        && has_ending(word, &SCALA_CLI_SOURCES))
-                }),
-        );
-        let watched = watched(scope.watch, &files)?;
-        for name in &files {
-            let named = spelled.contains(name.rsplit('/').next().unwrap_or_default());
-            if (named || watched.is_match(name))
+        let spelled: HashSet<&str> = texts.iter().flat_map(|text| strings(text)).collect();
+        let words: Vec<String> = scope.words.iter().map(|word| unquoted(word)).collect();
+        // A source that a command compiles has its directives fingerprinted already.
+        let compiled = |name: &str| {
+            rules.scala_cli
+                && scope.words.contains(&"scala-cli")
+                && has_ending(name, &SCALA_CLI_SOURCES)
+        };
+        let watched = self.watched(scope.watch, &files)?;
+        for name in files.iter().chain(&watched) {
+            let file = name.rsplit('/').next().unwrap_or_default();
+            let named = spelled.contains(file) || (mentions(&words, file) && !compiled(file));
+            if (named || watched.contains(name))
                 && parts
                     .get(name.as_str())
                     .is_none_or(|&part| part == Part::Header)
@@ -98,6 +94,56 @@ impl Project {
                 .map(|hash| (name.to_owned(), hash)))
         });
         hashes.filter_map(Result::transpose).collect()
+    }
+
+    /// How the fingerprints of a lock differ from those of today.
+    pub fn input_changes(
+        &self,
+        old: &BTreeMap<String, Hash>,
+        new: &BTreeMap<String, Hash>,
+    ) -> Result<Vec<String>> {
+        let gone = old.keys().filter(|name| !new.contains_key(*name));
+        // An earlier mif took fingerprints of ignored and stray files too.
+        let disowned = self.disowned(&gone.map(String::as_str).collect::<Vec<_>>())?;
+        // So it did of the files that only those mention.
+        let is_unchanged = |name: &String| {
+            index::is_plain(name.as_ref())
+                && self.has(name)
+                && text::read(&self.root.join(name)).is_ok_and(|text| Hash::of(text) == old[name])
+        };
+        let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
+        let change = |name: &String| {
+            let what = match (old.get(name), new.get(name)) {
+                (None, _) => "is new",
+                (_, None) if disowned.contains(&name.as_str()) => return None,
+                (_, None) if !disowned.is_empty() && is_unchanged(name) => return None,
+                (_, None) => "was removed",
+                (before, now) if before != now => "changed",
+                _ => return None,
+            };
+            Some(format!("{} {what}", ui::one_line(name)))
+        };
+        Ok(names.into_iter().filter_map(change).collect())
+    }
+
+    fn watched(&self, globs: &[String], files: &[String]) -> Result<BTreeSet<String>> {
+        let mut watched = BTreeSet::new();
+        for text in globs {
+            let pattern = Pattern::new("--watch", text)?;
+            let outside = pattern.leaves_project().then(|| self.neighbour_names());
+            let outside = outside.transpose()?;
+            let candidates = outside.as_deref().unwrap_or(files).iter();
+            let matched: Vec<&String> = candidates.filter(|name| pattern.matches(name)).collect();
+            if matched.is_empty() {
+                ui::warn(format!(
+                    "`--watch {}` matches no file of the project\n\
+                     hint: a file that git ignores needs --include too",
+                    ui::one_line(text)
+                ));
+            }
+            watched.extend(matched.into_iter().cloned());
+        }
+        Ok(watched)
     }
 }
 
@@ -152,24 +198,25 @@ fn strings(text: &str) -> impl Iterator<Item = &str> {
         .filter_map(|string| string.rsplit('/').next())
 }
 
-fn watched(globs: &[String], files: &[String]) -> Result<GlobSet> {
-    let mut set = GlobSetBuilder::new();
-    for text in globs {
-        // A folder stands for everything in it.
-        let pattern = text.trim_start_matches("./").trim_end_matches('/');
-        let mut matches_any = false;
-        for pattern in [pattern.to_owned(), format!("{pattern}/**")] {
-            let glob = GlobBuilder::new(&pattern).literal_separator(true).build();
-            let glob = glob.with_context(|| format!("`--watch {text}` is not a valid glob"))?;
-            let matcher = glob.compile_matcher();
-            matches_any |= files.iter().any(|name| matcher.is_match(name));
-            set.add(glob);
-        }
-        if !matches_any {
-            ui::warn(format!("`--watch {text}` matches no file of the project"));
-        }
+/// Drops every quote and backslash. A word may pass through any number of shells, so they are not parsed.
+fn unquoted(text: &str) -> String {
+    text.replace(['"', '\'', '\\'], "")
+}
+
+/// Whether one of the [`unquoted`] `words` holds the name `file`, and not as part of a longer name.
+fn mentions(words: &[String], file: &str) -> bool {
+    if words.is_empty() {
+        return false;
     }
-    Ok(set.build()?)
+    let file = unquoted(file);
+    let in_name = |c: char| c.is_alphanumeric() || "._-".contains(c);
+    words.iter().any(|word| {
+        word.match_indices(&file).any(|(at, _)| {
+            let (before, after) = (&word[..at], &word[at + file.len()..]);
+            // `${NAME:-file}` gives a default.
+            (!before.ends_with(in_name) || before.ends_with(":-")) && !after.starts_with(in_name)
+        })
+    })
 }
 
 /// `None` for a source that asks for nothing.
@@ -202,3 +249,6 @@ fn fingerprint(path: &Path, part: Part, rules: &Rules) -> Result<Option<Hash>> {
     };
     Ok((part == Part::Settings || !lines.is_empty()).then(|| Hash::of(lines.join("\n"))))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,14 +1,16 @@
-//! Gives the scratch copy a git repository of its own, for builds that ask git for their version.
+//! A project's git repository. The scratch copy gets its own, for builds that ask git for their version.
 //!
 //! Objects are borrowed through git's `alternates` file. All else is copied, because even
 //! `git status` writes to the index.
 
+use std::collections::BTreeSet;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
-use super::copy::copy_tree;
+use super::copy_tree::copy_tree;
+use super::index;
 use crate::util::{files, secrets, text};
 
 /// Large, or about other checkouts, or code that should not run.
@@ -58,9 +60,43 @@ impl Repository {
         })
     }
 
+    pub fn exclude_file(&self) -> PathBuf {
+        self.common.join("info/exclude")
+    }
+
+    /// The full path of each file and submodule in the index.
+    pub fn tracked(&self) -> Result<BTreeSet<PathBuf>> {
+        let config = text::read(&self.common.join("config"))?.to_ascii_lowercase();
+        let is_sha256 = |line: &str| line.starts_with("objectformat") && line.ends_with("sha256");
+        let hash_length = if text::filled_lines(&config).any(is_sha256) {
+            32
+        } else {
+            20
+        };
+        let mut tracked = BTreeSet::new();
+        for file in self.index_files() {
+            let cannot_read = || format!("cannot read git's index {}", file.display());
+            let bytes = std::fs::read(&file).with_context(cannot_read)?;
+            let paths = index::paths(&bytes, hash_length).with_context(cannot_read)?;
+            tracked.extend(paths.iter().map(|path| self.top.join(path)));
+        }
+        Ok(tracked)
+    }
+
+    /// A new repository has none. With `core.splitIndex`, most entries are in a second one.
+    fn index_files(&self) -> impl Iterator<Item = PathBuf> {
+        let entries = self.own.read_dir().into_iter().flatten().flatten();
+        entries
+            .filter(|entry| {
+                let name = entry.file_name();
+                name == "index" || name.as_bytes().starts_with(b"sharedindex.")
+            })
+            .map(|entry| entry.path())
+    }
+
     pub fn copy_to(&self, destination: &Path) -> Result<()> {
-        copy_tree(&self.common, destination, |path| {
-            NOT_COPIED.iter().any(|name| path == self.common.join(name))
+        copy_tree(&self.common, destination, |entry| {
+            Ok(entry.depth() == 1 && NOT_COPIED.iter().any(|name| entry.file_name() == *name))
         })?;
         let objects = self.common.join("objects");
         files::write(

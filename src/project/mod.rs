@@ -1,10 +1,14 @@
 //! The user's project, which is only ever read.
 
 mod copy;
+mod copy_tree;
 pub mod fingerprint;
 mod git;
+mod globs;
+mod index;
 pub mod pins;
 mod tree;
+mod view;
 
 use std::fs::File;
 use std::io::Read;
@@ -12,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
 use crate::util::text;
 
 /// Mill's root build files. The first that exists counts.
@@ -59,6 +64,8 @@ impl std::fmt::Display for Tool {
 
 pub struct Project {
     root: PathBuf,
+    /// What counts although git ignores it.
+    included: Vec<globs::Pattern>,
 }
 
 impl Project {
@@ -71,7 +78,10 @@ impl Project {
             "the project {} is not a directory",
             path.display()
         );
-        Ok(Self { root })
+        Ok(Self {
+            root,
+            included: Vec::new(),
+        })
     }
 
     pub fn root(&self) -> &Path {

@@ -9,11 +9,8 @@ use crate::cache::path::CachePath;
 use crate::cache::walk;
 use crate::fetch::mill;
 use crate::lock::{self, Content, Download, Header, Lock, read, write};
-use crate::project::Tool;
+use crate::project::{FETCHED_HEADER, FETCHED_NO_BUNDLE, Tool};
 use crate::util::{files, ui};
-
-/// A lock with no files, which carries the header from `fetch` to `codegen`.
-const HEADER: &str = "mif-header.nix";
 
 /// Lays a lock out as a Coursier cache. The files are copies, because a build may write to them.
 pub fn lay_out<P: AsRef<Path>>(
@@ -33,14 +30,22 @@ pub fn lay_out<P: AsRef<Path>>(
     Ok(())
 }
 
-pub fn export(located: &super::Located, folder: &Path) -> Result<()> {
+/// `drops_bundle` tells `codegen` to drop the bundle of the lock that it replaces.
+pub fn export(located: &super::Located, folder: &Path, drops_bundle: bool) -> Result<()> {
     let cache = folder.join("cache");
     lay_out(&located.lock, &cache, |file| Ok(located.file(file.path)))?;
     let header = Lock {
         header: located.lock.header.clone(),
         ..Lock::default()
     };
-    files::write_atomically(&folder.join(HEADER), write::to_text(&header).as_bytes())?;
+    let text = write::to_checked_text(&header)?;
+    files::write_atomically(&folder.join(FETCHED_HEADER), text.as_bytes())?;
+    let marker = folder.join(FETCHED_NO_BUNDLE);
+    if drops_bundle {
+        files::replace(&marker, "")?;
+    } else if marker.exists() {
+        std::fs::remove_file(marker)?;
+    }
 
     let others = walk::payloads(&cache)?
         .iter()
@@ -56,26 +61,34 @@ pub fn export(located: &super::Located, folder: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The header that `fetch` left beside a cache, or else what the files show of the tool.
-pub fn header(roots: &[impl AsRef<Path>], lock: &Lock) -> Result<Header> {
-    if let [root] = roots
-        && let Some(path) = root
-            .as_ref()
-            .canonicalize()?
-            .parent()
-            .map(|folder| folder.join(HEADER))
-        && path.is_file()
-    {
-        let mut header = read::by_file(&path)?.header;
-        if let Some(tool) = &mut header.tool {
-            tool.launcher
-                .take_if(|launcher| !lock.files.contains_key(launcher));
-        }
-        return Ok(header);
-    }
-    Ok(inferred_header(lock))
+/// What `fetch` left beside a cache.
+pub struct Fetched {
+    /// It has no bundle, because the cache may hold other files by now.
+    pub header: Header,
+    /// Whether a bundle is wanted, if `fetch` knew.
+    pub bundle: Option<bool>,
 }
 
+pub fn fetched(roots: &[impl AsRef<Path>], lock: &Lock) -> Result<Option<Fetched>> {
+    let [root] = roots else {
+        return Ok(None);
+    };
+    let path = root.as_ref().canonicalize()?.with_file_name(FETCHED_HEADER);
+    if !path.is_file() {
+        return Ok(None);
+    }
+    let mut header = read::by_file(&path)?.header;
+    if let Some(tool) = &mut header.tool {
+        tool.launcher
+            .take_if(|launcher| !lock.files.contains_key(launcher));
+    }
+    let wanted = header.bundle.take().is_some();
+    let known = wanted || path.with_file_name(FETCHED_NO_BUNDLE).exists();
+    let bundle = known.then_some(wanted);
+    Ok(Some(Fetched { header, bundle }))
+}
+
+/// What the files show of the tool.
 pub fn inferred_header(lock: &Lock) -> Header {
     let versions = Vec::from_iter(mill::versions_among(lock.files.keys()));
     let tool = <[String; 1]>::try_from(versions).ok().map(|[version]| {

@@ -60,8 +60,6 @@ pub struct Resolver<'a> {
     /// Whether files on the shelf may stand in for downloads.
     pub reuse: bool,
     pub keep_workdir: bool,
-    /// A folder that is not copied, should it lie in the project.
-    pub skipped: Option<&'a Path>,
 }
 
 impl<'a> Resolver<'a> {
@@ -78,7 +76,6 @@ impl<'a> Resolver<'a> {
             previous,
             reuse: false,
             keep_workdir: false,
-            skipped: None,
         }
     }
 
@@ -139,12 +136,7 @@ impl<'a> Resolver<'a> {
     fn build(&self, reuse: bool) -> Result<(Workspace, Option<Launcher>)> {
         let request = self.request;
         let network = Network::Online(self.client.access);
-        let mut workspace = Workspace::new(
-            &request.project,
-            self.skipped.as_slice(),
-            &request.repositories,
-            &network,
-        )?;
+        let mut workspace = Workspace::new(&request.project, &[], &request.repositories, &network)?;
         if self.keep_workdir {
             workspace.keep();
         }

@@ -36,6 +36,7 @@ impl Request {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = merge(flags, &recorded.recipe);
+        let project = project.including(&recipe.include)?;
         let words: Vec<&str> = recipe
             .tasks
             .iter()
@@ -100,19 +101,7 @@ impl Request {
                 unknown_version: None,
             });
         }
-        for name in old
-            .inputs
-            .keys()
-            .chain(new.inputs.keys())
-            .collect::<BTreeSet<_>>()
-        {
-            match (old.inputs.get(name), new.inputs.get(name)) {
-                (None, _) => reasons.push(format!("{name} is new")),
-                (_, None) => reasons.push(format!("{name} was removed")),
-                (before, now) if before != now => reasons.push(format!("{name} changed")),
-                _ => {}
-            }
-        }
+        reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
         for (what, differs) in [
             (
                 "the targets differ",
@@ -126,6 +115,10 @@ impl Request {
             (
                 "the watched files differ",
                 old.recipe.watch != new.recipe.watch,
+            ),
+            (
+                "the included files differ",
+                old.recipe.include != new.recipe.include,
             ),
             (
                 "the platforms differ",
@@ -156,8 +149,8 @@ impl Request {
             {
                 reasons.push(format!(
                     "it was made with {} {}, and this is {} {version}",
-                    locked.name,
-                    locked.version,
+                    ui::one_line(&locked.name),
+                    ui::one_line(&locked.version),
                     tool.command()
                 ));
             }
@@ -232,6 +225,7 @@ fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
             recorded.commands.clone()
         },
         watch: pick(&flags.watch, recorded.watch.clone()),
+        include: pick(&flags.include, recorded.include.clone()),
         platforms: pick(&flags.platforms, recorded.platforms.clone()),
     };
     let only_commands = replaces_build || !recipe.commands.is_empty();
@@ -244,6 +238,7 @@ fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
     for unordered in [
         &mut recipe.targets,
         &mut recipe.watch,
+        &mut recipe.include,
         &mut recipe.platforms,
     ] {
         unordered.sort();

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
-use super::{interrupt, ui};
+pub use super::remove::remove_tree;
+pub use super::stream::is_stream;
+use super::{interrupt, stream, ui};
 
 /// The folder that holds `path`, also for a bare file name.
 pub fn parent(path: &Path) -> &Path {
@@ -47,24 +49,19 @@ pub fn staging_file(path: &Path) -> Result<NamedTempFile> {
         .with_context(|| format!("cannot write in {}", parent(path).display()))
 }
 
-/// Whether `path` is a device or a pipe, such as `/dev/stdout`, which is written but not replaced.
-pub fn is_stream(path: &Path) -> bool {
-    path.metadata()
-        .is_ok_and(|meta| !meta.is_file() && !meta.is_dir())
-}
-
 /// Fails now, rather than after minutes of work, if `path` could not be written.
 pub fn ensure_writable(path: &Path) -> Result<()> {
+    if is_stream(path) {
+        return Ok(());
+    }
     ensure!(
         !path.is_dir(),
         "{} is a directory\nhint: name a file",
         path.display()
     );
-    if !is_stream(path) {
-        let target = link_target(path);
-        let existing = target.ancestors().find(|path| parent(path).exists());
-        staging_file(existing.unwrap_or(&target))?;
-    }
+    let target = link_target(path);
+    let existing = target.ancestors().find(|path| parent(path).exists());
+    staging_file(existing.unwrap_or(&target))?;
     Ok(())
 }
 
@@ -75,11 +72,11 @@ fn link_target(path: &Path) -> PathBuf {
 }
 
 /// Replaces a file so that a reader, a crash or a full disk sees the old one or the new one.
-/// A symlink to it and its permissions are kept.
+/// A symlink to it and its permissions are kept. A stream is only written to.
 pub fn write_atomically(path: &Path, content: &[u8]) -> Result<()> {
     let replace = || -> Result<()> {
         if is_stream(path) {
-            return Ok(fs::write(path, content)?);
+            return Ok(stream::write(path, content)?);
         }
         let target = link_target(path);
         let mut staged = staging_file(&target)?;
@@ -109,27 +106,6 @@ pub fn copy_atomically(from: &Path, to: &Path) -> Result<()> {
 pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     create_dir(parent(to))?;
     fs::hard_link(from, to).or_else(|_| copy_atomically(from, to))
-}
-
-/// Deletes a tree, read-only folders included. Symlinks are not followed.
-pub fn remove_tree(path: &Path) -> io::Result<()> {
-    fn unlock(path: &Path) {
-        if path.symlink_metadata().is_ok_and(|meta| meta.is_dir()) {
-            // The second removal reports whatever this could not mend.
-            let _ = fs::set_permissions(path, Permissions::from_mode(0o700));
-            for entry in fs::read_dir(path).into_iter().flatten().flatten() {
-                unlock(&entry.path());
-            }
-        }
-    }
-    match fs::remove_dir_all(path) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
-        Err(_) => {
-            unlock(path);
-            fs::remove_dir_all(path)
-        }
-        Ok(()) => Ok(()),
-    }
 }
 
 /// The executable of that name on `PATH`.

@@ -39,7 +39,7 @@ pub fn listen() -> Result<()> {
                 .unwrap_or_else(PoisonError::into_inner)
                 .iter()
             {
-                let _ = super::files::remove_tree(folder);
+                let _ = super::remove::remove_tree(folder);
             }
             std::process::exit(code.into());
         }

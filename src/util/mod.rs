@@ -5,6 +5,8 @@ pub mod hash;
 pub mod interrupt;
 pub mod java_options;
 pub mod nar;
+mod remove;
 pub mod secrets;
+mod stream;
 pub mod text;
 pub mod ui;

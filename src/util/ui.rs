@@ -3,14 +3,14 @@
 //! A line of a message that starts with `hint: ` is the next step, and is shown last.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result};
 use console::{StyledObject, style};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::secrets;
+use super::{secrets, stream};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
@@ -61,17 +61,42 @@ fn emit(level: Level, label: Option<StyledObject<&str>>, message: &str) {
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
-/// Escapes control characters, so that a file name cannot drive the terminal.
-fn printable(text: &str) -> String {
+/// Whether `c` drives a terminal, or hides or reorders text, instead of showing itself.
+fn is_unseen(c: char) -> bool {
+    c.is_control()
+        || matches!(c,
+            '\u{ad}' | '\u{61c}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}'
+            | '\u{2060}'..='\u{2069}' | '\u{feff}' | '\u{e0000}'..='\u{e007f}')
+}
+
+fn escape_unseen(text: &str, kept: &[char], escape: impl Fn(char) -> String) -> String {
     let mut result = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() && c != '\n' && c != '\t' {
-            result.extend(c.escape_default());
+        if is_unseen(c) && !kept.contains(&c) {
+            result += &escape(c);
         } else {
             result.push(c);
         }
     }
     result
+}
+
+/// Escapes control characters, so that a file name cannot drive the terminal.
+fn printable(text: &str) -> String {
+    escape_unseen(text, &['\n', '\t'], |c| c.escape_default().to_string())
+}
+
+/// For text from outside, which must not pass for a line of mif's own either.
+pub fn one_line(text: &str) -> String {
+    escape_unseen(text, &[], |c| c.escape_default().to_string())
+}
+
+/// The same JSON value, in a spelling that is safe on a terminal.
+pub fn printable_json(json: &str) -> String {
+    escape_unseen(json, &['\n'], |c| {
+        let units = c.encode_utf16(&mut [0; 2]).to_vec();
+        units.iter().map(|unit| format!("\\u{unit:04x}")).collect()
+    })
 }
 
 pub fn trace(message: impl Display) {
@@ -99,16 +124,9 @@ pub fn error(error: &anyhow::Error) {
     emit(Level::Error, Some(label), &causes.join("\n  Caused by: "));
 }
 
-/// Writes a command's result to stdout. A reader that stops early, as `head` does, is no error.
+/// Writes a command's result to stdout.
 pub fn data(text: &str) -> Result<()> {
-    let mut stdout = std::io::stdout().lock();
-    match stdout
-        .write_all(text.as_bytes())
-        .and_then(|()| stdout.flush())
-    {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
-        other => other.context("cannot write to stdout"),
-    }
+    stream::write_to(std::io::stdout().lock(), text.as_bytes()).context("cannot write to stdout")
 }
 
 /// A progress bar, or a spinner when the length is unknown. It is drawn on a terminal only.
@@ -129,7 +147,7 @@ pub fn progress(message: &str, length: Option<usize>) -> ProgressBar {
     if !bar.is_hidden() {
         bar.enable_steady_tick(std::time::Duration::from_millis(120));
     }
-    bar.with_message(message.to_owned())
+    bar.with_message(one_line(&secrets::redact(message)))
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 

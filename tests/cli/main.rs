@@ -1,9 +1,13 @@
 //! Tests that need no network, Java or Nix. Those that do are in `tests/e2e`.
 
 mod codegen;
+mod hints;
 mod normalize;
 mod properties;
 mod reading;
+mod review;
+mod settings;
+mod streams;
 
 use std::fs;
 use std::path::PathBuf;
@@ -11,6 +15,8 @@ use std::process::Command;
 
 /// A lock in format 1 with every feature. Each later mif must read it whole.
 const FORMAT_1: &str = include_str!("fixtures/format-1.nix");
+
+const MIF: &str = env!("CARGO_BIN_EXE_mif");
 
 struct Sandbox(tempfile::TempDir);
 
@@ -37,12 +43,36 @@ impl Sandbox {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
-    /// Runs mif with an empty PATH, and expects `status`.
+    /// Runs mif with no build tool on PATH, and expects `status`.
     fn mif(&self, arguments: &str, status: i32) -> Output {
-        let output = Command::new(env!("CARGO_BIN_EXE_mif"))
-            .args(arguments.split(' '))
+        self.run(Command::new(MIF).args(arguments.split(' ')), status)
+    }
+
+    /// Runs a line as a user would type it.
+    fn shell(&self, line: &str, status: i32) -> Output {
+        let script = format!("mif() {{ '{MIF}' \"$@\"; }}; {line}");
+        self.run(Command::new("/bin/sh").args(["-c", &script]), status)
+    }
+
+    /// A project in `folder`, whose build is `sh get.sh` and "downloads" `a.txt`.
+    fn project(&self, folder: &str) {
+        fs::create_dir_all(self.path("home/bin")).unwrap();
+        for name in ["sh", "mkdir", "mkfifo", "cat", "rm"] {
+            let program = mif::util::files::which(name).unwrap();
+            std::os::unix::fs::symlink(program, self.path("home/bin").join(name)).unwrap();
+        }
+        self.write(&format!("{folder}/build.mill"), "");
+        self.write(
+            &format!("{folder}/get.sh"),
+            "d=$COURSIER_CACHE/https/repo.example; mkdir -p $d; echo \"${BYTES:-a}\" > $d/a.txt",
+        );
+    }
+
+    fn run(&self, command: &mut Command, status: i32) -> Output {
+        let output = command
             .current_dir(self.0.path())
             .env_clear()
+            .env("PATH", self.path("home/bin"))
             .env("HOME", self.path("home"))
             .output()
             .unwrap();

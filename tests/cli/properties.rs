@@ -1,12 +1,12 @@
 //! Seeded property tests. `MIF_FUZZ_ROUNDS` makes them a fuzzer.
 
 use fastrand::Rng;
-use mif::cache::listing::{Listing, Metadata};
+use mif::cache::listing::{Listing, Metadata, Snapshot};
 use mif::cache::path::{CachePath, escape, unescape};
 use mif::cache::pom::Pom;
 use mif::lock::read::{Form, parse};
 use mif::lock::write::to_text;
-use mif::lock::{Content, Entry, Lock, Repository, Tool};
+use mif::lock::{Bundle, Content, Entry, Lock, Repository, Tool};
 use mif::util::hash::Hash;
 
 use crate::FORMAT_1;
@@ -39,6 +39,15 @@ fn texts(rng: &mut Rng) -> Vec<String> {
     (0..rng.usize(0..3)).map(|_| text(rng)).collect()
 }
 
+fn snapshot(rng: &mut Rng) -> Snapshot {
+    let mut one_of = |words: [&str; 3]| rng.choice(words).unwrap().to_owned();
+    Snapshot {
+        classifier: one_of(["", "*", "sources"]),
+        extension: one_of(["", "*", "tar.gz"]),
+        value: one_of(["", "1-SNAPSHOT", "1+2-20240101.101010-3"]),
+    }
+}
+
 fn random_lock(rng: &mut Rng) -> Lock {
     let mut lock = Lock::default();
     let header = &mut lock.header;
@@ -55,6 +64,8 @@ fn random_lock(rng: &mut Rng) -> Lock {
         header.recipe.tasks,
         header.repositories,
     ) = (texts(rng), texts(rng), texts(rng));
+    let recipe = &mut header.recipe;
+    (recipe.watch, recipe.include, recipe.platforms) = (texts(rng), texts(rng), texts(rng));
     header.inputs = texts(rng)
         .into_iter()
         .map(|name| (name.clone(), Hash::of(name)))
@@ -72,6 +83,7 @@ fn random_lock(rng: &mut Rng) -> Lock {
                 0 => Content::Listing(Listing::Directory(vec!["1.0/".into(); rng.usize(0..3)])),
                 1 => Content::Listing(Listing::Maven(Metadata {
                     versions: vec!["1+2".into()],
+                    snapshots: (0..rng.usize(0..3)).map(|_| snapshot(rng)).collect(),
                     ..Metadata::default()
                 })),
                 _ => Content::Download {
@@ -88,6 +100,16 @@ fn random_lock(rng: &mut Rng) -> Lock {
             );
         }
     }
+    let launcher = rng.choice(Vec::from_iter(
+        lock.downloads().map(|file| file.path.clone()),
+    ));
+    if let Some(tool) = &mut lock.header.tool {
+        tool.launcher = launcher;
+    }
+    lock.header.bundle = rng.bool().then(|| Bundle {
+        hash: Hash::of(word(rng)),
+        files: lock.digest(),
+    });
     lock
 }
 
@@ -154,7 +176,7 @@ fn a_damaged_lock_is_refused_with_a_line_or_survives_a_rewrite() {
         let text = mif::util::text::decode(&mutated(&mut rng, FORMAT_1));
         match parse(&text) {
             Ok(Form::Current(lock)) => assert!(
-                matches!(parse(&to_text(&lock)), Ok(Form::Current(again)) if again == lock),
+                matches!(parse(&to_text(&lock)), Ok(Form::Current(again)) if again == Lock { foreign_code: None, ..lock }),
                 "{text}"
             ),
             Ok(other) => panic!("{other:?}"),

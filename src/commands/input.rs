@@ -1,0 +1,93 @@
+//! Reads the lock that a command is about, and words the `mif run` that would put it right.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+
+use super::remedy;
+use crate::cli::LockArgs;
+use crate::lock::Lock;
+use crate::lock::existing::Existing;
+use crate::lock::read::{self, Form, NewerFormat};
+use crate::util::ui;
+
+pub fn run_command(args: &LockArgs, flags: &[String]) -> String {
+    remedy::command(&args.project, args.lock.as_ref(), flags)
+}
+
+/// The project's lock, whatever code it holds.
+fn form(args: &LockArgs) -> Result<Form> {
+    let path = args.path();
+    let run = run_command(args, &[]);
+    if !path.exists() {
+        bail!(
+            "there is no lock at {}\nhint: write one with `{run}`",
+            path.display()
+        );
+    }
+    read::any_form(&path).map_err(|error| {
+        let hint = if error.is::<NewerFormat>() || !path.is_file() {
+            return error;
+        } else if Existing::is_readable(&path) {
+            format!("mend it with `{run}`")
+        } else {
+            format!(
+                "restore it, or write it anew with `{}`, which loses the flags that it recorded",
+                run_command(args, &["--force".to_owned()])
+            )
+        };
+        let mut causes: Vec<String> = error.chain().map(ToString::to_string).collect();
+        let root = causes.pop().unwrap_or_default();
+        let root = anyhow::anyhow!("{root}\nhint: {hint}");
+        causes.into_iter().rfold(root, anyhow::Error::context)
+    })
+}
+
+/// For a command that reports foreign code in its own way.
+pub fn unchecked(args: &LockArgs) -> Result<Lock> {
+    form(args)?.by_file(&args.path())
+}
+
+/// For a command that shows or downloads what the lock's data says.
+pub fn any_form(args: &LockArgs) -> Result<Form> {
+    let form = form(args)?;
+    if let Some(message) = foreign_code(&form, &args.path()) {
+        ui::warn(message + &restore(args));
+    }
+    Ok(form)
+}
+
+pub fn by_file(args: &LockArgs) -> Result<Lock> {
+    any_form(args)?.by_file(&args.path())
+}
+
+/// For a command whose result would be untrue of a lock with foreign code.
+pub fn with_own_code(args: &LockArgs) -> Result<Lock> {
+    let form = form(args)?;
+    if let Some(message) = foreign_code(&form, &args.path()) {
+        bail!(message + &restore(args));
+    }
+    form.by_file(&args.path())
+}
+
+/// A lock that is named by itself, and need not be that of any project.
+pub fn named(path: &Path) -> Result<Form> {
+    let form = read::any_form(path)?;
+    foreign_code(&form, path).into_iter().for_each(ui::warn);
+    Ok(form)
+}
+
+fn foreign_code(form: &Form, path: &Path) -> Option<String> {
+    let Form::Current(lock) = form else {
+        return None;
+    };
+    Some(format!(
+        "{} has {}, so Nix may fetch other files than it lists",
+        path.display(),
+        lock.foreign_code.as_ref()?
+    ))
+}
+
+fn restore(args: &LockArgs) -> String {
+    format!("\nhint: restore the code with `{}`", run_command(args, &[]))
+}
