@@ -1,10 +1,14 @@
 //! The user's project, which is only ever read.
 
 mod copy;
+mod copy_tree;
 pub mod fingerprint;
 mod git;
+mod globs;
+mod index;
 pub mod pins;
 mod tree;
+mod view;
 
 use std::fs::File;
 use std::io::Read;
@@ -12,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
 use crate::util::text;
 
 /// Mill's root build files. The first that exists counts.
@@ -71,6 +76,8 @@ pub struct Project {
     root: PathBuf,
     /// The tool that the user has chosen. The files of the others do not count.
     chosen: Option<Tool>,
+    /// What counts although git ignores it.
+    included: Vec<globs::Pattern>,
 }
 
 impl Project {
@@ -83,7 +90,11 @@ impl Project {
             "the project {} is not a directory",
             path.display()
         );
-        Ok(Self { root, chosen: None })
+        Ok(Self {
+            root,
+            chosen: None,
+            included: Vec::new(),
+        })
     }
 
     /// Makes it a project of that tool alone.

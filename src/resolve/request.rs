@@ -29,7 +29,7 @@ pub struct Request {
 
 impl Request {
     pub fn new(
-        mut project: Project,
+        project: Project,
         flags: &RecipeArgs,
         mill: Option<PathBuf>,
         recorded: &Header,
@@ -38,6 +38,7 @@ impl Request {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = merge(flags, &recorded.recipe);
+        let mut project = project.including(&recipe.include)?;
         if let Some(name) = &recipe.build_tool {
             let tool = Tool::of_command(name).with_context(|| {
                 format!("the lock records the tool `{name}`, which this mif does not know\nhint: upgrade mif, or choose another with --tool")
@@ -101,19 +102,7 @@ impl Request {
                 unknown_version: None,
             });
         }
-        for name in old
-            .inputs
-            .keys()
-            .chain(new.inputs.keys())
-            .collect::<BTreeSet<_>>()
-        {
-            match (old.inputs.get(name), new.inputs.get(name)) {
-                (None, _) => reasons.push(format!("{name} is new")),
-                (_, None) => reasons.push(format!("{name} was removed")),
-                (before, now) if before != now => reasons.push(format!("{name} changed")),
-                _ => {}
-            }
-        }
+        reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
         for (what, differs) in [
             (
                 "the chosen tool differs",
@@ -135,6 +124,10 @@ impl Request {
             (
                 "the watched files differ",
                 old.recipe.watch != new.recipe.watch,
+            ),
+            (
+                "the included files differ",
+                old.recipe.include != new.recipe.include,
             ),
             (
                 "the platforms differ",
@@ -165,8 +158,8 @@ impl Request {
             {
                 reasons.push(format!(
                     "it was made with {} {}, and this is {} {version}",
-                    locked.name,
-                    locked.version,
+                    ui::one_line(&locked.name),
+                    ui::one_line(&locked.version),
                     tool.command()
                 ));
             }
@@ -269,6 +262,7 @@ fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
             recorded.commands.clone()
         },
         watch: pick(&flags.watch, recorded.watch.clone()),
+        include: pick(&flags.include, recorded.include.clone()),
         platforms: pick(&flags.platforms, recorded.platforms.clone()),
     };
     let only_commands = replaces_build || !recipe.commands.is_empty();
@@ -281,6 +275,7 @@ fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
     for unordered in [
         &mut recipe.targets,
         &mut recipe.watch,
+        &mut recipe.include,
         &mut recipe.platforms,
     ] {
         unordered.sort();
