@@ -7,6 +7,7 @@ mod properties;
 mod reading;
 mod review;
 mod settings;
+mod snapshots;
 mod streams;
 
 use std::fs;
