@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::fetch::{group, network};
-use crate::project::Tool;
-use crate::resolve::SYSTEMS;
+use crate::isolation::{group, network};
+use crate::recipe::{self, Flags, Platform, Target};
+use crate::tool::Tool;
 
 /// Lock the dependencies of a Mill, sbt or Scala CLI build, so that Nix can build it offline
 #[derive(Parser)]
@@ -114,10 +114,10 @@ impl LockArgs {
 }
 
 #[derive(Args)]
-pub struct MillArgs {
+pub struct LauncherArgs {
     /// The Mill to run [default: the one on PATH, the project's script, or its pinned version]
-    #[arg(long, value_name = "PATH")]
-    pub mill: Option<PathBuf>,
+    #[arg(long = "mill", value_name = "PATH")]
+    pub program: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -137,7 +137,7 @@ pub struct DownloadArgs {
     pub no_cache: bool,
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct BundleArgs {
     /// Add a hash with which Nix fetches all files in one derivation (recorded)
     #[arg(long, overrides_with = "no_bundle")]
@@ -153,11 +153,11 @@ impl BundleArgs {
     }
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 #[command(next_help_heading = "What to lock (recorded in the lock; an empty value clears a flag)")]
 pub struct RecipeArgs {
     /// The build tool, for a project that has builds for several [default: the first that it has]
-    #[arg(long, value_name = "TOOL", value_parser = or_empty(Tool::ALL.map(Tool::command)))]
+    #[arg(long, value_name = "TOOL", value_parser = or_empty(Tool::all().map(|tool| tool.command())))]
     pub tool: Option<String>,
     /// Lock this module and those that it depends on (repeats) [default: __, every module]
     #[arg(short, long, visible_alias = "target", value_name = "MODULE")]
@@ -172,7 +172,7 @@ pub struct RecipeArgs {
     #[arg(long, value_name = "GLOB")]
     pub include: Vec<String>,
     /// Also lock this system's variants of native artifacts (repeats)
-    #[arg(long = "platform", value_name = "SYSTEM", value_parser = or_empty(SYSTEMS))]
+    #[arg(long = "platform", value_name = "SYSTEM", value_parser = or_empty(Platform::ALL.map(Platform::name)))]
     pub platforms: Vec<String>,
     /// Warn of a download that fails, and lock the rest
     #[arg(long, overrides_with = "no_keep_going")]
@@ -193,12 +193,42 @@ pub struct RecipeArgs {
     pub command: Vec<String>,
 }
 
+impl RecipeArgs {
+    pub fn flags(&self) -> Flags {
+        /// An empty value only shows that the flag was given.
+        fn given<T>(values: &[String], parse: impl Fn(String) -> Option<T>) -> Option<Vec<T>> {
+            let filled = values.iter().filter(|value| !value.trim().is_empty());
+            (!values.is_empty()).then(|| filled.cloned().filter_map(parse).collect())
+        }
+        let command = if self.append {
+            recipe::Command::After
+        } else {
+            recipe::Command::Instead
+        };
+        Flags {
+            build_tool: self
+                .tool
+                .clone()
+                .map(|name| Some(name).filter(|name| !name.is_empty())),
+            targets: given(&self.targets, |name| Some(Target(name))),
+            tasks: given(&self.tasks, Some),
+            watch: given(&self.watch, Some),
+            include: given(&self.include, Some),
+            platforms: given(&self.platforms, |name| name.parse().ok()),
+            keep_going: (self.keep_going || self.no_keep_going).then_some(self.keep_going),
+            bundle: self.bundle.choice(),
+            command: (!self.command.is_empty()).then(|| command(self.command.clone())),
+            forget: self.forget,
+        }
+    }
+}
+
 /// One of `values`, or the empty value that clears a recorded flag.
-fn or_empty<const N: usize>(values: [&'static str; N]) -> PossibleValuesParser {
+fn or_empty(values: impl IntoIterator<Item = &'static str>) -> PossibleValuesParser {
     PossibleValuesParser::new(
         values
-            .map(PossibleValue::new)
             .into_iter()
+            .map(PossibleValue::new)
             .chain([PossibleValue::new("").hide(true)]),
     )
 }
@@ -211,7 +241,7 @@ pub struct FetchArgs {
     #[arg(short, long, value_name = "DIR")]
     pub cache: Option<PathBuf>,
     #[command(flatten)]
-    pub mill: MillArgs,
+    pub launcher: LauncherArgs,
     #[command(flatten)]
     pub download: DownloadArgs,
     /// Keep the scratch copy, its cache and its log
@@ -282,8 +312,8 @@ pub struct VerifyArgs {
     #[arg(long = "task", value_name = "SELECTOR")]
     pub tasks: Vec<String>,
     /// The Mill to run [default: the lock's own]
-    #[arg(long, value_name = "PATH")]
-    pub mill: Option<PathBuf>,
+    #[arg(long = "mill", value_name = "PATH")]
+    pub launcher: Option<PathBuf>,
     #[command(flatten)]
     pub download: DownloadArgs,
     /// Keep the scratch copy, its cache and its log
@@ -302,7 +332,7 @@ pub struct CheckArgs {
     #[arg(long)]
     pub full: bool,
     #[command(flatten)]
-    pub mill: MillArgs,
+    pub launcher: LauncherArgs,
     #[command(flatten)]
     pub mirrors: MirrorArgs,
 }

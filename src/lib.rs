@@ -7,14 +7,16 @@
 pub mod cache;
 mod cli;
 mod commands;
-mod fetch;
+mod isolation;
 mod jar;
 pub mod lock;
 mod project;
+pub mod recipe;
 mod remote;
 mod resolve;
 mod sbom;
 mod store;
+mod tool;
 pub mod util;
 
 use std::process::ExitCode;

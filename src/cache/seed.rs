@@ -38,7 +38,7 @@ fn beside(file: &Path, suffix: &str) -> PathBuf {
 
 impl Seed {
     /// Copies `source` into the cache. A link would share its access time with other runs.
-    pub fn plant(cache: &Path, path: &CachePath, source: &Path) -> Result<Self> {
+    pub fn create(cache: &Path, path: &CachePath, source: &Path) -> Result<Self> {
         let seed = Self(path.in_cache(cache));
         files::copy_atomically(source, &seed.0)?;
         files::write(&beside(&seed.0, "__sha1"), hash::sha1_of_file(source)?)?;

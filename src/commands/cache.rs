@@ -1,15 +1,15 @@
 use anyhow::Result;
 
 use crate::cli::CacheAction;
-use crate::store::Shelf;
+use crate::store::DownloadCache;
 use crate::util::ui;
 
 pub fn run(action: &CacheAction) -> Result<()> {
-    let folder = Shelf::directory()?;
+    let folder = DownloadCache::directory()?;
     match action {
         CacheAction::Dir => ui::data(&format!("{}\n", folder.display())),
         CacheAction::Clean => {
-            Shelf::clean().inspect(|()| ui::info(format!("Emptied {}", folder.display())))
+            DownloadCache::clean().inspect(|()| ui::info(format!("Emptied {}", folder.display())))
         }
     }
 }

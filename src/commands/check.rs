@@ -1,25 +1,26 @@
 use anyhow::Result;
 
 use super::{Outcome, input};
-use crate::cli::{CheckArgs, RecipeArgs};
+use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::settings::Settings;
-use crate::project::Project;
+use crate::recipe::Flags;
 use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::request::Request;
-use crate::store::Shelf;
+use crate::store::DownloadCache;
+use crate::tool;
 use crate::util::ui;
 
 pub fn run(args: &CheckArgs) -> Result<Outcome> {
-    let project = Project::open(&args.lock.project.project_dir)?;
+    let project = tool::open_project(&args.lock.project.project_dir)?;
     let path = args.lock.path();
     let lock = input::unchecked(&args.lock)?;
     let request = Request::new(
         project,
-        &RecipeArgs::default(),
-        args.mill.mill.clone(),
+        &Flags::default(),
+        args.launcher.program.clone(),
         &lock.header,
         &path,
     )?;
@@ -36,10 +37,10 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let mut flags = Vec::new();
     let mut advice = "update it";
     if args.full {
-        // A temporary shelf, so that nothing is written and no cached file hides a changed one.
-        let (access, shelf) = (super::access(&args.mirrors)?, Shelf::open(true)?);
+        // A temporary cache, so that nothing is written and no cached file hides a changed one.
+        let (access, cache) = (super::access(&args.mirrors)?, DownloadCache::temporary()?);
         let client = Client::new(&access);
-        let resolver = Resolver::new(&request, &client, &shelf, &lock);
+        let resolver = Resolver::new(&request, &client, &cache, &lock);
         let fresh = resolver.resolve()?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))
             .with_settings(&Settings::of(&lock), &Settings::of(&fresh))
@@ -61,8 +62,9 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         return Ok(Outcome::Done);
     }
     ui::data(&report)?;
-    if let Some(mill) = &args.mill.mill {
-        flags.extend(["--mill".to_owned(), mill.display().to_string()]);
+    let launcher_flag = request.job()?.tool()?.and_then(|tool| tool.launcher_flag());
+    if let Some((flag, program)) = launcher_flag.zip(request.launcher.as_ref()) {
+        flags.extend([flag.to_owned(), program.display().to_string()]);
     }
     for mirror in &args.mirrors.mirrors {
         flags.extend(["--mirror".to_owned(), mirror.clone()]);

@@ -3,10 +3,11 @@ use anyhow::{Result, ensure};
 use super::output;
 use crate::cache::{roots, scan};
 use crate::cli::CodegenArgs;
+use crate::lock::Header;
 use crate::lock::existing::Existing;
-use crate::lock::{Header, Recipe};
+use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
-use crate::resolve::{assemble, export};
+use crate::resolve::{assemble, export, inferred_tool};
 use crate::util::ui;
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
@@ -37,7 +38,8 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
             let header = Header {
                 recipe: old.recipe.clone(),
                 repositories: old.repositories.clone(),
-                ..export::inferred_header(&located.lock)
+                tool: inferred_tool(&located.lock),
+                ..Header::default()
             };
             (header, None)
         }

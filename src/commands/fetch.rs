@@ -4,15 +4,14 @@ use anyhow::Result;
 
 use crate::cli::FetchArgs;
 use crate::lock::existing::Existing;
-use crate::project::Project;
 use crate::remote::Client;
 use crate::resolve::request::Request;
 use crate::resolve::{Resolved, Resolver, export};
-use crate::store::Shelf;
+use crate::tool;
 use crate::util::{files, ui};
 
 pub fn run(args: &FetchArgs) -> Result<()> {
-    let project = Project::open(&args.project.project_dir)?;
+    let project = tool::open_project(&args.project.project_dir)?;
     let lock_path = args.project.lock_or_default(None);
     // This command writes no lock, and `lock.nix` may be some other file.
     let previous = Existing::read(&lock_path, false)
@@ -28,20 +27,20 @@ pub fn run(args: &FetchArgs) -> Result<()> {
     let access = super::access(&args.download.mirrors)?;
     let request = Request::new(
         project,
-        &args.recipe,
-        args.mill.mill.clone(),
+        &args.recipe.flags(),
+        args.launcher.program.clone(),
         &previous.header,
         &lock_path,
     )?;
     if args.dry_run {
         return describe(&request);
     }
-    let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);
+    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
         reuse: true,
         keep_workdir: args.keep_workdir,
-        ..Resolver::new(&request, &client, &shelf, &previous)
+        ..Resolver::new(&request, &client, &cache, &previous)
     };
     let resolved = resolver.resolve()?;
     let count = ui::count(resolved.located.lock.files.len(), "file");
@@ -78,7 +77,7 @@ pub(super) fn export_dir(args: &FetchArgs) -> Result<Option<PathBuf>> {
 }
 
 pub(super) fn describe(request: &Request) -> Result<()> {
-    for line in request.job().describe()? {
+    for line in request.job()?.describe()? {
         ui::info(format!("Would run {}", ui::one_line(&line)));
     }
     Ok(())

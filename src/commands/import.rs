@@ -9,11 +9,11 @@ use crate::cli::ImportArgs;
 use crate::lock::existing::Existing;
 use crate::lock::legacy::{Directory, DirectoryLock};
 use crate::lock::read::Form;
-use crate::lock::{Lock, Recipe};
+use crate::lock::{Header, Lock};
+use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
-use crate::resolve::{assemble, export};
-use crate::store::Shelf;
+use crate::resolve::{assemble, inferred_tool};
 use crate::util::files::{self, Scratch};
 use crate::util::nar;
 
@@ -27,7 +27,10 @@ pub fn run(args: &ImportArgs) -> Result<()> {
     );
     files::ensure_writable(&args.output)?;
     let with_header = |lock: Lock| Lock {
-        header: export::inferred_header(&lock),
+        header: Header {
+            tool: inferred_tool(&lock),
+            ..Header::default()
+        },
         ..lock
     };
     let lock = match form {
@@ -47,9 +50,9 @@ pub fn run(args: &ImportArgs) -> Result<()> {
 /// The Nix forms hash whole directories, so the hash of each file has to come from its bytes.
 fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
     let access = super::access(&args.download.mirrors)?;
-    let (client, shelf, cache) = (
+    let (client, kept, cache) = (
         Client::new(&access),
-        Shelf::open(args.download.no_cache)?,
+        super::download_cache(&args.download)?,
         Scratch::new()?,
     );
     in_parallel("Downloading", &old.0, |directory| {
@@ -64,7 +67,7 @@ fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
         &Lock::default(),
     )?;
     for file in located.lock.downloads() {
-        shelf.put(located.file(file.path), file.hash, false)?;
+        kept.put(located.file(file.path), file.hash)?;
     }
     Ok(located.lock)
 }

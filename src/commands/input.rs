@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, bail};
 
-use super::remedy;
+use super::suggest;
 use crate::cli::LockArgs;
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
@@ -12,7 +12,7 @@ use crate::lock::read::{self, Form, NewerFormat};
 use crate::util::ui;
 
 pub fn run_command(args: &LockArgs, flags: &[String]) -> String {
-    remedy::command(&args.project, args.lock.as_ref(), flags)
+    suggest::command(&args.project, args.lock.as_ref(), flags)
 }
 
 /// The project's lock, whatever code it holds.
@@ -45,7 +45,7 @@ fn form(args: &LockArgs) -> Result<Form> {
 
 /// For a command that reports foreign code in its own way.
 pub fn unchecked(args: &LockArgs) -> Result<Lock> {
-    form(args)?.by_file(&args.path())
+    form(args)?.with_file_hashes(&args.path())
 }
 
 /// For a command that shows or downloads what the lock's data says.
@@ -57,8 +57,8 @@ pub fn any_form(args: &LockArgs) -> Result<Form> {
     Ok(form)
 }
 
-pub fn by_file(args: &LockArgs) -> Result<Lock> {
-    any_form(args)?.by_file(&args.path())
+pub fn with_file_hashes(args: &LockArgs) -> Result<Lock> {
+    any_form(args)?.with_file_hashes(&args.path())
 }
 
 /// For a command whose result would be untrue of a lock with foreign code.
@@ -67,7 +67,7 @@ pub fn with_own_code(args: &LockArgs) -> Result<Lock> {
     if let Some(message) = foreign_code(&form, &args.path()) {
         bail!(message + &restore(args));
     }
-    form.by_file(&args.path())
+    form.with_file_hashes(&args.path())
 }
 
 /// A lock that is named by itself, and need not be that of any project.

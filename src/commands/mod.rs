@@ -1,4 +1,4 @@
-//! One file for each command. `input`, `output` and `remedy` are parts that several share.
+//! One file for each command. `input`, `output` and `suggest` are parts that several share.
 
 mod cache;
 mod check;
@@ -13,15 +13,16 @@ mod list;
 mod normalize;
 mod output;
 mod prefetch;
-mod remedy;
 mod run;
 mod sbom;
+mod suggest;
 mod verify;
 
 use anyhow::Result;
 
-use crate::cli::{Command, MirrorArgs};
+use crate::cli::{Command, DownloadArgs, MirrorArgs};
 use crate::remote::Access;
+use crate::store::DownloadCache;
 use crate::util::ui;
 
 pub enum Outcome {
@@ -55,9 +56,9 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Completions { shell } => done(help::completions(shell)),
         Command::Man { folder } => done(help::man(&folder)),
         Command::Version => done(ui::data(concat!("mif ", env!("CARGO_PKG_VERSION"), "\n"))),
-        Command::WithoutNetwork { command } => done(crate::fetch::network::enter(&command)),
+        Command::WithoutNetwork { command } => done(crate::isolation::network::enter(&command)),
         Command::Watchdog { workspace } => {
-            crate::fetch::group::watch(&workspace);
+            crate::isolation::group::watch(&workspace);
             Ok(Outcome::Done)
         }
     }
@@ -71,6 +72,14 @@ fn access(args: &MirrorArgs) -> Result<Access> {
             .map(|text| text.parse())
             .collect::<Result<Vec<_>>>()?,
     )
+}
+
+fn download_cache(args: &DownloadArgs) -> Result<DownloadCache> {
+    if args.no_cache {
+        DownloadCache::temporary()
+    } else {
+        DownloadCache::open()
+    }
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {

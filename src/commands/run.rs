@@ -2,92 +2,101 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::{Outcome, fetch, output, remedy};
+use super::{Outcome, fetch, output, suggest};
 use crate::cli::RunArgs;
-use crate::fetch::workspace::Workspace;
+use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
-use crate::lock::artifacts::Artifacts;
-use crate::lock::diff::Diff;
 use crate::lock::existing::Existing;
-use crate::project::{Project, Tool};
 use crate::remote::Client;
-use crate::resolve::replay::{Replay, Verdict};
+use crate::resolve::mend::Mender;
+use crate::resolve::replay::Verdict;
 use crate::resolve::request::Request;
-use crate::resolve::{Located, Resolved, Resolver};
-use crate::store::Shelf;
+use crate::resolve::{Located, Resolver};
 use crate::store::nix::NixStore;
+use crate::tool::{self, Job, Tool};
 use crate::util::{files, ui};
 
 pub fn run(args: &RunArgs) -> Result<Outcome> {
     let flags = &args.fetch;
-    let project = Project::open(&flags.project.project_dir)?;
+
+    // Work out what is asked for.
+    let project = tool::open_project(&flags.project.project_dir)?;
     let path = flags.project.lock_or_default(args.codegen_path.as_ref());
     let existing = Existing::read(&path, args.force)?;
     let access = super::access(&flags.download.mirrors)?;
+    let launcher = flags.launcher.program.clone();
     let request = Request::new(
         project,
-        &flags.recipe,
-        flags.mill.mill.clone(),
+        &flags.recipe.flags(),
+        launcher,
         &existing.lock.header,
         &path,
     )?;
 
-    let current = existing.intact
-        && !args.force
-        && !args.accept_changed
-        && is_current(&request, &existing.lock, &path)?;
-    if current && !flags.dry_run {
-        write_json(args, &existing.lock, None)?;
-    }
-    if current && (flags.dry_run || !args.verify) {
-        return Ok(Outcome::Done);
-    }
+    // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
+    let reuse = !args.force && !args.accept_changed;
+    let current = existing.intact && reuse && is_current(&request, &existing.lock, &path)?;
     if flags.dry_run {
-        fetch::describe(&request)?;
-        ui::info(format!("Would write {}", path.display()));
+        if !current {
+            fetch::describe(&request)?;
+            ui::info(format!("Would write {}", path.display()));
+        }
         return Ok(Outcome::Done);
+    }
+    if current && !args.verify {
+        return write_json(args, &existing.lock, None).map(|()| Outcome::Done);
     }
 
-    let (client, shelf) = (Client::new(&access), Shelf::open(flags.download.no_cache)?);
+    // Have the build download everything, and replay it if that is asked for.
+    let (client, cache) = (
+        Client::new(&access),
+        super::download_cache(&flags.download)?,
+    );
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
-        // A cached file would hide that the repository now serves other bytes.
-        reuse: !args.force && !args.accept_changed,
+        reuse,
         keep_workdir: flags.keep_workdir,
-        ..Resolver::new(&request, &client, &shelf, &existing.lock)
+        ..Resolver::new(&request, &client, &cache, &existing.lock)
     };
-    let verifier = Verifier {
-        args,
-        existing: &existing,
-    };
-    if current {
-        let files = shelf.obtain_all(&existing.lock, &client)?;
-        match verifier
-            .replay(&resolver, &existing.lock)
-            .run(|file| Ok(&files[file.path]))?
-        {
-            Verdict::Passed => return Ok(Outcome::Done),
-            Verdict::Failed(failure) if failure.lacks_artifacts => {
-                failure.dismiss();
-                ui::info("Locking again, because the replay lacks artifacts");
-            }
-            Verdict::Failed(failure) => {
-                failure.report();
-                return Ok(Outcome::Differs);
-            }
+    let guard = |lock: &Lock| {
+        if args.accept_changed {
+            Ok(())
+        } else {
+            existing.ensure_same_releases(lock)
         }
-    }
-
-    [Some(&path), args.json_path.as_ref()]
-        .into_iter()
-        .flatten()
-        .try_for_each(|path| files::ensure_writable(path))?;
-    let Some(resolved) = verifier.lock(&resolver, MOST_ROUNDS)? else {
-        ui::info(format!("{} was not written", path.display()));
-        return Ok(Outcome::Differs);
     };
+    let suggest = |job: &Job| {
+        Ok(suggest::command(
+            &flags.project,
+            args.codegen_path.as_ref(),
+            &suggest::compiling(job)?,
+        ))
+    };
+    let mender = Mender {
+        guard: &guard,
+        suggest: &suggest,
+    };
+    if current && let Some(outcome) = verify_current(&mender, &resolver)? {
+        return write_json(args, &existing.lock, None).map(|()| outcome);
+    }
+    for path in [Some(&path), args.json_path.as_ref()].into_iter().flatten() {
+        files::ensure_writable(path)?;
+    }
+    let resolved = if args.verify {
+        let Some(resolved) = mender.resolve(&resolver)? else {
+            ui::info(format!("{} was not written", path.display()));
+            return Ok(Outcome::Differs);
+        };
+        resolved
+    } else {
+        let resolved = resolver.resolve()?;
+        guard(&resolved.located.lock)?;
+        resolved
+    };
+
+    // Keep the files, and write the lock.
     let located = &resolved.located;
-    let left_in = fetch::leave_files(flags, &resolved, export_dir.clone())?;
+    let left_in = fetch::leave_files(flags, &resolved, export_dir)?;
     if !args.no_store {
         add_to_store(located);
     }
@@ -100,74 +109,24 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     Ok(Outcome::Done)
 }
 
-/// How often `--verify` records further tasks before it gives up.
-const MOST_ROUNDS: usize = 3;
-
-struct Verifier<'a> {
-    args: &'a RunArgs,
-    existing: &'a Existing,
-}
-
-impl Verifier<'_> {
-    /// Resolves, and with `--verify` mends the result. Returns `None` if its replay still fails.
-    fn lock(&self, resolver: &Resolver, rounds: usize) -> Result<Option<Resolved>> {
-        let resolved = resolver.resolve()?;
-        let located = &resolved.located;
-        if !self.args.accept_changed {
-            self.existing.ensure_same_releases(&located.lock)?;
+/// Replays a lock that is current. Returns `None` if it lacks artifacts, which locking again may add.
+fn verify_current(mender: &Mender, resolver: &Resolver) -> Result<Option<Outcome>> {
+    let files = resolver
+        .cache
+        .obtain_all(resolver.previous, resolver.client)?;
+    let replay = mender.replay(resolver, resolver.previous)?;
+    Ok(match replay.run(|file| Ok(&files[file.path]))? {
+        Verdict::Passed => Some(Outcome::Done),
+        Verdict::Failed(failure) if failure.lacks_artifacts => {
+            failure.dismiss();
+            ui::info("Locking again, because the replay lacks artifacts");
+            None
         }
-        if !self.args.verify {
-            return Ok(Some(resolved));
-        }
-        let replay = self.replay(resolver, &located.lock);
-        let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
-            return Ok(Some(resolved));
-        };
-        if rounds == 0 || failure.tasks.is_empty() {
+        Verdict::Failed(failure) => {
             failure.report();
-            return Ok(None);
+            Some(Outcome::Differs)
         }
-        let flags = ui::shell_words(&remedy::task_flags(failure.tasks.iter().cloned()));
-        ui::info(format!(
-            "Locking again with `{flags}`, because the replay lacks artifacts"
-        ));
-        let request = resolver.request.with_tasks(&failure.tasks)?;
-        failure.dismiss();
-        let again = Resolver {
-            request: &request,
-            previous: &located.lock,
-            reuse: true,
-            ..*resolver
-        };
-        let mended = self.lock(&again, rounds - 1)?;
-        if let Some(mended) = &mended {
-            let (before, after) = (
-                Artifacts::of(&located.lock),
-                Artifacts::of(&mended.located.lock),
-            );
-            let changes = Diff::between(&before, &after).to_text();
-            ui::info(format!(
-                "Recorded `{flags}`, without which the replay failed:{}",
-                ui::list(changes.lines())
-            ));
-        }
-        Ok(mended)
-    }
-
-    fn replay<'a>(&self, resolver: &'a Resolver, lock: &'a Lock) -> Replay<'a> {
-        let job = resolver.request.job();
-        Replay {
-            lock,
-            job,
-            finder: resolver.finder(),
-            keep_workdir: resolver.keep_workdir,
-            remedy: remedy::command(
-                &self.args.fetch.project,
-                self.args.codegen_path.as_ref(),
-                &remedy::compiling(&job),
-            ),
-        }
-    }
+    })
 }
 
 /// Says why the lock is, or is not, left as it is.
@@ -216,16 +175,20 @@ fn write_json(
         return Ok(());
     };
     let text = |path: &Path| path.to_string_lossy().into_owned();
-    let mill = lock
-        .header
-        .tool
-        .as_ref()
-        .filter(|tool| tool.name == Tool::Mill.command());
-    let json = serde_json::json!({
+    let mut json = serde_json::json!({
         "workDir": folders.map(|(workspace, _)| text(workspace.root())),
         "sourcePath": folders.map(|(workspace, _)| text(workspace.source())),
         "ivyCachePath": folders.map(|(workspace, exported)| text(exported.unwrap_or(&workspace.cache()))),
-        "millVersion": mill.map(|tool| &tool.version),
     });
+    for tool in Tool::all() {
+        if let Some(key) = tool.json_key() {
+            let locked = lock
+                .header
+                .tool
+                .as_ref()
+                .filter(|locked| locked.name == tool.command());
+            json[key] = locked.map(|locked| locked.version.as_str()).into();
+        }
+    }
     files::write_atomically(path, super::to_json(&json)?.as_bytes())
 }

@@ -5,20 +5,19 @@ use crate::cache::pom::Pom;
 use crate::cli::SbomArgs;
 use crate::lock::Download;
 use crate::remote::{Client, in_parallel};
-use crate::store::Shelf;
 use crate::util::{files, ui};
 
 pub fn run(args: &SbomArgs) -> Result<()> {
-    let lock = super::input::by_file(&args.lock)?;
+    let lock = super::input::with_file_hashes(&args.lock)?;
     let access = super::access(&args.download.mirrors)?;
-    let (client, shelf) = (Client::new(&access), Shelf::open(args.download.no_cache)?);
+    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
 
     let descriptors: Vec<Download> = lock
         .downloads()
         .filter(|file| file.path.name().ends_with(".pom"))
         .collect();
     let poms = in_parallel("Reading POMs", &descriptors, |file| {
-        let pom = Pom::read(&shelf.obtain(file, &client)?).inspect_err(|error| {
+        let pom = Pom::read(&cache.obtain(file, &client)?).inspect_err(|error| {
             ui::warn(format!(
                 "{} gives no licence, because it cannot be parsed: {error:#}",
                 file.url

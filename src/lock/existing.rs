@@ -8,7 +8,8 @@ use super::artifacts::Artifacts;
 use super::read::{self, Form, NewerFormat};
 use super::settings::Settings;
 use super::syntax::Repeats;
-use super::{Header, Lock, Recipe};
+use super::{Header, Lock};
+use crate::recipe::Recipe;
 use crate::util::{files, ui};
 
 #[derive(Default)]

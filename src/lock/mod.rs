@@ -20,6 +20,7 @@ use anyhow::{Result, ensure};
 
 use crate::cache::listing::Listing;
 use crate::cache::path::{Address, CachePath};
+use crate::recipe::Recipe;
 use crate::util::hash::{Hash, Hasher};
 use crate::util::nar;
 
@@ -36,7 +37,7 @@ pub struct Lock {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Header {
-    pub tool: Option<Tool>,
+    pub tool: Option<LockedTool>,
     pub recipe: Recipe,
     /// The entries of `COURSIER_REPOSITORIES` that the offline build needs too.
     pub repositories: Vec<String>,
@@ -46,25 +47,11 @@ pub struct Header {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Tool {
+pub struct LockedTool {
     pub name: String,
     pub version: String,
     /// The tool's JVM launcher, one of the lock's files.
     pub launcher: Option<CachePath>,
-}
-
-/// What was asked for, so that a bare `mif run` asks for the same.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Recipe {
-    /// The tool that was chosen, in a project that has builds for several.
-    pub build_tool: Option<String>,
-    pub targets: Vec<String>,
-    pub tasks: Vec<String>,
-    pub commands: Vec<Vec<String>>,
-    pub watch: Vec<String>,
-    pub include: Vec<String>,
-    pub platforms: Vec<String>,
-    pub keep_going: bool,
 }
 
 /// All downloads as one directory, for a single fixed-output derivation.

@@ -8,9 +8,10 @@ use anyhow::{Context, Result, anyhow, bail};
 use super::code;
 use super::legacy::{self, DirectoryLock};
 use super::syntax::{self, Node, Repeats};
-use super::{Bundle, Content, Entry, FORMAT, Header, Lock, Recipe, Repository, Tool};
+use super::{Bundle, Content, Entry, FORMAT, Header, Lock, LockedTool, Repository};
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
+use crate::recipe::{Recipe, Target};
 use crate::util::{text, ui};
 
 /// Some 250,000 files.
@@ -30,7 +31,7 @@ pub enum Form {
 
 impl Form {
     /// The lock at `path`, if it has a hash for each file.
-    pub fn by_file(self, path: &Path) -> Result<Lock> {
+    pub fn with_file_hashes(self, path: &Path) -> Result<Lock> {
         let name = path.to_string_lossy();
         match self {
             Self::Current(lock) | Self::Json(lock) => Ok(lock),
@@ -70,8 +71,8 @@ pub fn any_form(path: &Path) -> Result<Form> {
 }
 
 /// Reads a lock that has a hash for each file.
-pub fn by_file(path: &Path) -> Result<Lock> {
-    any_form(path)?.by_file(path)
+pub fn with_file_hashes(path: &Path) -> Result<Lock> {
+    any_form(path)?.with_file_hashes(path)
 }
 
 pub fn parse(text: &str) -> Result<Form> {
@@ -138,12 +139,15 @@ fn read_header(node: &Node) -> Result<Header> {
         tool: fields.take("tool").as_ref().map(read_tool).transpose()?,
         recipe: Recipe {
             build_tool: fields.or_default("buildTool", |node| node.text().map(Some))?,
-            targets: fields.or_default("targets", Node::texts)?,
+            targets: fields
+                .or_default("targets", |node| node.list(|name| name.text().map(Target)))?,
             tasks: fields.or_default("tasks", Node::texts)?,
             commands: fields.or_default("commands", |node| node.list(command))?,
             watch: fields.or_default("watch", Node::texts)?,
             include: fields.or_default("include", Node::texts)?,
-            platforms: fields.or_default("platforms", Node::texts)?,
+            platforms: fields.or_default("platforms", |node| {
+                node.list(|name| name.parsed(str::parse))
+            })?,
             keep_going: fields.or_default("keepGoing", Node::boolean)?,
         },
         repositories: fields.or_default("repositories", Node::texts)?,
@@ -163,9 +167,9 @@ fn read_header(node: &Node) -> Result<Header> {
     Ok(header)
 }
 
-fn read_tool(node: &Node) -> Result<Tool> {
+fn read_tool(node: &Node) -> Result<LockedTool> {
     let mut fields = node.set()?;
-    let tool = Tool {
+    let tool = LockedTool {
         name: fields.require("name")?.text()?,
         version: fields.require("version")?.text()?,
         launcher: fields

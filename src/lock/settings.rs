@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::read::Form;
-use super::{Bundle, Header, Lock, Recipe};
+use super::{Bundle, Header, Lock};
+use crate::recipe::Recipe;
 use crate::util::ui;
 
 pub struct Settings {
@@ -53,10 +54,10 @@ impl Settings {
             ("foreign code", code.collect()),
             ("command", commands.collect()),
             ("task", tasks.clone()),
-            ("target", targets.clone()),
+            ("target", ui::texts(targets)),
             ("watch", watch.clone()),
             ("include", include.clone()),
-            ("platform", platforms.clone()),
+            ("platform", ui::texts(platforms)),
             ("chosen tool", Vec::from_iter(build_tool.clone())),
             (
                 "flag",

@@ -14,7 +14,7 @@ impl Value {
         Self::Text(text.to_string())
     }
 
-    pub fn texts(items: &[String]) -> Self {
+    pub fn texts(items: &[impl std::fmt::Display]) -> Self {
         Self::List(items.iter().map(Self::text).collect())
     }
 

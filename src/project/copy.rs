@@ -13,7 +13,7 @@ impl Project {
     /// in `skipped`. Returns the copy's root. It lies as deep in its git repository as the project
     /// does, among the other files that the repository tracks.
     pub fn copy_to(&self, destination: &Path, skipped: &[&Path]) -> Result<PathBuf> {
-        let repository = git::Repository::around(&self.root);
+        let repository = git::Checkout::around(&self.root);
         let prefix = repository
             .as_ref()
             .and_then(|repository| self.root.strip_prefix(&repository.top).ok());
@@ -30,7 +30,7 @@ impl Project {
             if let Some(inner) = path
                 .parent()
                 .filter(|_| path.ends_with(".git"))
-                .and_then(git::Repository::at)
+                .and_then(git::Checkout::at)
             {
                 nested.push(inner);
                 return Ok(true);

@@ -7,53 +7,54 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::globs::Pattern;
-use super::{
-    MILL_SCRIPTS, Project, SCALA_CLI_SOURCES, directives, has_ending, index, starts_like_a_script,
-};
+use super::{Project, index};
 use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
-/// What the user has added to the standard rules.
+/// Which files count.
 pub struct Scope<'a> {
+    pub rules: Vec<Box<dyn Rules>>,
     pub watch: &'a [String],
-    /// Recorded tasks and commands. They may run any tool, and name files.
+    /// Recorded tasks and commands, which may name files.
     pub words: Vec<&'a str>,
-    pub has_commands: bool,
-    /// The lock, which a build file may well mention.
     pub excluded: &'a Path,
 }
 
-/// How much of a file decides dependencies.
-#[derive(Clone, Copy, PartialEq)]
-enum Part {
-    /// All of it, and it may name further files.
-    Definition,
+/// How much of a file decides dependencies. Where rules disagree, the first of these counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
     /// Its lines, however they are padded.
     Settings,
+    /// All of it, and it may name further files.
+    Definition,
     Whole,
-    /// The `//|` header of a Mill script, and Scala CLI's directives.
+    /// The lines with which a source asks for dependencies itself.
     Header,
 }
 
-struct Rules {
-    mill: bool,
-    /// `build.sc` can import any `.sc` file.
-    mill_imports: bool,
-    sbt: bool,
-    scala_cli: bool,
-    formatters: bool,
+/// What one tool reads.
+pub trait Rules: Sync {
+    /// `path` is from the project's root, and `name` is its last segment.
+    fn part(&self, path: &str, name: &str) -> Option<Part>;
+
+    /// Whether a source is worth reading for its header.
+    fn may_have_header(&self, _file: &Path) -> bool {
+        false
+    }
+
+    fn header<'a>(&self, _text: &'a str) -> Vec<&'a str> {
+        Vec::new()
+    }
+
+    /// Whether a command that names this file only compiles it, so that its header is enough.
+    fn is_only_compiled(&self, _name: &str) -> bool {
+        false
+    }
 }
 
 impl Project {
     pub fn fingerprints(&self, scope: &Scope) -> Result<BTreeMap<String, Hash>> {
-        let (mill, sbt) = (self.is_mill(), self.is_sbt());
-        let rules = Rules {
-            mill,
-            mill_imports: self.has("build.sc"),
-            sbt: sbt && (!mill || scope.has_commands),
-            scala_cli: !mill && !sbt || scope.words.contains(&"scala-cli"),
-            formatters: !scope.words.is_empty(),
-        };
+        let rules = &scope.rules;
         let mut files = self.files()?;
         let excluded = scope.excluded.canonicalize().ok();
         files.retain(|name| Some(self.root.join(name)) != excluded);
@@ -61,7 +62,12 @@ impl Project {
         let mut parts: BTreeMap<&str, Part> = BTreeMap::new();
         let mut texts: Vec<String> = Vec::new();
         for name in &files {
-            let Some(part) = rules.part(name) else {
+            let file = name.rsplit('/').next().unwrap_or_default();
+            let Some(part) = rules
+                .iter()
+                .filter_map(|rules| rules.part(name, file))
+                .min()
+            else {
                 continue;
             };
             if part == Part::Definition {
@@ -71,12 +77,7 @@ impl Project {
         }
         let spelled: HashSet<&str> = texts.iter().flat_map(|text| strings(text)).collect();
         let words: Vec<String> = scope.words.iter().map(|word| unquoted(word)).collect();
-        // A source that a command compiles has its directives fingerprinted already.
-        let compiled = |name: &str| {
-            rules.scala_cli
-                && scope.words.contains(&"scala-cli")
-                && has_ending(name, &SCALA_CLI_SOURCES)
-        };
+        let compiled = |name: &str| rules.iter().any(|rules| rules.is_only_compiled(name));
         let watched = self.watched(scope.watch, &files)?;
         for name in files.iter().chain(&watched) {
             let file = name.rsplit('/').next().unwrap_or_default();
@@ -89,10 +90,11 @@ impl Project {
                 parts.insert(name, Part::Whole);
             }
         }
-        let hashes = parts.into_par_iter().map(|(name, part)| {
-            Ok(fingerprint(&self.root.join(name), part, &rules)?
-                .map(|hash| (name.to_owned(), hash)))
-        });
+        let hashes =
+            parts.into_par_iter().map(|(name, part)| {
+                Ok(fingerprint(&self.root.join(name), part, rules)?
+                    .map(|hash| (name.to_owned(), hash)))
+            });
         hashes.filter_map(Result::transpose).collect()
     }
 
@@ -147,37 +149,6 @@ impl Project {
     }
 }
 
-impl Rules {
-    fn part(&self, path: &str) -> Option<Part> {
-        let name = path.rsplit('/').next().unwrap_or_default();
-        let mill_settings =
-            (path.starts_with(".mill-") && path == name) || path.starts_with(".config/mill-");
-        let mill_definition = has_ending(name, &[".mill", ".mill.yaml", ".mill.scala"])
-            || name == "package.sc"
-            || (self.mill_imports && name.ends_with(".sc"))
-            || (path.starts_with("mill-build/")
-                && !name.starts_with('.')
-                && !name.ends_with(".md"));
-        let sbt_settings = matches!(path, "project/build.properties" | ".sbtopts" | ".jvmopts");
-        let sbt_definition =
-            name.ends_with(".sbt") || (path.starts_with("project/") && name.ends_with(".scala"));
-        let formatter = self.formatters && matches!(name, ".scalafmt.conf" | ".scalafix.conf");
-        let script = self.mill && has_ending(name, &MILL_SCRIPTS);
-
-        if (self.mill && mill_settings) || (self.sbt && sbt_settings) {
-            Some(Part::Settings)
-        } else if (self.mill && mill_definition) || (self.sbt && sbt_definition) {
-            Some(Part::Definition)
-        } else if formatter || (self.mill && path == "mill") || (!self.mill && path == "bleep.yaml")
-        {
-            Some(Part::Whole)
-        } else {
-            (script || (self.scala_cli && has_ending(name, &SCALA_CLI_SOURCES)))
-                .then_some(Part::Header)
-        }
-    }
-}
-
 /// The file names that a build file may be spelling: the last segment of each quoted string, and of
 /// each value of a header or of YAML, which need no quotes.
 fn strings(text: &str) -> impl Iterator<Item = &str> {
@@ -220,12 +191,12 @@ fn mentions(words: &[String], file: &str) -> bool {
 }
 
 /// `None` for a source that asks for nothing.
-fn fingerprint(path: &Path, part: Part, rules: &Rules) -> Result<Option<Hash>> {
+fn fingerprint(path: &Path, part: Part, rules: &[Box<dyn Rules>]) -> Result<Option<Hash>> {
     let large = || {
         path.metadata()
             .is_ok_and(|meta| meta.len() > text::SMALL_FILE)
     };
-    if part == Part::Header && (!(rules.scala_cli || starts_like_a_script(path)) || large()) {
+    if part == Part::Header && (!rules.iter().any(|rules| rules.may_have_header(path)) || large()) {
         return Ok(None);
     }
     if large() {
@@ -238,17 +209,7 @@ fn fingerprint(path: &Path, part: Part, rules: &Rules) -> Result<Option<Hash>> {
         _ if text.contains('\0') && part != Part::Header => return Ok(Some(Hash::of(bytes))),
         Part::Definition | Part::Whole => return Ok(Some(Hash::of(text))),
         Part::Settings => text::filled_lines(&text).collect(),
-        Part::Header => {
-            let mut lines: Vec<&str> = text
-                .lines()
-                .filter(|line| rules.mill && line.starts_with("//|"))
-                .collect();
-            lines.extend(directives(&text).into_iter().filter(|_| rules.scala_cli));
-            lines
-        }
+        Part::Header => rules.iter().flat_map(|rules| rules.header(&text)).collect(),
     };
     Ok((part == Part::Settings || !lines.is_empty()).then(|| Hash::of(lines.join("\n"))))
 }
-
-#[cfg(test)]
-mod tests;

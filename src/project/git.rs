@@ -24,7 +24,7 @@ const NOT_COPIED: [&str; 7] = [
     "logs",
 ];
 
-pub(super) struct Repository {
+pub(super) struct Checkout {
     /// The top of the work tree.
     pub top: PathBuf,
     /// The folder with this checkout's `HEAD` and index.
@@ -33,7 +33,7 @@ pub(super) struct Repository {
     common: PathBuf,
 }
 
-impl Repository {
+impl Checkout {
     pub fn around(folder: &Path) -> Option<Self> {
         Self::at(
             folder

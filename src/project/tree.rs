@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::globs::Pattern;
 use super::view::View;
-use super::{MILL_ROOTS, Project, git, index};
+use super::{Project, git, index};
 use crate::util::files;
 
 /// Large or machine-specific, and never part of a build's definition.
@@ -68,7 +68,7 @@ impl Project {
 
     /// The files that the repository tracks outside the project, those of its submodules included.
     pub(super) fn neighbours(&self) -> Result<Vec<PathBuf>> {
-        let outer = git::Repository::around(&self.root).filter(|found| found.top != self.root);
+        let outer = git::Checkout::around(&self.root).filter(|found| found.top != self.root);
         if outer.is_none() || !self.view()?.is_in_repository() {
             return Ok(Vec::new());
         }
@@ -83,7 +83,7 @@ impl Project {
                     continue;
                 }
                 match path.symlink_metadata() {
-                    Ok(meta) if meta.is_dir() => pending.extend(git::Repository::at(&path)),
+                    Ok(meta) if meta.is_dir() => pending.extend(git::Checkout::at(&path)),
                     Ok(_) => found.push(path),
                     Err(_) => {}
                 }
@@ -92,7 +92,7 @@ impl Project {
         Ok(found)
     }
 
-    /// The way from the project's root to each neighbour, such as `../shared/build.sbt`.
+    /// The way from the project's root to each neighbour, such as `../common/versions`.
     pub(super) fn neighbour_names(&self) -> Result<Vec<String>> {
         let name = |path: &PathBuf| {
             self.root.ancestors().enumerate().find_map(|(up, folder)| {
@@ -107,42 +107,15 @@ impl Project {
             .collect())
     }
 
-    /// Whether `path` holds the results of an earlier build, which would spare the next one its
-    /// downloads. A source package that is called `out` or `target` does not.
-    pub(super) fn is_build_output(&self, path: &Path) -> bool {
-        let inside = |names: &[&str]| names.iter().any(|name| path.join(name).exists());
-        let beside = |names: &[&str]| names.iter().any(|name| path.with_file_name(name).exists());
-        let at_root = path.parent() == Some(&self.root);
-        let moved_out =
-            files::path_from_env("MILL_OUTPUT_DIR").is_some_and(|out| self.root.join(out) == path);
-        let mills = [
-            "mill-profile.json",
-            "mill-runner-state.json",
-            "mill-daemon",
-            "mill-no-daemon",
-            "mill-server",
-        ];
-        moved_out
-            || match path
-                .file_name()
-                .and_then(|name| name.to_str())
-                .unwrap_or_default()
-            {
-                "out" => (at_root && self.is_mill()) || beside(&MILL_ROOTS) || inside(&mills),
-                "target" => {
-                    beside(&["build.sbt", "build.properties"])
-                        || inside(&["streams", "CACHEDIR.TAG"])
-                }
-                ".scala-build" | ".bloop" | ".bsp" | ".bleep" => true,
-                _ => at_root && inside(&mills),
-            }
-    }
-
     /// The project's own files, as sorted paths from its root.
     pub fn files(&self) -> Result<Vec<String>> {
         let mut names = self.files_below(&self.root, "", &self.view()?, &[])?;
         names.sort();
         Ok(names)
+    }
+
+    fn linked_build_folder(&self, path: &Path) -> Option<PathBuf> {
+        (path.is_symlink() && (self.layout.follows_link)(path)).then(|| path.canonicalize().ok())?
     }
 
     /// `followed` holds the targets of the symlinks that led here.
@@ -174,8 +147,9 @@ impl Project {
                 names.push(format!("{prefix}{name}"));
             } else if kind.is_dir() && !self.is_build_output(&path) {
                 folders.push((path, name, followed.to_vec()));
-            } else if let Some(target) =
-                linked_build_folder(&path).filter(|target| !followed.contains(target))
+            } else if let Some(target) = self
+                .linked_build_folder(&path)
+                .filter(|target| !followed.contains(target))
             {
                 folders.push((path, name, [followed, &[target]].concat()));
             }
@@ -217,17 +191,4 @@ pub(super) fn is_fetched(path: &Path) -> bool {
     path.ends_with(FETCHED_HEADER)
         || path.ends_with(FETCHED_NO_BUNDLE)
         || (is_scheme && files::parent(path).with_file_name(FETCHED_HEADER).is_file())
-}
-
-/// Mill follows a symlink to a folder with build files. Other links, such as `result`, lead away.
-fn linked_build_folder(path: &Path) -> Option<PathBuf> {
-    let packages = [
-        "package.mill",
-        "package.mill.yaml",
-        "package.mill.scala",
-        "package.sc",
-    ];
-    let is_build =
-        path.ends_with("mill-build") || packages.iter().any(|name| path.join(name).exists());
-    (path.is_symlink() && is_build).then(|| path.canonicalize().ok())?
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::git::Repository;
+use super::git::Checkout;
 use super::globs::Pattern;
 use crate::util::text;
 
@@ -35,7 +35,7 @@ impl<'a> View<'a> {
             tracked: None,
             in_ignored: false,
         };
-        let top = Repository::around(root).map_or_else(|| root.to_owned(), |found| found.top);
+        let top = Checkout::around(root).map_or_else(|| root.to_owned(), |found| found.top);
         let below = root.strip_prefix(&top)?;
         // A repository that ignores the whole project, as one of dotfiles does, is not the project's.
         let view = match plain.enter(&top)?.descend(&top, below)? {
@@ -55,7 +55,7 @@ impl<'a> View<'a> {
         view.in_ignored = self.matches(folder, true);
         if folder.join(".git").exists()
             && (!view.in_ignored || self.tracks(folder))
-            && let Some(repository) = Repository::at(folder)
+            && let Some(repository) = Checkout::at(folder)
         {
             view.in_ignored = false;
             view.tracked = Some(Arc::new(repository.tracked()?));

@@ -10,11 +10,11 @@ use super::Located;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::cache::scan::{self, Scanned};
-use crate::fetch::launcher;
 use crate::lock::{Content, Download, Entry, Lock, Repository};
 use crate::remote::Access;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::remote::repositories::Repositories;
+use crate::tool::launcher;
 use crate::util::ui;
 
 /// `previous` settles which original a mirrored file stands for, where the mirrors do not.

@@ -1,30 +1,35 @@
 //! From a project to a lock: the steps that `fetch`, `run` and `check --full` share, and the replay.
 
 pub mod assemble;
+mod direct;
 pub mod export;
-mod extras;
+mod launcher_file;
+mod lay_out;
+pub mod mend;
+mod other_platforms;
 mod platforms;
 pub mod replay;
 pub mod request;
 mod reuse;
 mod run_time;
+mod staleness;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-pub use self::platforms::SYSTEMS;
+pub use self::launcher_file::inferred_tool;
 use self::request::Request;
 use crate::cache::path::CachePath;
 use crate::cache::{scan, seed};
-use crate::fetch::launcher::{Finder, Launcher};
-use crate::fetch::workspace::{Network, Workspace};
+use crate::isolation::workspace::{Network, Workspace};
 use crate::lock::{Header, Lock};
-use crate::project::Tool;
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
-use crate::store::Shelf;
+use crate::store::DownloadCache;
+use crate::tool::Tool;
+use crate::tool::launcher::{Finder, Launcher};
 use crate::util::ui;
 
 /// A lock, and where each of its downloads lies on disk.
@@ -54,10 +59,10 @@ pub struct Resolved {
 pub struct Resolver<'a> {
     pub request: &'a Request,
     pub client: &'a Client<'a>,
-    pub shelf: &'a Shelf,
+    pub cache: &'a DownloadCache,
     /// The lock that is being replaced.
     pub previous: &'a Lock,
-    /// Whether files on the shelf may stand in for downloads.
+    /// Whether files in the download cache may stand in for downloads.
     pub reuse: bool,
     pub keep_workdir: bool,
 }
@@ -66,13 +71,13 @@ impl<'a> Resolver<'a> {
     pub fn new(
         request: &'a Request,
         client: &'a Client<'a>,
-        shelf: &'a Shelf,
+        cache: &'a DownloadCache,
         previous: &'a Lock,
     ) -> Self {
         Self {
             request,
             client,
-            shelf,
+            cache,
             previous,
             reuse: false,
             keep_workdir: false,
@@ -87,18 +92,13 @@ impl<'a> Resolver<'a> {
                  hint: serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"
             ));
         }
-        if let Some(other) = request
-            .project
-            .other_tool()
-            .filter(|_| !request.recipe.targets.is_empty())
-        {
+        if let Some(other) = request.job()?.other_tool() {
             ui::info(format!(
                 "The project's {other} build is not locked\nhint: choose it with `--tool {}`",
                 other.command()
             ));
         }
         let (workspace, launcher) = self.build(self.reuse)?;
-        workspace.warn_about_jdks();
         let scanned = scan::scan(&[workspace.cache()])?;
         ensure!(
             !scanned.is_empty(),
@@ -106,11 +106,10 @@ impl<'a> Resolver<'a> {
         );
         for file in &scanned {
             if let scan::Content::Bytes(hash) = file.content {
-                self.shelve(self.shelf.put(
-                    &file.payload.file,
-                    hash,
-                    seed::would_be_marked(&file.payload),
-                ));
+                self.ignore_cache_failure(self.cache.put(&file.payload.file, hash));
+                if seed::would_be_marked(&file.payload) {
+                    self.ignore_cache_failure(self.cache.allow_seed(hash));
+                }
             }
         }
 
@@ -120,7 +119,7 @@ impl<'a> Resolver<'a> {
             &request.repositories,
             self.previous,
         )?;
-        let downloads = workspace.root().join("extras");
+        let downloads = workspace.root().join("direct");
         let tool = self.lock_tool(launcher.as_ref(), &mut located, &workspace, &downloads)?;
         self.lock_platforms(&mut located, &downloads)?;
         let launcher = tool.as_ref().and_then(|tool| tool.launcher.as_ref());
@@ -130,33 +129,33 @@ impl<'a> Resolver<'a> {
             tool,
             ..request.header()
         };
-        self.shelve(self.save_as_last_lock(&located.lock));
+        self.ignore_cache_failure(self.save_as_last_lock(&located.lock));
         if request.bundle {
             located.add_bundle()?;
         }
         Ok(Resolved { located, workspace })
     }
 
-    /// A shelf that is full or has just been cleaned costs the next run time, and this one nothing.
-    fn shelve(&self, result: Result<()>) {
+    /// A cache that is full or has just been cleaned costs the next run time, and this one nothing.
+    fn ignore_cache_failure(&self, result: Result<()>) {
         if let Err(error) = result {
             ui::trace(format!("a download was not kept: {error:#}"));
         }
     }
 
     fn build(&self, reuse: bool) -> Result<(Workspace, Option<Launcher>)> {
-        let request = self.request;
+        let job = self.request.job()?;
         let network = Network::Online(self.client.access);
-        let mut workspace = Workspace::new(&request.project, &[], &request.repositories, &network)?;
+        let mut workspace = job.workspace(&self.request.repositories, network)?;
         if self.keep_workdir {
             workspace.keep();
         }
         let seeds = if reuse {
-            self.plant(&workspace.cache())?
+            self.seed_cache(&workspace.cache())?
         } else {
             Vec::new()
         };
-        let launcher = request.job().download(&workspace, &self.finder())?;
+        let launcher = job.download(&workspace, &self.finder())?;
         match seed::remove_unused(&seeds, &workspace.cache())? {
             Some(0) => {}
             Some(used) => ui::info(format!(
@@ -202,12 +201,12 @@ impl<'a> Resolver<'a> {
         }
         Finder {
             project: &self.request.project,
-            mill: self.request.mill.as_deref(),
+            given: self.request.launcher.as_deref(),
             preferred: None,
             last_used: last
                 .and_then(|tool| Some((Tool::of_command(&tool.name)?, tool.version.clone()))),
             repositories,
-            tools: self.shelf.tools(),
+            tools: self.cache.tools(),
             client: self.client,
         }
     }

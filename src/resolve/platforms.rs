@@ -2,21 +2,9 @@
 
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::unescape;
+use crate::recipe::Platform;
 
-pub const SYSTEMS: [&str; 4] = [
-    "x86_64-linux",
-    "aarch64-linux",
-    "x86_64-darwin",
-    "aarch64-darwin",
-];
-
-/// The system that mif runs on.
-pub fn host() -> String {
-    let os = std::env::consts::OS.replace("macos", "darwin");
-    format!("{}-{os}", std::env::consts::ARCH)
-}
-
-/// Each row is one convention for classifiers, in the order of [`SYSTEMS`].
+/// Each row is one convention for classifiers, in the order of [`Platform::ALL`].
 const CONVENTIONS: [[&str; 4]; 10] = [
     // protoc, netty and whatever else uses os-maven-plugin
     [
@@ -60,11 +48,8 @@ const CONVENTIONS: [[&str; 4]; 10] = [
 
 /// The paths, unescaped, that the file at `relative` may have for `system`. There are none if its
 /// classifier names no system, or names that one.
-pub fn variants(relative: &str, system: &str) -> Vec<String> {
-    let column = SYSTEMS.iter().position(|known| *known == system);
-    let (Some(column), Some(found), Some(path)) =
-        (column, Coordinates::of(relative), unescape(relative))
-    else {
+pub fn variants(relative: &str, system: Platform) -> Vec<String> {
+    let (Some(found), Some(path)) = (Coordinates::of(relative), unescape(relative)) else {
         return Vec::new();
     };
     let Some(stem) = path.strip_suffix(&format!("{}.{}", found.classifier, found.extension)) else {
@@ -87,8 +72,8 @@ pub fn variants(relative: &str, system: &str) -> Vec<String> {
     let prefix = prefix_before(name).unwrap_or_default();
     let mut paths: Vec<String> = CONVENTIONS
         .iter()
-        .filter(|row| row.contains(name) && row[column] != *name)
-        .map(|row| format!("{stem}{prefix}{}.{}", row[column], found.extension))
+        .filter(|row| row.contains(name) && system.pick(**row) != *name)
+        .map(|row| format!("{stem}{prefix}{}.{}", system.pick(*row), found.extension))
         .collect();
     paths.sort();
     paths.dedup();
@@ -102,18 +87,18 @@ mod tests {
     #[test]
     fn variants_follow_the_artifacts_convention() {
         assert_eq!(
-            variants("g/a/1/a-1-osx-aarch_64.exe", "aarch64-linux"),
+            variants("g/a/1/a-1-osx-aarch_64.exe", Platform::ArmLinux),
             ["g/a/1/a-1-linux-aarch_64.exe"]
         );
         assert_eq!(
-            variants("g/a/1%2B2/a-1%2B2-mac.jar", "x86_64-linux"),
+            variants("g/a/1%2B2/a-1%2B2-mac.jar", Platform::IntelLinux),
             ["g/a/1+2/a-1+2-linux.jar"]
         );
         assert_eq!(
-            variants("g/a/1/a-1-natives-macos.jar", "aarch64-darwin"),
+            variants("g/a/1/a-1-natives-macos.jar", Platform::ArmDarwin),
             ["g/a/1/a-1-natives-macos-arm64.jar"]
         );
-        assert!(variants("g/a/1/a-1-linux.jar", "x86_64-linux").is_empty());
-        assert!(variants("g/a/1/a-1-sources.jar", "x86_64-darwin").is_empty());
+        assert!(variants("g/a/1/a-1-linux.jar", Platform::IntelLinux).is_empty());
+        assert!(variants("g/a/1/a-1-sources.jar", Platform::IntelDarwin).is_empty());
     }
 }

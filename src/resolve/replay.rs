@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::export;
+use super::lay_out::lay_out;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
-use crate::fetch::failure::BuildFailure;
-use crate::fetch::launcher::{Finder, Launcher, Origin};
-use crate::fetch::workspace::{Network, Workspace};
-use crate::fetch::{Coverage, Job, network};
+use crate::isolation::failure::BuildFailure;
+use crate::isolation::network;
+use crate::isolation::workspace::Network;
 use crate::lock::{Download, Lock};
-use crate::project::Tool;
 use crate::remote::repositories::Repositories;
+use crate::tool::launcher::{Finder, Launcher, Origin};
+use crate::tool::{Coverage, Job, Tool};
 use crate::util::{files, ui};
 
 pub struct Replay<'a> {
@@ -23,7 +23,7 @@ pub struct Replay<'a> {
     pub finder: Finder<'a>,
     pub keep_workdir: bool,
     /// The command that would lock what this replay needs.
-    pub remedy: String,
+    pub suggestion: String,
 }
 
 pub enum Verdict {
@@ -67,17 +67,13 @@ impl Replay<'_> {
             })
             .is_ok();
         let repositories = Repositories(self.lock.header.repositories.clone());
-        let mut workspace = Workspace::new(
-            self.job.project,
-            &[],
-            &repositories,
-            &Network::Offline { cut },
-        )?;
+        let network = if cut { Network::Cut } else { Network::Offline };
+        let mut workspace = self.job.workspace(&repositories, network)?;
         if self.keep_workdir {
             workspace.keep();
         }
         let cache = workspace.cache();
-        export::lay_out(self.lock, &cache, locate)?;
+        lay_out(self.lock, &cache, locate)?;
         // As in Nix: a build that has its login when locking may have none offline.
         for path in self
             .lock
@@ -90,7 +86,7 @@ impl Replay<'_> {
                 &path.with_user(None).in_cache(&cache),
             )?;
         }
-        if self.finder.mill.is_none() {
+        if self.finder.given.is_none() {
             self.finder.preferred = self.locked_launcher(&cache);
         }
 
@@ -104,7 +100,7 @@ impl Replay<'_> {
                 let new = build
                     .to_record
                     .iter()
-                    .filter(|task| !self.job.tasks.contains(task));
+                    .filter(|task| !self.job.recipe.tasks.contains(task));
                 Ok(Verdict::Failed(Failure {
                     tasks: new.cloned().collect(),
                     lacks_artifacts: !build.missing().is_empty(),
@@ -119,8 +115,20 @@ impl Replay<'_> {
     fn summary(&self, coverage: Option<&Coverage>, cut: bool) -> String {
         let mut parts =
             Vec::from_iter(coverage.map(|coverage| format!("compiled {}", coverage.compiled)));
-        let commands = self.job.commands.iter().map(|words| ui::shell_words(words));
-        let ran: Vec<String> = self.job.tasks.iter().cloned().chain(commands).collect();
+        let commands = self
+            .job
+            .recipe
+            .commands
+            .iter()
+            .map(|words| ui::shell_words(words));
+        let ran: Vec<String> = self
+            .job
+            .recipe
+            .tasks
+            .iter()
+            .cloned()
+            .chain(commands)
+            .collect();
         if !ran.is_empty() {
             parts.push(format!("ran `{}`", ran.join("`, `")));
         }
@@ -171,7 +179,7 @@ impl Replay<'_> {
             return format!(
                 "the lock lacks:{}\nhint: add it with `{}`",
                 ui::list(self.name(&missing)),
-                self.remedy
+                self.suggestion
             );
         }
         match failure.network() {
@@ -182,7 +190,7 @@ impl Replay<'_> {
             None => format!(
                 "the build fails offline\n\
                  hint: if it passes online, Coursier may have skipped a jar that the lock lacks; run `{}`",
-                self.remedy
+                self.suggestion
             ),
         }
     }

@@ -1,17 +1,15 @@
-//! What is to be locked: the command line laid over what the lock has recorded.
+//! What is to be locked: a project, and the command line laid over what its lock has recorded.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use crate::cli::RecipeArgs;
-use crate::fetch::{EVERYTHING, Job, launcher};
-use crate::lock::{Header, Lock, Recipe};
-use crate::project::fingerprint::Scope;
-use crate::project::{Project, Tool};
+use crate::lock::Header;
+use crate::project::Project;
+use crate::recipe::{Flags, Recipe};
 use crate::remote::repositories::Repositories;
-use crate::store::Shelf;
+use crate::tool::Job;
 use crate::util::hash::Hash;
 use crate::util::{secrets, ui};
 
@@ -21,7 +19,8 @@ pub struct Request {
     pub recipe: Recipe,
     pub repositories: Repositories,
     pub bundle: bool,
-    pub mill: Option<PathBuf>,
+    /// The build tool's program, if a flag names it.
+    pub launcher: Option<PathBuf>,
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
     lock: PathBuf,
@@ -30,55 +29,47 @@ pub struct Request {
 impl Request {
     pub fn new(
         project: Project,
-        flags: &RecipeArgs,
-        mill: Option<PathBuf>,
+        flags: &Flags,
+        launcher: Option<PathBuf>,
         recorded: &Header,
         lock: &Path,
     ) -> Result<Self> {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
-        let recipe = merge(flags, &recorded.recipe);
-        let mut project = project.including(&recipe.include)?;
-        if let Some(name) = &recipe.build_tool {
-            let tool = Tool::of_command(name).with_context(|| {
-                format!("the lock records the tool `{name}`, which this mif does not know\nhint: upgrade mif, or choose another with --tool")
-            })?;
-            project.choose(tool)?;
-        }
-        Ok(Self {
-            inputs: fingerprints(&project, &recipe, lock)?,
-            lock: lock.to_owned(),
+        let recipe = flags.over(&recorded.recipe);
+        let request = Self {
+            project: project.including(&recipe.include)?,
+            recipe,
             repositories: Repositories::from_env()
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
-            bundle: flags.bundle.choice().unwrap_or(recorded.bundle.is_some()),
-            project,
-            recipe,
-            mill,
-        })
+            bundle: flags.bundle.unwrap_or(recorded.bundle.is_some()),
+            launcher,
+            inputs: BTreeMap::new(),
+            lock: lock.to_owned(),
+        };
+        request.with_inputs()
     }
 
     /// The same request with further tasks.
     pub fn with_tasks(&self, tasks: &[String]) -> Result<Self> {
         let mut request = self.clone();
         request.recipe.tasks.extend_from_slice(tasks);
-        request.inputs = fingerprints(&request.project, &request.recipe, &request.lock)?;
-        Ok(request)
+        request.with_inputs()
     }
 
-    pub fn job(&self) -> Job<'_> {
-        let Recipe {
-            targets,
-            tasks,
-            commands,
-            ..
-        } = &self.recipe;
-        Job {
-            project: &self.project,
-            targets,
-            tasks,
-            commands,
-            keep_going: self.recipe.keep_going,
-        }
+    fn with_inputs(mut self) -> Result<Self> {
+        let words = self.recipe.words();
+        ensure!(
+            !words.iter().any(|word| secrets::occur_in(word)),
+            "a task or command holds a password, and would be recorded in the lock\n\
+             hint: pass the password in COURSIER_CREDENTIALS or another variable"
+        );
+        self.inputs = self.job()?.fingerprints(&self.lock)?;
+        Ok(self)
+    }
+
+    pub fn job(&self) -> Result<Job<'_>> {
+        Job::new(&self.project, &self.recipe)
     }
 
     /// The part of the header that is known before the build has run.
@@ -91,194 +82,7 @@ impl Request {
         }
     }
 
-    /// Why `lock` does not answer this request. No JVM is started to find out.
-    pub fn staleness(&self, lock: &Lock) -> Result<Staleness> {
-        let (old, new) = (&lock.header, self.header());
-        let mut reasons = Vec::new();
-        if old.recipe.targets.is_empty() && old.recipe.commands.is_empty() {
-            reasons.push("it does not record the build that it was made from".to_owned());
-            return Ok(Staleness {
-                reasons,
-                unknown_version: None,
-            });
-        }
-        reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
-        for (what, differs) in [
-            (
-                "the chosen tool differs",
-                old.recipe.build_tool != new.recipe.build_tool,
-            ),
-            (
-                "--keep-going differs",
-                old.recipe.keep_going != new.recipe.keep_going,
-            ),
-            (
-                "the targets differ",
-                old.recipe.targets != new.recipe.targets,
-            ),
-            ("the tasks differ", old.recipe.tasks != new.recipe.tasks),
-            (
-                "the commands differ",
-                old.recipe.commands != new.recipe.commands,
-            ),
-            (
-                "the watched files differ",
-                old.recipe.watch != new.recipe.watch,
-            ),
-            (
-                "the included files differ",
-                old.recipe.include != new.recipe.include,
-            ),
-            (
-                "the platforms differ",
-                old.recipe.platforms != new.recipe.platforms,
-            ),
-            (
-                "COURSIER_REPOSITORIES differs",
-                old.repositories != new.repositories,
-            ),
-            (
-                "its bundle is missing or does not fit its files",
-                self.bundle && lock.current_bundle().is_none(),
-            ),
-            (
-                "its bundle is no longer wanted",
-                !self.bundle && old.bundle.is_some(),
-            ),
-        ] {
-            reasons.extend(differs.then(|| what.to_owned()));
-        }
-
-        let mut unknown_version = None;
-        if let (Some(tool), Some(locked)) = (self.job().tool()?, &old.tool) {
-            let ExpectedVersion { version, program } = self.expected_version(tool)?;
-            unknown_version = program.filter(|_| version.is_none());
-            if let Some(version) = version
-                .filter(|version| *version != locked.version || tool.command() != locked.name)
-            {
-                reasons.push(format!(
-                    "it was made with {} {}, and this is {} {version}",
-                    ui::one_line(&locked.name),
-                    ui::one_line(&locked.version),
-                    tool.command()
-                ));
-            }
-        }
-        Ok(Staleness {
-            reasons,
-            unknown_version,
-        })
-    }
-
-    /// The version of `tool` that a run would start, as far as files can tell.
-    pub(super) fn expected_version(&self, tool: Tool) -> Result<ExpectedVersion> {
-        let tools = Shelf::users_tools();
-        Ok(
-            match launcher::installed(
-                tool,
-                &self.project,
-                self.mill.as_deref(),
-                self.job().tool_path(),
-                tools.as_deref(),
-            )? {
-                Some(launcher) => ExpectedVersion {
-                    version: launcher.version,
-                    program: Some(launcher.program),
-                },
-                None => ExpectedVersion {
-                    version: self.project.pin(tool)?,
-                    program: None,
-                },
-            },
-        )
-    }
-
     pub fn describe_inputs(&self) -> String {
         ui::count(self.inputs.len(), "build file")
     }
-}
-
-pub(super) struct ExpectedVersion {
-    pub version: Option<String>,
-    /// `None` if the tool would be downloaded.
-    program: Option<PathBuf>,
-}
-
-pub struct Staleness {
-    pub reasons: Vec<String>,
-    /// The build tool, if its version cannot be told without running it.
-    pub unknown_version: Option<PathBuf>,
-}
-
-fn fingerprints(project: &Project, recipe: &Recipe, lock: &Path) -> Result<BTreeMap<String, Hash>> {
-    let words: Vec<&str> = recipe
-        .tasks
-        .iter()
-        .chain(recipe.commands.iter().flatten())
-        .map(String::as_str)
-        .collect();
-    ensure!(
-        !words.iter().any(|word| secrets::occur_in(word)),
-        "a task or command holds a password, and would be recorded in the lock\n\
-         hint: pass the password in COURSIER_CREDENTIALS or another variable"
-    );
-    project.fingerprints(&Scope {
-        watch: &recipe.watch,
-        words,
-        has_commands: !recipe.commands.is_empty(),
-        excluded: lock,
-    })
-}
-
-/// A flag replaces what was recorded for it, and an empty value clears it.
-fn merge(flags: &RecipeArgs, recorded: &Recipe) -> Recipe {
-    let replaces_build = !flags.command.is_empty() && !flags.append;
-    let kept = |recorded: &[String]| {
-        if replaces_build {
-            Vec::new()
-        } else {
-            recorded.to_vec()
-        }
-    };
-    let pick = |given: &[String], recorded: Vec<String>| {
-        let mut values = if given.is_empty() {
-            recorded
-        } else {
-            given.to_vec()
-        };
-        let mut seen = BTreeSet::new();
-        values.retain(|value| !value.trim().is_empty() && seen.insert(value.clone()));
-        values
-    };
-    let build_tool = flags.tool.clone().or(recorded.build_tool.clone());
-    let mut recipe = Recipe {
-        build_tool: build_tool.filter(|name| !name.is_empty()),
-        keep_going: flags.keep_going || (recorded.keep_going && !flags.no_keep_going),
-        targets: pick(&flags.targets, kept(&recorded.targets)),
-        tasks: pick(&flags.tasks, kept(&recorded.tasks)),
-        commands: if replaces_build {
-            Vec::new()
-        } else {
-            recorded.commands.clone()
-        },
-        watch: pick(&flags.watch, recorded.watch.clone()),
-        include: pick(&flags.include, recorded.include.clone()),
-        platforms: pick(&flags.platforms, recorded.platforms.clone()),
-    };
-    let only_commands = replaces_build || !recipe.commands.is_empty();
-    if recipe.targets.is_empty() && !(only_commands && recipe.tasks.is_empty()) {
-        recipe.targets.push(EVERYTHING.to_owned());
-    }
-    if !flags.command.is_empty() && !recipe.commands.contains(&flags.command) {
-        recipe.commands.push(flags.command.clone());
-    }
-    for unordered in [
-        &mut recipe.targets,
-        &mut recipe.watch,
-        &mut recipe.include,
-        &mut recipe.platforms,
-    ] {
-        unordered.sort();
-    }
-    recipe
 }

@@ -15,12 +15,12 @@ impl Resolver<'_> {
     /// What the last run of the same tool, in any project, took from the tool's own repository. Most
     /// of it is the tool itself.
     fn last_lock_of_tool(&self) -> Result<Option<Lock>> {
-        let Some(tool) = self.request.job().tool()? else {
+        let Some(tool) = self.request.job()?.tool()? else {
             return Ok(None);
         };
         let version = self.request.expected_version(tool)?.version;
         Ok(version.and_then(|version| {
-            read::by_file(&self.shelf.last_lock(tool.command(), &version)).ok()
+            read::with_file_hashes(&self.cache.last_lock(tool.command(), &version)).ok()
         }))
     }
 
@@ -38,20 +38,20 @@ impl Resolver<'_> {
             ..Lock::default()
         });
         files::write_atomically(
-            &self.shelf.last_lock(&tool.name, &tool.version),
+            &self.cache.last_lock(&tool.name, &tool.version),
             text.as_bytes(),
         )
     }
 
     /// Puts files of earlier locks where Coursier will look, under the mirror and user of today.
-    pub(super) fn plant(&self, cache: &Path) -> Result<Vec<Seed>> {
+    pub(super) fn seed_cache(&self, cache: &Path) -> Result<Vec<Seed>> {
         let mut known = self.last_lock_of_tool()?.unwrap_or_default().files;
         known.extend(self.previous.files.clone());
         let seeds = known.par_iter().filter_map(|(path, entry)| {
             let Content::Download { hash, .. } = entry.content else {
                 return None;
             };
-            let source = self.shelf.get_seed(hash).filter(|_| !path.is_snapshot())?;
+            let source = self.cache.get_seed(hash).filter(|_| !path.is_snapshot())?;
             let url = self
                 .client
                 .access
@@ -61,7 +61,7 @@ impl Resolver<'_> {
             let user = user
                 .as_deref()
                 .or(self.client.access.credentials.cache_user(&url));
-            Some(Seed::plant(
+            Some(Seed::create(
                 cache,
                 &CachePath::of_url(&url).ok()?.with_user(user),
                 &source,

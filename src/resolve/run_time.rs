@@ -8,11 +8,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use super::platforms::{self, SYSTEMS};
 use super::{Located, Resolver};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Module;
 use crate::lock::{Download, Lock, Repository};
+use crate::recipe::{self, Platform};
 use crate::util::{class_file, text, ui};
 
 /// A group and an artifact, without the suffix of a Scala version.
@@ -23,7 +23,7 @@ struct Downloader {
     /// What it downloads: this artifact's POM, and its file for the system.
     program: Name,
     extension: &'static str,
-    /// For each of [`SYSTEMS`], the classifiers that versions of the library ask for.
+    /// For each of [`Platform::ALL`], the classifiers that versions of the library ask for.
     classifiers: [&'static [&'static str]; 4],
     /// The library that chooses the program's version, and the class and field that hold it.
     chooser: Name,
@@ -120,11 +120,11 @@ impl Resolver<'_> {
             if !problems.is_empty() {
                 ui::warn(format!(
                     "{} downloads {} when it runs, and that is not locked:{}\n\
-                     hint: lock it by running the code that uses it, as in `{}`",
+                     hint: lock it by running the code that uses it, as in `mif run {}`",
                     downloader.library.1,
                     downloader.program.1,
                     ui::list(problems),
-                    self.request.job().command_with_tests()?
+                    ui::shell_words(&recipe::task_flags(self.request.job()?.tasks_with_tests()?))
                 ));
             }
         }
@@ -145,20 +145,17 @@ impl Resolver<'_> {
             if files_of(&located.lock, downloader.program).any(|(_, found)| found == wanted) {
                 return Ok(true);
             }
-            let extra = self.extra(repository, &wanted.maven_path(), folder, None)?;
-            extra.map_or(Ok(false), |extra| located.add(extra).map(|()| true))
+            let file = self.download_directly(repository, &wanted.maven_path(), folder, None)?;
+            file.map_or(Ok(false), |file| located.add(file).map(|()| true))
         };
         let name = format!("{group}:{artifact}:{version}");
         let has_pom = add("", "pom").with_context(|| name.clone())?;
         ensure!(has_pom, "{} does not have {name}", repository.url);
 
         let platforms = &self.request.recipe.platforms;
-        for (system, classifiers) in SYSTEMS.into_iter().zip(downloader.classifiers) {
-            if platforms::host() != system && !platforms.iter().any(|wanted| wanted == system) {
-                continue;
-            }
+        for system in BTreeSet::from_iter(platforms.iter().copied().chain(Platform::host())) {
             let mut found = false;
-            for classifier in classifiers {
+            for classifier in system.pick(downloader.classifiers) {
                 found |= add(classifier, downloader.extension).with_context(|| name.clone())?;
             }
             if !found {

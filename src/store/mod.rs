@@ -1,6 +1,6 @@
 //! Where downloaded files are kept: mif's own cache, and the Nix store.
 
+mod download_cache;
 pub mod nix;
-mod shelf;
 
-pub use shelf::Shelf;
+pub use download_cache::DownloadCache;

@@ -110,9 +110,7 @@ pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
 
 /// The executable of that name on `PATH`.
 pub fn which(name: &str) -> Option<PathBuf> {
-    std::env::split_paths(&std::env::var_os("PATH")?)
-        .filter_map(|folder| std::path::absolute(folder.join(name)).ok())
-        .find(|path| is_executable(path))
+    std::path::absolute(::which::which_global(name).ok()?).ok()
 }
 
 pub fn is_executable(path: &Path) -> bool {

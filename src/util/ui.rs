@@ -155,6 +155,11 @@ pub fn progress(message: &str, length: Option<usize>) -> ProgressBar {
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
+/// Each item as it is shown.
+pub fn texts(items: &[impl Display]) -> Vec<String> {
+    items.iter().map(ToString::to_string).collect()
+}
+
 /// "1 file", "2 files".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
@@ -187,7 +192,8 @@ pub fn shell_words<T: AsRef<str>>(words: &[T]) -> String {
         if !word.is_empty() && word.chars().all(plain) {
             word.to_owned()
         } else {
-            format!("'{}'", word.replace('\'', r"'\''"))
+            let quoter = shlex::Quoter::new().allow_nul(true);
+            quoter.quote(word).unwrap_or_default().into_owned()
         }
     };
     let quoted: Vec<String> = words.iter().map(|word| quote(word.as_ref())).collect();
@@ -201,7 +207,7 @@ mod tests {
     #[test]
     fn shell_words_are_quoted_only_where_needed() {
         let words = ["mif", "foo[2.13]", "it's", "", "$HOME"];
-        assert_eq!(shell_words(&words), r"mif 'foo[2.13]' 'it'\''s' '' '$HOME'");
+        assert_eq!(shell_words(&words), r#"mif 'foo[2.13]' "it's" '' '$HOME'"#);
     }
 
     #[test]

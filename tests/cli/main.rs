@@ -1,5 +1,6 @@
 //! Tests that need no network, Java or Nix. Those that do are in `tests/e2e`.
 
+mod architecture;
 mod codegen;
 mod hints;
 mod normalize;

@@ -6,7 +6,8 @@ use mif::cache::path::{CachePath, escape, unescape};
 use mif::cache::pom::Pom;
 use mif::lock::read::{Form, parse};
 use mif::lock::write::to_text;
-use mif::lock::{Bundle, Content, Entry, Lock, Repository, Tool};
+use mif::lock::{Bundle, Content, Entry, Lock, LockedTool, Repository};
+use mif::recipe::{Platform, Target};
 use mif::util::hash::Hash;
 
 use crate::FORMAT_1;
@@ -51,7 +52,7 @@ fn snapshot(rng: &mut Rng) -> Snapshot {
 fn random_lock(rng: &mut Rng) -> Lock {
     let mut lock = Lock::default();
     let header = &mut lock.header;
-    header.tool = rng.bool().then(|| Tool {
+    header.tool = rng.bool().then(|| LockedTool {
         name: text(rng),
         version: text(rng),
         launcher: None,
@@ -59,13 +60,13 @@ fn random_lock(rng: &mut Rng) -> Lock {
     header.recipe.commands = (0..rng.usize(0..3))
         .map(|_| [vec![text(rng)], texts(rng)].concat())
         .collect();
-    (
-        header.recipe.targets,
-        header.recipe.tasks,
-        header.repositories,
-    ) = (texts(rng), texts(rng), texts(rng));
+    header.repositories = texts(rng);
     let recipe = &mut header.recipe;
-    (recipe.watch, recipe.include, recipe.platforms) = (texts(rng), texts(rng), texts(rng));
+    (recipe.tasks, recipe.watch, recipe.include) = (texts(rng), texts(rng), texts(rng));
+    recipe.targets = texts(rng).into_iter().map(Target).collect();
+    recipe.platforms = Platform::ALL.into_iter().filter(|_| rng.bool()).collect();
+    recipe.build_tool = texts(rng).pop().filter(|name| !name.is_empty());
+    recipe.keep_going = rng.bool();
     header.inputs = texts(rng)
         .into_iter()
         .map(|name| (name.clone(), Hash::of(name)))

@@ -1,0 +1,216 @@
+//! The variables and JVM options that keep a build in its workspace.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::remote::repositories::Repositories;
+use crate::remote::{Access, proxy};
+use crate::util::files::{self, Scratch};
+use crate::util::{java_options, secrets};
+
+/// The folders of Coursier's downloads, and of what it unpacks.
+pub const CACHE: &str = "cache";
+pub const ARCHIVES: &str = "arc";
+
+/// Settings that would lead a build to another cache or the user's checkout.
+const REMOVED: [&str; 12] = [
+    "COURSIER_CACHE_SERVER",
+    "COURSIER_CREDENTIALS",
+    "COURSIER_DATA_DIR",
+    "COURSIER_EXTRA_MIRRORS",
+    "COURSIER_MIRRORS",
+    "COURSIER_REPOSITORIES",
+    "COURSIER_TTL",
+    "GIT_COMMON_DIR",
+    "GIT_DIR",
+    "GIT_INDEX_FILE",
+    "GIT_WORK_TREE",
+    "XDG_RUNTIME_DIR",
+];
+
+/// Version managers whose shims on PATH would lose their programs along with the home directory.
+const TOOLCHAIN_HOMES: [(&str, &str); 3] = [
+    ("RUSTUP_HOME", ".rustup"),
+    ("ASDF_DATA_DIR", ".asdf"),
+    ("MISE_DATA_DIR", ".local/share/mise"),
+];
+
+pub struct Environment {
+    root: PathBuf,
+    removed: Vec<&'static str>,
+    variables: BTreeMap<&'static str, OsString>,
+    java_options: Vec<String>,
+    /// Apart from the rest, so that `--keep-workdir` keeps no password.
+    _credentials: Option<Scratch>,
+}
+
+impl Environment {
+    /// Without `access`, Coursier is offline.
+    pub(super) fn new(
+        root: &Path,
+        repositories: &Repositories,
+        access: Option<&Access>,
+    ) -> Result<Self> {
+        let mut environment = Self {
+            root: root.to_owned(),
+            removed: REMOVED.to_vec(),
+            variables: BTreeMap::new(),
+            java_options: Vec::new(),
+            _credentials: None,
+        };
+        environment.isolate()?;
+        if !repositories.0.is_empty() {
+            environment.set("COURSIER_REPOSITORIES", repositories.to_value());
+        }
+        match access {
+            Some(access) => environment.connect(access)?,
+            None => environment.set("COURSIER_MODE", "offline"),
+        }
+        environment.inherit_java_options();
+        Ok(environment)
+    }
+
+    pub fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
+        self.variables.insert(name, value.into());
+    }
+
+    /// Makes a folder in the workspace, and names it in a variable.
+    pub fn set_folder(&mut self, name: &'static str, folder: &str) -> Result<()> {
+        let path = self.root.join(folder);
+        files::create_dir(&path)?;
+        self.set(name, path);
+        Ok(())
+    }
+
+    /// Hides the caller's values of these variables.
+    pub fn remove(&mut self, names: &[&'static str]) {
+        self.removed.extend(names);
+    }
+
+    fn isolate(&mut self) -> Result<()> {
+        for (name, folder) in [
+            ("HOME", "home"),
+            ("XDG_CACHE_HOME", "home/.cache"),
+            ("XDG_CONFIG_HOME", "home/.config"),
+            ("XDG_DATA_HOME", "home/.local/share"),
+            ("XDG_STATE_HOME", "home/.local/state"),
+            ("COURSIER_CACHE", CACHE),
+            ("COURSIER_ARCHIVE_CACHE", ARCHIVES),
+            ("COURSIER_JVM_CACHE", ARCHIVES),
+            ("COURSIER_CONFIG_DIR", "config"),
+            ("TMPDIR", "tmp"),
+        ] {
+            self.set_folder(name, folder)?;
+        }
+        for (name, folder) in TOOLCHAIN_HOMES
+            .into_iter()
+            .filter(|(name, _)| std::env::var_os(name).is_none())
+        {
+            if let Some(path) = std::env::home_dir()
+                .map(|home| home.join(folder))
+                .filter(|path| path.is_dir())
+            {
+                self.set(name, path);
+            }
+        }
+        // A JVM takes its home from the account, not from HOME.
+        for (property, folder) in [("user.home", "home"), ("java.io.tmpdir", "tmp")] {
+            self.java_options
+                .push(format!("-D{property}={}", self.root.join(folder).display()));
+        }
+        // A launcher may start JAVA_HOME's java and then PATH's, which should be one JVM.
+        if let Some(bin) = java_home_bin() {
+            let path = std::env::var_os("PATH").unwrap_or_default();
+            self.set(
+                "PATH",
+                std::env::join_paths([bin].into_iter().chain(std::env::split_paths(&path)))?,
+            );
+        }
+        Ok(())
+    }
+
+    fn connect(&mut self, access: &Access) -> Result<()> {
+        // Coursier's default takes a cached POM of a later repository before it asks an earlier one.
+        // That would make the result depend on what is cached, and on the order of parallel tasks.
+        self.set("COURSIER_MODE", "missing");
+        self.java_options.extend(proxy::java_options());
+        for (name, content) in ["COURSIER_MIRRORS", "COURSIER_EXTRA_MIRRORS"]
+            .into_iter()
+            .zip(access.mirrors.to_properties())
+        {
+            let file = self
+                .root
+                .join(format!("config/{}.properties", name.to_ascii_lowercase()));
+            files::write(&file, content)?;
+            self.set(name, file);
+        }
+        if let Some(content) = access.credentials.to_properties() {
+            let folder = Scratch::new()?;
+            let file = folder.path().join("credentials.properties");
+            files::write(&file, content)?;
+            self.set("COURSIER_CREDENTIALS", file);
+            self._credentials = Some(folder);
+        }
+        Ok(())
+    }
+
+    /// The user's options come last, so they win. Not every launcher passes `JAVA_OPTS` on to the JVM
+    /// that runs the build, so its properties are repeated where every JVM reads them.
+    fn inherit_java_options(&mut self) {
+        let java_opts = java_options::from_env("JAVA_OPTS");
+        self.java_options
+            .extend(java_options::from_env("JAVA_TOOL_OPTIONS"));
+        self.java_options.extend(
+            java_opts
+                .iter()
+                .filter(|option| option.starts_with("-D"))
+                .cloned(),
+        );
+        // Launchers put JAVA_OPTS on a command line, which other users can read.
+        if java_opts.iter().any(|option| secrets::occur_in(option)) {
+            let public: Vec<String> = java_opts
+                .into_iter()
+                .filter(|option| !secrets::occur_in(option))
+                .collect();
+            self.set("JAVA_OPTS", java_options::join(&public));
+        }
+        let replaced = [
+            "coursier.credentials",
+            "coursier.mirrors",
+            "coursier.mirrors.extra",
+            "coursier.repositories",
+        ];
+        self.java_options.retain(|option| {
+            !replaced
+                .iter()
+                .any(|name| option.starts_with(&format!("-D{name}=")))
+        });
+    }
+
+    /// Gives `command` this environment. Its JVMs get `options` first.
+    pub(super) fn apply(&self, command: &mut Command, mut options: Vec<String>) {
+        for name in &self.removed {
+            command.env_remove(name);
+        }
+        if java_home_bin().is_none() {
+            command.env_remove("JAVA_HOME");
+        }
+        options.extend_from_slice(&self.java_options);
+        command
+            .envs(&self.variables)
+            .env("JAVA_TOOL_OPTIONS", java_options::join(&options));
+    }
+}
+
+pub fn has_java() -> bool {
+    java_home_bin().is_some() || files::which("java").is_some()
+}
+
+fn java_home_bin() -> Option<PathBuf> {
+    let bin = std::path::absolute(files::path_from_env("JAVA_HOME")?.join("bin")).ok()?;
+    files::is_executable(&bin.join("java")).then_some(bin)
+}

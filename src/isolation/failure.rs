@@ -1,0 +1,188 @@
+//! What the output of a failed build says.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::process::ExitStatus;
+
+use super::transcript::Transcript;
+use super::unavailable::{self, Unavailable};
+use crate::cache::path::CachePath;
+use crate::util::ui;
+
+/// How Java, curl, npm and cargo say that there is no network.
+const NO_NETWORK: [&str; 10] = [
+    "UnknownHostException",
+    "UnresolvedAddressException",
+    "ConnectException",
+    "Network is unreachable",
+    "Connection refused",
+    "Could not resolve host",
+    "Couldn't resolve host",
+    "EAI_AGAIN",
+    "ENOTFOUND",
+    "ECONNREFUSED",
+];
+
+#[derive(Debug)]
+pub struct BuildFailure {
+    label: String,
+    status: ExitStatus,
+    cache_prefix: String,
+    log: Option<PathBuf>,
+    /// The end of the output.
+    pub lines: Vec<String>,
+    /// Those of them that explain the failure, and that the user has not seen.
+    unseen: Vec<String>,
+    /// Filled in by whoever knows how the build tool reports its tasks.
+    pub tasks: Vec<FailedTask>,
+    /// The values of `--task` that would download what those tasks lacked.
+    pub to_record: BTreeSet<String>,
+}
+
+#[derive(Debug)]
+pub struct FailedTask {
+    pub name: String,
+    pub message: Vec<String>,
+}
+
+impl FailedTask {
+    pub fn unavailable(&self) -> Vec<Unavailable> {
+        unavailable::among(&self.message)
+    }
+}
+
+impl BuildFailure {
+    /// Copies the log out of the workspace, which is about to be deleted.
+    pub(super) fn new(
+        label: &str,
+        status: ExitStatus,
+        transcript: Transcript,
+        log: &Path,
+        cache: &Path,
+    ) -> Self {
+        let keep = || {
+            let mut kept = tempfile::Builder::new()
+                .prefix("mif-")
+                .suffix(".log")
+                .tempfile()
+                .ok()?;
+            std::io::copy(&mut std::fs::File::open(log).ok()?, &mut kept).ok()?;
+            Some(kept.keep().ok()?.1)
+        };
+        Self {
+            label: label.to_owned(),
+            status,
+            cache_prefix: format!("{}/", cache.display()),
+            log: keep(),
+            unseen: transcript.unseen(),
+            lines: transcript.into_lines(),
+            tasks: Vec::new(),
+            to_record: BTreeSet::new(),
+        }
+    }
+
+    /// The files that Coursier looked for in its cache in vain.
+    pub fn missing(&self) -> BTreeSet<CachePath> {
+        let path = |line: &String| {
+            let (before, after) = line.split_once(&self.cache_prefix)?;
+            let path = after.split_whitespace().next()?;
+            CachePath::new(path)
+                .ok()
+                .filter(|_| before.contains("not found"))
+        };
+        self.lines.iter().filter_map(path).collect()
+    }
+
+    /// The first line that shows an attempt to reach the network.
+    pub fn network(&self) -> Option<&str> {
+        let shows_it = |line: &&String| NO_NETWORK.iter().any(|sign| line.contains(sign));
+        self.lines.iter().find(shows_it).map(|line| line.trim())
+    }
+
+    /// Whether downloads are all that failed.
+    pub fn is_only_downloads(&self) -> bool {
+        match &self.tasks[..] {
+            [] => !unavailable::among(&self.unseen).is_empty(),
+            tasks => tasks.iter().all(|task| !task.unavailable().is_empty()),
+        }
+    }
+
+    /// A list of the failed tasks and the artifacts that they lacked.
+    pub fn causes(&self) -> String {
+        if self.tasks.is_empty() {
+            return ui::list(unavailable::among(&self.unseen));
+        }
+        // Many tasks may lack the same artifact.
+        let mut causes: Vec<(String, Vec<&str>)> = Vec::new();
+        for task in &self.tasks {
+            let mut own: Vec<String> = task
+                .unavailable()
+                .iter()
+                .map(|artifact| format!("cannot download {artifact}"))
+                .collect();
+            if own.is_empty() {
+                own.push(
+                    task.message
+                        .first()
+                        .map_or("failed", |line| line.trim())
+                        .to_owned(),
+                );
+            }
+            for cause in own {
+                match causes.iter_mut().find(|(known, _)| *known == cause) {
+                    Some((_, names)) => names.push(&task.name),
+                    None => causes.push((cause, vec![&task.name])),
+                }
+            }
+        }
+        ui::list(causes.into_iter().map(|(cause, mut names)| {
+            names.sort_unstable();
+            match names.len() {
+                1..=3 => format!("{}: {cause}", names.join(", ")),
+                count => format!("{} and {} other tasks: {cause}", names[0], count - 1),
+            }
+        }))
+    }
+
+    /// Where the whole output is.
+    pub fn log_hint(&self) -> String {
+        self.log.as_ref().map_or_else(String::new, |log| {
+            format!("\nhint: the whole log is in {}", log.display())
+        })
+    }
+
+    /// For a failure that was expected.
+    pub fn delete_log(&self) {
+        self.log
+            .iter()
+            .for_each(|log| drop(std::fs::remove_file(log)));
+    }
+}
+
+impl fmt::Display for BuildFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}` failed ({})", self.label, self.status)?;
+        if self.tasks.iter().any(|task| !task.unavailable().is_empty()) {
+            write!(f, ":{}", self.causes())?;
+        } else if self.is_only_downloads() {
+            write!(f, ", because it cannot download:{}", self.causes())?;
+        } else if !self.unseen.is_empty() {
+            write!(f, ". The end of its output:")?;
+            for line in &self.unseen {
+                write!(f, "\n  | {line:.500}")?;
+            }
+        }
+        f.write_str(&self.log_hint())
+    }
+}
+
+impl std::error::Error for BuildFailure {}
+
+/// For a failure that was expected.
+pub fn dismiss(error: &anyhow::Error) {
+    error
+        .downcast_ref::<BuildFailure>()
+        .into_iter()
+        .for_each(BuildFailure::delete_log);
+}

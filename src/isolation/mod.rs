@@ -1,0 +1,12 @@
+//! Runs a program so that its Coursier cache holds what it needs and no more, and so that it leaves
+//! nothing behind.
+
+mod environment;
+pub mod failure;
+pub mod group;
+mod jit;
+pub mod network;
+pub mod process;
+pub mod transcript;
+mod unavailable;
+pub mod workspace;

@@ -1,0 +1,119 @@
+//! The scratch folder that a build runs in, with a copy of the project.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+pub use super::environment::has_java;
+use super::environment::{ARCHIVES, CACHE, Environment};
+use super::group::Group;
+use super::process::Step;
+use super::{jit, network, process};
+use crate::project::Project;
+use crate::remote::Access;
+use crate::remote::repositories::Repositories;
+use crate::util::files::Scratch;
+use crate::util::{text, ui};
+
+#[derive(Clone, Copy)]
+pub enum Network<'a> {
+    Online(&'a Access),
+    /// Only Coursier is offline.
+    Offline,
+    /// Nothing can be reached.
+    Cut,
+}
+
+pub struct Workspace {
+    /// What a step has left running. It comes first, so that it ends before the folder is deleted.
+    daemons: RefCell<Option<Group>>,
+    scratch: Scratch,
+    source: PathBuf,
+    pub environment: Environment,
+    is_cut: bool,
+}
+
+impl Workspace {
+    pub fn new(project: &Project, repositories: &Repositories, network: Network) -> Result<Self> {
+        let scratch = Scratch::new()?;
+        let source = project.copy_to(&scratch.path().join("source"), &[scratch.path()])?;
+        let access = match network {
+            Network::Online(access) => Some(access),
+            Network::Offline | Network::Cut => None,
+        };
+        Ok(Self {
+            daemons: RefCell::default(),
+            environment: Environment::new(scratch.path(), repositories, access)?,
+            scratch,
+            source,
+            is_cut: matches!(network, Network::Cut),
+        })
+    }
+
+    pub fn root(&self) -> &Path {
+        self.scratch.path()
+    }
+
+    pub fn source(&self) -> &Path {
+        &self.source
+    }
+
+    /// It lies outside the project's copy, where a build tool may refuse to read it.
+    pub fn cache(&self) -> PathBuf {
+        self.root().join(CACHE)
+    }
+
+    pub fn archives(&self) -> PathBuf {
+        self.root().join(ARCHIVES)
+    }
+
+    pub fn keep(&mut self) {
+        self.scratch.keep();
+        ui::info(format!(
+            "Keeping the working directory {}",
+            self.root().display()
+        ));
+    }
+
+    pub fn run(&self, step: Step) -> Result<()> {
+        let words = if self.is_cut {
+            network::without_network(&step.words)?
+        } else {
+            step.words.clone()
+        };
+        let options = if step.short_lived {
+            jit::options(self.root())?
+        } else {
+            Vec::new()
+        };
+        let mut command = Command::new(&words[0]);
+        command
+            .args(&words[1..])
+            .current_dir(&self.source)
+            .env("PWD", &self.source);
+        self.environment.apply(&mut command, options);
+        command.envs(step.variables.iter().cloned());
+        process::run(command, &step, &mut self.daemons.borrow_mut(), self.root())
+    }
+
+    pub fn stop_daemons(&self) {
+        self.daemons.take();
+    }
+
+    /// Runs a step that answers a question in the last word of its output.
+    pub fn last_word(&self, step: Step) -> Result<String> {
+        self.run(Step {
+            hides_stdout: true,
+            short_lived: true,
+            ..step
+        })?;
+        let log = text::read(&self.root().join(process::LOG))?;
+        Ok(log
+            .split_whitespace()
+            .next_back()
+            .unwrap_or_default()
+            .to_owned())
+    }
+}

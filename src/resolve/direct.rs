@@ -1,0 +1,69 @@
+//! Adds a file that the build has not downloaded, straight from its repository.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{Located, Resolver};
+use crate::cache::path::{CachePath, escape};
+use crate::lock::{Content, Entry, Repository};
+use crate::remote::artifact;
+
+pub(super) struct DirectDownload {
+    pub path: CachePath,
+    entry: Entry,
+    file: PathBuf,
+}
+
+impl Located {
+    pub(super) fn add(&mut self, download: DirectDownload) -> Result<()> {
+        self.files.insert(download.path.clone(), download.file);
+        self.lock.insert(download.path, download.entry)
+    }
+}
+
+impl Resolver<'_> {
+    /// One file of a repository, or `None` if the repository does not have it.
+    pub(super) fn download_directly(
+        &self,
+        repository: &Arc<Repository>,
+        relative: &str,
+        folder: &Path,
+        local: Option<&Path>,
+    ) -> Result<Option<DirectDownload>> {
+        let path = repository.cache_dir.join(&escape(relative))?;
+        let kept = match self.previous.files.get(&path).map(|entry| &entry.content) {
+            Some(Content::Download { hash, .. }) if self.reuse && !path.is_mutable() => {
+                self.cache.get(*hash).map(|file| (file, *hash))
+            }
+            _ => None,
+        };
+        let found = match kept {
+            Some(kept) => Some(kept),
+            None => artifact::fetch(
+                self.client,
+                repository.url.as_str(),
+                relative,
+                folder,
+                local,
+            )?,
+        };
+        let Some((file, hash)) = found else {
+            return Ok(None);
+        };
+        self.ignore_cache_failure(self.cache.put(&file, hash));
+        let content = Content::Download {
+            url: path.address()?,
+            hash,
+        };
+        Ok(Some(DirectDownload {
+            path,
+            entry: Entry {
+                repository: repository.clone(),
+                content,
+            },
+            file,
+        }))
+    }
+}

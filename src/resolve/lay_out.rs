@@ -1,0 +1,27 @@
+//! Makes a Coursier cache of a lock.
+
+use std::path::Path;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use crate::lock::{Content, Download, Lock};
+use crate::util::files;
+
+/// The files are copies, because a build may write to them.
+pub fn lay_out<P: AsRef<Path>>(
+    lock: &Lock,
+    cache: &Path,
+    locate: impl Fn(&Download) -> Result<P> + Sync,
+) -> Result<()> {
+    let downloads: Vec<Download> = lock.downloads().collect();
+    downloads.par_iter().try_for_each(|file| {
+        files::copy_atomically(locate(file)?.as_ref(), &file.path.in_cache(cache))
+    })?;
+    for (path, entry) in &lock.files {
+        if let Content::Listing(listing) = &entry.content {
+            files::replace(&path.in_cache(cache), listing.render())?;
+        }
+    }
+    Ok(())
+}

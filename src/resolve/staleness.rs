@@ -1,0 +1,127 @@
+//! Whether a lock still answers a request. No JVM is started to find out.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::request::Request;
+use crate::lock::Lock;
+use crate::store::DownloadCache;
+use crate::tool::{Tool, launcher};
+use crate::util::ui;
+
+pub(super) struct ExpectedVersion {
+    pub version: Option<String>,
+    /// `None` if the tool would be downloaded.
+    program: Option<PathBuf>,
+}
+
+pub struct Staleness {
+    pub reasons: Vec<String>,
+    /// The build tool, if its version cannot be told without running it.
+    pub unknown_version: Option<PathBuf>,
+}
+
+impl Request {
+    /// Why `lock` does not answer this request.
+    pub fn staleness(&self, lock: &Lock) -> Result<Staleness> {
+        let (old, new) = (&lock.header, self.header());
+        let mut reasons = Vec::new();
+        if old.recipe.targets.is_empty() && old.recipe.commands.is_empty() {
+            reasons.push("it does not record the build that it was made from".to_owned());
+            return Ok(Staleness {
+                reasons,
+                unknown_version: None,
+            });
+        }
+        reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
+        for (what, differs) in [
+            (
+                "the chosen tool differs",
+                old.recipe.build_tool != new.recipe.build_tool,
+            ),
+            (
+                "--keep-going differs",
+                old.recipe.keep_going != new.recipe.keep_going,
+            ),
+            (
+                "the targets differ",
+                old.recipe.targets != new.recipe.targets,
+            ),
+            ("the tasks differ", old.recipe.tasks != new.recipe.tasks),
+            (
+                "the commands differ",
+                old.recipe.commands != new.recipe.commands,
+            ),
+            (
+                "the watched files differ",
+                old.recipe.watch != new.recipe.watch,
+            ),
+            (
+                "the included files differ",
+                old.recipe.include != new.recipe.include,
+            ),
+            (
+                "the platforms differ",
+                old.recipe.platforms != new.recipe.platforms,
+            ),
+            (
+                "COURSIER_REPOSITORIES differs",
+                old.repositories != new.repositories,
+            ),
+            (
+                "its bundle is missing or does not fit its files",
+                self.bundle && lock.current_bundle().is_none(),
+            ),
+            (
+                "its bundle is no longer wanted",
+                !self.bundle && old.bundle.is_some(),
+            ),
+        ] {
+            reasons.extend(differs.then(|| what.to_owned()));
+        }
+
+        let mut unknown_version = None;
+        if let (Some(tool), Some(locked)) = (self.job()?.tool()?, &old.tool) {
+            let ExpectedVersion { version, program } = self.expected_version(tool)?;
+            unknown_version = program.filter(|_| version.is_none());
+            if let Some(version) = version
+                .filter(|version| *version != locked.version || tool.command() != locked.name)
+            {
+                reasons.push(format!(
+                    "it was made with {} {}, and this is {} {version}",
+                    ui::one_line(&locked.name),
+                    ui::one_line(&locked.version),
+                    tool.command()
+                ));
+            }
+        }
+        Ok(Staleness {
+            reasons,
+            unknown_version,
+        })
+    }
+
+    /// The version of `tool` that a run would start, as far as files can tell.
+    pub(super) fn expected_version(&self, tool: Tool) -> Result<ExpectedVersion> {
+        let tools = DownloadCache::users_tools();
+        Ok(
+            match launcher::installed(
+                tool,
+                &self.project,
+                self.launcher.as_deref(),
+                self.job()?.tool_path(),
+                tools.as_deref(),
+            )? {
+                Some(launcher) => ExpectedVersion {
+                    version: launcher.version,
+                    program: Some(launcher.program),
+                },
+                None => ExpectedVersion {
+                    version: tool.pinned_version(&self.project)?,
+                    program: None,
+                },
+            },
+        )
+    }
+}

@@ -1,0 +1,162 @@
+//! mif's own cache of downloads, in the user's cache folder.
+//!
+//! A file is named by its SHA-256, appears by a rename and is checked each time that it is taken, so
+//! any number of runs can share the cache without a lock.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::cache::path::CachePath;
+use crate::lock::{Download, Lock};
+use crate::remote::{Client, in_parallel};
+use crate::util::files::{self, Scratch};
+use crate::util::hash::Hash;
+use crate::util::ui;
+
+/// Everything lies in this one folder, since `MIF_CACHE_DIR` may name a folder that has other uses.
+const LAYOUT: &str = "downloads-v1";
+const FILES: &str = "files";
+/// An empty file for each hash that may be used as a seed.
+const SEEDS: &str = "seeds";
+/// Build tools by their Maven path, the versions of those on PATH, and the last lock of each.
+const TOOLS: &str = "tools";
+
+pub struct DownloadCache {
+    root: PathBuf,
+    _scratch: Option<Scratch>,
+}
+
+impl DownloadCache {
+    pub fn directory() -> Result<PathBuf> {
+        let below_home = if cfg!(target_os = "macos") {
+            "Library/Caches"
+        } else {
+            ".cache"
+        };
+        let caches = files::path_from_env("XDG_CACHE_HOME")
+            .or_else(|| Some(std::env::home_dir()?.join(below_home)));
+        let folder =
+            files::path_from_env("MIF_CACHE_DIR").or(caches.map(|caches| caches.join("mif")));
+        Ok(std::path::absolute(folder.context(
+            "there is no home directory\nhint: set MIF_CACHE_DIR",
+        )?)?)
+    }
+
+    fn users_root() -> Result<PathBuf> {
+        Ok(Self::directory()?.join(LAYOUT))
+    }
+
+    /// The user's cache, or a temporary one if that cannot be written.
+    pub fn open() -> Result<Self> {
+        let writable =
+            |root: PathBuf| files::staging_file(&root.join(FILES).join("probe")).map(|_| root);
+        match Self::users_root().and_then(writable) {
+            Ok(root) => Ok(Self {
+                root,
+                _scratch: None,
+            }),
+            Err(error) => {
+                ui::warn(format!("downloads will not be kept: {error:#}"));
+                Self::temporary()
+            }
+        }
+    }
+
+    pub fn temporary() -> Result<Self> {
+        let scratch = Scratch::new()?;
+        Ok(Self {
+            root: scratch.path().to_owned(),
+            _scratch: Some(scratch),
+        })
+    }
+
+    /// The folder for build tools in the user's cache, which need not exist.
+    pub fn users_tools() -> Option<PathBuf> {
+        Some(Self::users_root().ok()?.join(TOOLS))
+    }
+
+    pub fn tools(&self) -> PathBuf {
+        self.root.join(TOOLS)
+    }
+
+    pub fn last_lock(&self, tool: &str, version: &str) -> PathBuf {
+        self.tools().join(format!("locks/{tool}-{version}.nix"))
+    }
+
+    pub fn clean() -> Result<()> {
+        let root = Self::users_root()?;
+        files::remove_tree(&root).with_context(|| format!("cannot delete {}", root.display()))
+    }
+
+    fn path(&self, folder: &str, hash: Hash) -> PathBuf {
+        self.root.join(folder).join(hash.hex())
+    }
+
+    pub fn get(&self, hash: Hash) -> Option<PathBuf> {
+        let path = self.path(FILES, hash);
+        let sound = Hash::of_file(&path).ok()? == hash;
+        if !sound {
+            // The next download replaces it in any case.
+            let _ = std::fs::remove_file(&path);
+        }
+        sound.then_some(path)
+    }
+
+    pub fn get_seed(&self, hash: Hash) -> Option<PathBuf> {
+        self.path(SEEDS, hash).exists().then(|| self.get(hash))?
+    }
+
+    /// Keeps `file`, which has that hash and will not be written again.
+    pub fn put(&self, file: &Path, hash: Hash) -> Result<()> {
+        let path = self.path(FILES, hash);
+        if path.exists() {
+            Ok(())
+        } else {
+            files::link_or_copy(file, &path)
+        }
+    }
+
+    /// Lets a file that has been put here be used as a seed.
+    pub fn allow_seed(&self, hash: Hash) -> Result<()> {
+        files::write(&self.path(SEEDS, hash), "")
+    }
+
+    /// Every file of a lock.
+    pub fn obtain_all(&self, lock: &Lock, client: &Client) -> Result<HashMap<CachePath, PathBuf>> {
+        let downloads: Vec<Download> = lock.downloads().collect();
+        let files = in_parallel("Collecting", &downloads, |file| {
+            Ok((file.path.clone(), self.obtain(file, client)?))
+        })?;
+        Ok(files.into_iter().collect())
+    }
+
+    /// A locked file, from the cache or else from its repository.
+    pub fn obtain(&self, file: &Download, client: &Client) -> Result<PathBuf> {
+        if let Some(path) = self.get(file.hash) {
+            return Ok(path);
+        }
+        let path = self.path(FILES, file.hash);
+        let staged = files::staging_file(&path)?.into_temp_path();
+        let Some(hash) =
+            client.download(file.url.as_str(), file.repository.url.as_str(), &staged)?
+        else {
+            bail!(
+                "{} is no longer in its repository\nhint: lock again with `mif run --force`, or pass --mirror",
+                file.url
+            );
+        };
+        ensure!(
+            hash == file.hash,
+            "{} does not have the locked bytes\n  locked: {}\n  served: {hash}\n\
+             hint: if you trust the new bytes, run `mif run --accept-changed`",
+            file.url,
+            file.hash
+        );
+        staged
+            .persist(&path)
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(path)
+    }
+}

@@ -1,0 +1,47 @@
+//! Which tool a project is for.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::Tool;
+use crate::project::{Layout, Project};
+
+/// Tools that mif does not drive leave these folders.
+const OTHER_OUTPUT: [&str; 3] = [".bloop", ".bsp", ".bleep"];
+
+pub fn open_project(path: &Path) -> Result<Project> {
+    let layout = Layout {
+        is_output: |project, folder| {
+            OTHER_OUTPUT.iter().any(|name| folder.ends_with(name))
+                || Tool::all().any(|tool| tool.is_output(project, folder))
+        },
+        follows_link: |link| Tool::all().any(|tool| tool.follows_link(link)),
+    };
+    Project::open(path, layout)
+}
+
+/// Once the user has `chosen` a tool, the files of the others do not count.
+pub(super) fn candidates(chosen: Option<Tool>) -> impl Iterator<Item = Tool> {
+    Tool::all().filter(move |tool| chosen.is_none_or(|chosen| chosen == *tool))
+}
+
+pub(super) fn with_build_file(
+    project: &Project,
+    chosen: Option<Tool>,
+) -> impl Iterator<Item = Tool> {
+    candidates(chosen).filter(|tool| tool.has_build_file(project))
+}
+
+/// The tool that the project's files are written for.
+pub fn recognise(project: &Project, chosen: Option<Tool>) -> Result<Option<Tool>> {
+    if let Some(tool) = with_build_file(project, chosen).next() {
+        return Ok(Some(tool));
+    }
+    for tool in candidates(chosen) {
+        if tool.builds_plain_sources(project)? {
+            return Ok(Some(tool));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,137 @@
+//! Chooses a launcher, and downloads one if none is installed.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+
+use super::{Launcher, Origin, installed, maven};
+use crate::cache::coordinates::Coordinates;
+use crate::isolation::failure::{self, BuildFailure};
+use crate::isolation::process::Step;
+use crate::isolation::workspace::Workspace;
+use crate::project::Project;
+use crate::remote::{Client, artifact};
+use crate::tool::Tool;
+use crate::util::files::{self, Scratch};
+use crate::util::ui;
+
+pub struct Finder<'a> {
+    pub project: &'a Project,
+    /// The program that a flag names.
+    pub given: Option<&'a Path>,
+    /// A launcher to use in place of any that is installed.
+    pub preferred: Option<Launcher>,
+    /// The tool and version that the project was last locked with.
+    pub last_used: Option<(Tool, String)>,
+    /// The roots of the Maven repositories that the user has named.
+    pub repositories: Vec<String>,
+    /// Where launchers are kept between runs.
+    pub tools: PathBuf,
+    pub client: &'a Client<'a>,
+}
+
+impl Finder<'_> {
+    /// `path` is the program that a recorded command names.
+    pub fn find(&self, tool: Tool, path: Option<&str>) -> Result<Launcher> {
+        if let Some(launcher) = self
+            .preferred
+            .as_ref()
+            .filter(|launcher| launcher.tool == tool)
+        {
+            return Ok(launcher.clone());
+        }
+        match installed(tool, self.project, self.given, path, Some(&self.tools))? {
+            Some(launcher) => {
+                launcher.warn_unless_pinned(self.project)?;
+                Ok(launcher)
+            }
+            None => self.download(tool, None),
+        }
+    }
+
+    /// Runs a launcher. One that is a script and cannot download its tool, as behind a firewall, is
+    /// replaced by the tool from a repository.
+    pub fn run(
+        &self,
+        launcher: &mut Launcher,
+        workspace: &Workspace,
+        step: impl Fn(&Launcher) -> Result<Step>,
+    ) -> Result<()> {
+        let tool = launcher.tool;
+        match workspace.run(step(launcher)?) {
+            Err(error) if error.is::<BuildFailure>() && tool.is_stuck(launcher, workspace) => {
+                failure::dismiss(&error);
+                ui::warn(format!(
+                    "the bootstrap script {} did not start {tool}, so {tool} is fetched from a Maven repository",
+                    launcher.program.display()
+                ));
+                *launcher = self.download(tool, launcher.version.clone())?;
+                workspace.run(step(launcher)?)
+            }
+            other => other,
+        }
+    }
+
+    /// The pinned version, or else `default`, by its Maven coordinates.
+    pub fn download(&self, tool: Tool, default: Option<String>) -> Result<Launcher> {
+        let last_used = self
+            .last_used
+            .clone()
+            .filter(|(last, _)| *last == tool)
+            .map(|(_, version)| version);
+        let Some(version) = tool.pinned_version(self.project)?.or(default).or(last_used) else {
+            let or_pin = tool.ways_to_pin();
+            bail!(
+                "`{}` is not on PATH, and the project pins no version of it\nhint: install {tool}{or_pin}",
+                tool.command()
+            );
+        };
+        let version = tool.checked_version(&version)?;
+        let candidates = tool.launcher_coordinates(&version);
+        let place = |candidate: &Coordinates| self.tools.join(candidate.maven_path());
+        let mut failures = Vec::new();
+        let found = candidates
+            .iter()
+            .find(|candidate| place(candidate).is_file())
+            .or_else(|| {
+                candidates
+                    .iter()
+                    .find(|candidate| self.fetch(candidate, &place(candidate), &mut failures))
+            });
+        let program = found.map(place).with_context(|| {
+            format!(
+                "{tool} {version} is not installed, and could not be fetched:{}\n\
+                 hint: install {tool} or Maven, or name a repository that has it in COURSIER_REPOSITORIES",
+                ui::list(&failures)
+            )
+        })?;
+        Ok(Launcher {
+            tool,
+            program,
+            origin: Origin::Repository,
+            in_copy: None,
+            version: Some(version),
+        })
+    }
+
+    fn fetch(&self, wanted: &Coordinates, destination: &Path, failures: &mut Vec<String>) -> bool {
+        let from_repository = |root: &String| {
+            let folder = Scratch::new()?;
+            let found =
+                artifact::fetch(self.client, root, &wanted.maven_path(), folder.path(), None)?;
+            let (file, _) = found.with_context(|| format!("{root} does not have it"))?;
+            files::copy_atomically(&file, destination)
+        };
+        let through_maven = std::iter::once_with(|| maven::fetch(wanted, destination));
+        let mut attempts = self
+            .repositories
+            .iter()
+            .map(from_repository)
+            .chain(through_maven);
+        attempts.any(|attempt| {
+            attempt
+                .map_err(|error| failures.push(format!("{error:#}")))
+                .is_ok()
+        })
+    }
+}

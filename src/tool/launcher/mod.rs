@@ -1,0 +1,94 @@
+//! The program that starts a build tool.
+
+mod finder;
+mod installed;
+mod maven;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+pub use self::finder::Finder;
+pub use self::installed::installed;
+use super::Tool;
+use crate::cache::pom::Module;
+use crate::isolation::process::Step;
+use crate::isolation::workspace;
+use crate::project::Project;
+use crate::util::{files, java_options, ui};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    Flag,
+    Path,
+    /// A file of the project, which runs in the scratch copy.
+    Project,
+    Repository,
+}
+
+#[derive(Clone)]
+pub struct Launcher {
+    pub tool: Tool,
+    pub program: PathBuf,
+    pub origin: Origin,
+    /// How to call it in the scratch copy, if it is a file of the project.
+    pub in_copy: Option<PathBuf>,
+    /// `None` for a program that has to run before its version is known.
+    pub version: Option<String>,
+}
+
+pub fn is_launcher(module: &Module) -> bool {
+    let mut launchers = Tool::all().flat_map(|tool| tool.launcher_coordinates(&module.version));
+    launchers.any(|launcher| launcher.module == *module)
+}
+
+pub(super) fn ensure_java() -> Result<()> {
+    ensure!(
+        workspace::has_java(),
+        "there is no `java` on PATH or in JAVA_HOME\nhint: install a JDK; Mill 1.1 needs 17 or later"
+    );
+    Ok(())
+}
+
+impl Launcher {
+    pub fn step(&self, arguments: &[String]) -> Result<Step> {
+        self.tool.step(self, arguments)
+    }
+
+    /// Starts an installed program as it is, and one from a repository as a jar.
+    pub(super) fn plain_step(&self, arguments: &[String]) -> Result<Step> {
+        let mut words: Vec<OsString> = Vec::new();
+        if self.origin == Origin::Repository {
+            ensure_java()?;
+            let mut options = java_options::from_env("JAVA_OPTS");
+            options.retain(|option| !option.starts_with("-D"));
+            words.push("java".into());
+            words.extend(options.into_iter().map(Into::into));
+            words.push("-jar".into());
+        } else if !files::is_executable(&self.program) {
+            words.push("sh".into());
+        }
+        words.push(self.word());
+        Ok(Step::new(self.tool.command(), words, arguments))
+    }
+
+    /// The program as a step names it. A script in the copy has had its line ends mended.
+    pub(super) fn word(&self) -> OsString {
+        self.in_copy.as_ref().unwrap_or(&self.program).into()
+    }
+
+    pub fn warn_unless_pinned(&self, project: &Project) -> Result<()> {
+        if let (Some(version), Some(pin)) = (&self.version, self.tool.pinned_version(project)?)
+            && *version != pin
+        {
+            ui::warn(format!(
+                "the project pins {} {pin}, but {} is {version}; the lock will work with {version} only\n\
+                 hint: to lock with the pinned version, take the other off PATH or pass --mill",
+                self.tool,
+                self.program.display()
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,149 @@
+//! Has Mill download what the targets need, and says what it could not.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result};
+
+use super::select::{Selector, Sources};
+use super::session::Session;
+use super::survey::Survey;
+use super::{bridge, files, recorded_tasks, required, results};
+use crate::isolation::failure::BuildFailure;
+use crate::tool::Job;
+use crate::util::{text, ui};
+
+pub fn run(session: &mut Session, job: &Job) -> Result<()> {
+    let survey = Survey::take(session, job)?;
+    let sources = sources(job)?;
+    let selector = Selector::new(&survey, &sources);
+
+    let required = required::tasks(&survey);
+    let downloaded = session.run_planned(Vec::from_iter(required.clone()), "that download");
+    job.tolerate(downloaded)?;
+
+    let further = further_tasks(session, &survey, &selector, &required)?;
+    if let Err(error) = session.run_planned(further, "that may resolve more") {
+        warn_about_failure(error)?;
+    }
+    job.tolerate(session.run(&recorded_tasks(job), None))?;
+    compile_for_bridges(session, job, &survey)?;
+
+    results::warn_about(&session.out(), session.workspace.root());
+    warn_about_left_out(session, &selector);
+    if survey.every_module {
+        warn_about_scripts(job)?;
+    }
+    Ok(())
+}
+
+fn sources(job: &Job) -> Result<Sources> {
+    let files = files::build_sources(job.project)?;
+    let resolves = |name: &String| {
+        text::read(&job.project.root().join(name)).is_ok_and(|text| Sources::may_resolve(&text))
+    };
+    let file_name = |name: &String| name.rsplit('/').next().unwrap_or_default().to_owned();
+    Ok(Sources {
+        names: files.iter().map(file_name).collect(),
+        resolve: files.iter().any(resolves),
+    })
+}
+
+/// What the graph adds to the required tasks.
+fn further_tasks(
+    session: &Session,
+    survey: &Survey,
+    selector: &Selector,
+    required: &BTreeSet<String>,
+) -> Result<Vec<String>> {
+    let mut chosen = selector.chosen();
+    let mut private = selector.private_suspects();
+    if !private.is_empty() {
+        let outermost = survey.graph.outermost(&chosen);
+        let outermost: Vec<&str> = outermost.iter().map(String::as_str).collect();
+        if !outermost.is_empty() && session.ask_about("plan", &outermost)? {
+            let plan: Vec<String> = session.answer("plan").unwrap_or_default();
+            let reached = survey.private(plan.iter().map(String::as_str));
+            private.retain(|name| !reached.contains(name));
+        }
+        chosen.extend(selector.around(&private));
+    }
+    let done = survey.graph.upstream(required.iter().map(String::as_str));
+    chosen.retain(|name| !done.contains(name) && survey.names.contains(*name));
+
+    let evaluated = results::Evaluated::in_folder(&session.out());
+    let external = selector.external().into_iter();
+    let external = external.filter(|name| !required.contains(name) && !evaluated.contains(name));
+    Ok(survey
+        .graph
+        .outermost(&chosen)
+        .into_iter()
+        .chain(external)
+        .collect())
+}
+
+/// Such a task may need a tool, a login or a service that only the real build has.
+fn warn_about_failure(error: anyhow::Error) -> Result<()> {
+    let Some(failure) = error.downcast_ref::<BuildFailure>() else {
+        return Err(error);
+    };
+    ui::warn(if failure.tasks.is_empty() {
+        format!(
+            "the lock may lack what the build's own tasks and plugins resolve, because {failure}"
+        )
+    } else {
+        format!(
+            "these tasks failed, so the lock may lack what they and the tasks after them resolve:{}\n\
+             hint: if Nix has to run them, mend them and lock again with `mif run --force`{}",
+            failure.causes(),
+            failure.log_hint()
+        )
+    });
+    Ok(())
+}
+
+fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
+    let cache = session.workspace.cache();
+    for (version, task) in bridge::lacking(&session.out(), &cache, &survey.assembly) {
+        ui::info(format!(
+            "Mill has not downloaded the compiler bridge of Scala {version}, so a module is compiled to get it"
+        ));
+        let compiled = session.run(&[vec![task]], None);
+        job.tolerate(compiled).with_context(|| {
+            format!(
+                "cannot get the compiler bridge of Scala {version}, without which the build would fail offline\n\
+                 hint: check that the repositories serve it, or take another version of Scala"
+            )
+        })?;
+    }
+    Ok(())
+}
+
+fn warn_about_left_out(session: &Session, selector: &Selector) {
+    let evaluated = results::Evaluated::in_folder(&session.out());
+    let mut tasks = selector.left_out();
+    tasks.retain(|name| !evaluated.contains(name));
+    if let Some(first) = tasks.first() {
+        ui::warn(format!(
+            "these tasks may resolve dependencies, which are locked only if you ask for them:{}\n\
+             hint: add a flag such as `--task {}` for each that Nix has to run",
+            ui::list(&tasks),
+            ui::shell_words(&[first])
+        ));
+    }
+}
+
+/// `__` sounds like everything, but matches no script.
+fn warn_about_scripts(job: &Job) -> Result<()> {
+    let recorded = job.recipe.words();
+    let mut scripts = files::scripts(job.project)?;
+    scripts.retain(|script| !recorded.iter().any(|word| word.contains(script)));
+    if let Some(first) = scripts.first() {
+        ui::warn(format!(
+            "these scripts are no modules of the build, so what they need is not locked:{}\n\
+             hint: add a flag such as `--task {}` for each that Nix has to run",
+            ui::list(&scripts),
+            ui::shell_words(&[format!("{first}:runClasspath")])
+        ));
+    }
+    Ok(())
+}

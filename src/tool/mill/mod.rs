@@ -1,0 +1,215 @@
+//! Mill.
+//!
+//! One selector that matches nothing fails a whole invocation. So mif first asks which tasks there
+//! are and what they depend on, and then runs those that download.
+
+mod bridge;
+mod download;
+mod files;
+mod graph;
+mod launcher;
+mod package;
+mod pin;
+mod replay;
+mod report;
+mod required;
+mod results;
+mod script;
+mod select;
+mod session;
+mod settings;
+mod survey;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::Result;
+
+use self::session::{Options, Session};
+use super::launcher::{Finder, Launcher};
+use super::{BuildTool, Coverage, Job, Package};
+use crate::cache::coordinates::Coordinates;
+use crate::cache::path::{CachePath, escape, unescape};
+use crate::isolation::process::Step;
+use crate::isolation::workspace::Workspace;
+use crate::project::Project;
+use crate::project::fingerprint::Rules;
+use crate::recipe::Recipe;
+use crate::util::{java_options, ui};
+
+/// The selector that matches every module or task.
+const EVERYTHING: &str = "__";
+
+/// The modules that only a running Mill of that version downloads, from 1.0 on and before it.
+const RUNTIMES: [&str; 2] = [
+    "/com/lihaoyi/mill-runner-daemon_3",
+    "/com/lihaoyi/mill-scalalib-worker_2.13",
+];
+
+pub struct Mill;
+
+impl BuildTool for Mill {
+    fn name(&self) -> &'static str {
+        "Mill"
+    }
+
+    fn command(&self) -> &'static str {
+        "mill"
+    }
+
+    fn has_build_file(&self, project: &Project) -> bool {
+        files::has_build(project)
+    }
+
+    fn pin(&self, project: &Project) -> Result<Option<String>> {
+        pin::of(project)
+    }
+
+    fn ways_to_pin(&self) -> &'static str {
+        ", pass --mill PATH, or write a version into .mill-version"
+    }
+
+    fn input_rules(
+        &self,
+        project: &Project,
+        _: &Recipe,
+        _outranked: bool,
+    ) -> Option<Box<dyn Rules>> {
+        let has_imports = project.has("build.sc");
+        files::has_build(project).then(|| Box::new(files::Inputs { has_imports }) as _)
+    }
+
+    fn is_output(&self, project: &Project, folder: &Path) -> bool {
+        files::is_output(project, folder)
+    }
+
+    fn follows_link(&self, link: &Path) -> bool {
+        files::is_build_folder(link)
+    }
+
+    fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
+        launcher::coordinates(version)
+    }
+
+    fn scripts(&self) -> &'static [&'static str] {
+        &script::NAMES
+    }
+
+    fn launcher_flag(&self) -> Option<&'static str> {
+        Some("--mill")
+    }
+
+    fn installed_version(&self, program: &Path, pin: Option<&str>) -> Option<String> {
+        launcher::version(program, pin)
+    }
+
+    fn step(&self, launcher: &Launcher, arguments: &[String]) -> Result<Step> {
+        launcher::step(launcher, arguments)
+    }
+
+    fn is_stuck(&self, launcher: &Launcher, workspace: &Workspace) -> bool {
+        launcher::is_bootstrap(&launcher.program) && !script::has_started_mill(workspace.source())
+    }
+
+    fn isolate(&self, workspace: &mut Workspace) -> Result<()> {
+        settings::isolate(workspace)
+    }
+
+    fn prepare_copy(&self, project: &Project, workspace: &mut Workspace) -> Result<()> {
+        settings::prepare_copy(project, workspace)
+    }
+
+    fn download(
+        &self,
+        job: &Job,
+        workspace: &Workspace,
+        finder: &Finder,
+        launcher: &mut Launcher,
+    ) -> Result<()> {
+        let options = Options {
+            daemon: true,
+            short_lived: job.recipe.tasks.is_empty(),
+        };
+        download::run(&mut Session::new(workspace, launcher, finder, options), job)
+    }
+
+    fn describe(&self, job: &Job) -> Result<Vec<String>> {
+        let prepare = ui::shell_words(&each_target(job, "prepareOffline"));
+        let mut lines = vec![
+            format!("mill {}", ui::shell_words(&survey::first_question(job))),
+            format!("mill {prepare}, and the other tasks that resolve dependencies"),
+        ];
+        lines.extend(job.recipe.tasks.iter().map(|task| format!("mill {task}")));
+        Ok(lines)
+    }
+
+    /// Each step of a replay has a network of its own, so none could reach another's daemon.
+    fn replay(
+        &self,
+        job: &Job,
+        workspace: &Workspace,
+        finder: &Finder,
+        launcher: &mut Launcher,
+    ) -> Result<Coverage> {
+        let options = Options {
+            daemon: false,
+            short_lived: false,
+        };
+        replay::run(&mut Session::new(workspace, launcher, finder, options), job)
+    }
+
+    fn replay_tasks(&self, job: &Job) -> Vec<String> {
+        each_target(job, "compile")
+    }
+
+    fn test_task(&self) -> &'static str {
+        "__.test"
+    }
+
+    fn version_that_ran(
+        &self,
+        launcher: &Launcher,
+        files: &[&CachePath],
+        _: &Workspace,
+    ) -> Option<String> {
+        let mut found = self.versions_among(files);
+        let is_plausible = |claimed: &String| found.is_empty() || found.contains(claimed);
+        let claimed = launcher.version.clone().filter(is_plausible);
+        claimed.or_else(|| found.pop_first().filter(|_| found.is_empty()))
+    }
+
+    fn versions_among(&self, files: &[&CachePath]) -> BTreeSet<String> {
+        let version = |path: &&CachePath| {
+            let (module, version) = path.directory().rsplit_once('/')?;
+            (path.name().ends_with(".jar") && RUNTIMES.iter().any(|name| module.ends_with(name)))
+                .then(|| unescape(version))?
+        };
+        files.iter().filter_map(version).collect()
+    }
+
+    fn comes_with_launcher(&self, relative: &str, version: &str) -> bool {
+        relative.starts_with("com/lihaoyi/mill-")
+            && relative.contains(&format!("/{}/", escape(version)))
+    }
+
+    fn json_key(&self) -> Option<&'static str> {
+        Some("millVersion")
+    }
+
+    fn flake_package(&self, project: &Project, module: Option<&str>) -> Result<Package> {
+        package::of(project, module)
+    }
+}
+
+fn each_target(job: &Job, task: &str) -> Vec<String> {
+    let targets = job.recipe.targets.iter();
+    targets.map(|target| format!("{target}.{task}")).collect()
+}
+
+fn recorded_tasks(job: &Job) -> Vec<Vec<String>> {
+    job.recipe
+        .tasks
+        .iter()
+        .map(|task| java_options::split(task))
+        .collect()
+}

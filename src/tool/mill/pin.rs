@@ -1,0 +1,78 @@
+//! The version of Mill that a project asks for.
+
+use std::sync::LazyLock;
+
+use anyhow::Result;
+use regex_lite::Regex;
+
+use super::files::{ROOTS, VERSION_FILES};
+use super::script;
+use crate::project::Project;
+use crate::util::text;
+
+/// Looks where Mill's bootstrap script looks, in the same order.
+pub fn of(project: &Project) -> Result<Option<String>> {
+    let variable = |name: &str| {
+        std::env::var(name)
+            .ok()
+            .filter(|value| !value.trim().is_empty())
+    };
+    let first = |names: &[&str]| {
+        names
+            .iter()
+            .find(|name| project.has(name))
+            .map(|name| text::read(&project.root().join(name)))
+            .transpose()
+    };
+    let in_file =
+        first(&VERSION_FILES)?.and_then(|text| text::filled_lines(&text).next().map(str::to_owned));
+    Ok(variable("MILL_VERSION")
+        .or(in_file)
+        .or(first(&ROOTS)?.and_then(|text| header_version(&text)))
+        .or(variable("DEFAULT_MILL_VERSION"))
+        .or(first(&script::NAMES)
+            .ok()
+            .flatten()
+            .and_then(|text| script_default(&text))))
+}
+
+fn header_version(text: &str) -> Option<String> {
+    static LINE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?m)^(?://\|[ \t]*)?["']?mill-version["']?[ \t]*:[ \t]*["']?([^\s"'#]+)"#)
+            .expect("a valid pattern")
+    });
+    Some(LINE.captures(text)?[1].to_owned())
+}
+
+/// The version that a bootstrap script uses when the project names none.
+pub fn script_default(text: &str) -> Option<String> {
+    static LINE: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"DEFAULT_MILL_VERSION=["']?([0-9][\w.+-]*)"#).expect("a valid pattern")
+    });
+    Some(LINE.captures(text)?[1].to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tool::Tool;
+    use crate::tool::mill::Mill;
+
+    #[test]
+    fn headers_and_yaml_name_the_version() {
+        for text in [
+            "//| mvnDeps: []\n//| mill-version: 1.1.0-jvm\npackage build",
+            "//|  mill-version:  \"1.1.0\"  # pinned",
+            "extends: JavaModule\nmill-version: '1.1.0'\n",
+        ] {
+            assert_eq!(
+                Tool(&Mill)
+                    .checked_version(&header_version(text).unwrap())
+                    .unwrap(),
+                "1.1.0"
+            );
+        }
+        assert_eq!(header_version("// mill-version: 1.0.0"), None);
+        assert!(Tool(&Mill).checked_version("1/../x").is_err());
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads the values that Mill's tasks leave in `out`.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::Path;
+
+use serde_json::Value;
+use walkdir::{DirEntry, WalkDir};
+
+use crate::tool::jdks::HINT;
+use crate::util::{text, ui};
+
+const LARGEST: u64 = 256 << 20;
+
+pub fn value(file: &Path) -> Option<Value> {
+    let mut json: Value = serde_json::from_slice(&text::read_bytes(file, LARGEST).ok()?).ok()?;
+    Some(json.get_mut("value")?.take())
+}
+
+/// The tasks that have run and succeeded.
+pub struct Evaluated(HashSet<String>);
+
+impl Evaluated {
+    pub fn in_folder(out: &Path) -> Self {
+        let task = |entry: DirEntry| {
+            let path = entry.path().strip_prefix(out).ok()?.to_str()?;
+            Some(module_key(path.strip_suffix(".json")?))
+        };
+        Self(task_files(out).filter_map(task).collect())
+    }
+
+    pub fn contains(&self, task: &str) -> bool {
+        self.0.contains(&module_key(task))
+    }
+}
+
+fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
+    WalkDir::new(out)
+        .into_iter()
+        .filter_entry(|entry| entry.path().extension().is_none_or(|end| end != "dest"))
+        .flatten()
+}
+
+/// What a module's name, `foo[2.13.16].test`, has in common with its folder, `foo/2.13.16/test`.
+pub fn module_key(name_or_folder: &str) -> String {
+    let words = name_or_folder.split(|c: char| !c.is_alphanumeric());
+    Vec::from_iter(words.filter(|word| !word.is_empty())).join(".")
+}
+
+/// The Scala version of each module that has been asked for it, by its [`module_key`].
+pub fn scala_versions(out: &Path) -> HashMap<String, String> {
+    let version = |entry: DirEntry| {
+        let folder = entry.path().parent()?.strip_prefix(out).ok()?.to_str()?;
+        Some((
+            module_key(folder),
+            value(entry.path())?.as_str()?.to_owned(),
+        ))
+    };
+    task_files(out)
+        .filter(|entry| entry.file_name() == "scalaVersion.json")
+        .filter_map(version)
+        .collect()
+}
+
+/// Warns of what the build uses and a lock cannot supply.
+pub fn warn_about(out: &Path, workspace: &Path) {
+    let mut jdks = BTreeSet::new();
+    let mut local_jars = BTreeSet::new();
+    for entry in task_files(out) {
+        match entry.file_name().to_str().unwrap_or_default() {
+            "jvmId.json" | "jvmVersion.json" => {
+                let id = value(entry.path()).and_then(|id| id.as_str().map(str::to_owned));
+                jdks.extend(id.filter(|id| !id.is_empty() && !id.starts_with("system")));
+            }
+            name if name.starts_with("resolved") && name.ends_with("Deps.json") => {
+                let references: Vec<String> = value(entry.path())
+                    .and_then(|list| serde_json::from_value(list).ok())
+                    .unwrap_or_default();
+                // A reference is `qref:v1:<signature>:<path>`.
+                let paths = references
+                    .iter()
+                    .filter_map(|reference| Some(&reference[reference.find(":/")? + 1..]));
+                local_jars.extend(
+                    paths
+                        .filter(|path| !Path::new(path).starts_with(workspace))
+                        .map(str::to_owned),
+                );
+            }
+            _ => {}
+        }
+    }
+    if !jdks.is_empty() {
+        ui::warn(format!(
+            "a module asks for a downloaded JDK, which cannot run in Nix:{}\n{HINT}",
+            ui::list(jdks)
+        ));
+    }
+    if !local_jars.is_empty() {
+        ui::warn(format!(
+            "these files came from a local repository, so they are not in the lock:{}\n\
+             hint: supply them in Nix, for example with the setupHook of publishMillJar",
+            ui::list(local_jars)
+        ));
+    }
+}

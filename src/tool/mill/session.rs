@@ -1,0 +1,186 @@
+//! One private Mill daemon, which answers all questions and runs all tasks of a run.
+//!
+//! A daemon belongs to one `out` folder, and the scratch copy has its own. So it is never the user's.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use serde::de::DeserializeOwned;
+
+use super::graph::{Graph, public_name};
+use super::{report, results};
+use crate::isolation::failure::{BuildFailure, dismiss};
+use crate::isolation::process::Step;
+use crate::isolation::workspace::Workspace;
+use crate::tool::launcher::{Finder, Launcher};
+use crate::util::{java_options, ui};
+
+pub struct Session<'a> {
+    pub workspace: &'a Workspace,
+    pub launcher: &'a mut Launcher,
+    finder: &'a Finder<'a>,
+    options: Options,
+    /// The tasks that a report may name.
+    known: BTreeSet<String>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Options {
+    pub daemon: bool,
+    /// Its JVM is tuned for downloading and for nothing else.
+    pub short_lived: bool,
+}
+
+impl Options {
+    /// `-i` as the first argument is the one way to do without a daemon that every Mill knows. With
+    /// `-k`, a task that fails stops only those that depend on it.
+    fn step(self, launcher: &Launcher, arguments: &[String]) -> Result<Step> {
+        let flags = if self.daemon {
+            &["-k"][..]
+        } else {
+            &["-i", "-k"]
+        };
+        let flags: Vec<String> = flags.iter().map(ToString::to_string).collect();
+        Ok(Step {
+            label: format!("mill {}", ui::shell_words(arguments)),
+            keeps_daemon: self.daemon,
+            short_lived: self.short_lived,
+            ..launcher.step(&[&flags, arguments].concat())?
+        })
+    }
+}
+
+impl<'a> Session<'a> {
+    pub fn new(
+        workspace: &'a Workspace,
+        launcher: &'a mut Launcher,
+        finder: &'a Finder,
+        mut options: Options,
+    ) -> Self {
+        // The daemon of Mill 0.11 does not get JAVA_OPTS, and only its properties are passed otherwise.
+        let is_old = launcher
+            .version
+            .as_ref()
+            .is_none_or(|version| version.starts_with("0.11."));
+        let java_opts = java_options::from_env("JAVA_OPTS");
+        options.daemon &= !is_old || java_opts.iter().all(|option| option.starts_with("-D"));
+        Self {
+            workspace,
+            launcher,
+            finder,
+            options,
+            known: BTreeSet::new(),
+        }
+    }
+
+    pub fn out(&self) -> PathBuf {
+        self.workspace.source().join("out")
+    }
+
+    /// Runs Mill's own commands, and finds another launcher if a script cannot download Mill.
+    pub fn ask_first(&mut self, arguments: &[String]) -> Result<()> {
+        let options = self.options;
+        let asked = self.finder.run(self.launcher, self.workspace, |launcher| {
+            Ok(Step {
+                hides_stdout: true,
+                ..options.step(launcher, arguments)?
+            })
+        });
+        self.learn_names();
+        self.name_tasks(asked)
+    }
+
+    /// Runs one of Mill's own commands on these tasks, and returns whether it succeeded.
+    pub fn ask_about(&self, command: &str, tasks: &[&str]) -> Result<bool> {
+        // An earlier answer must not pass for this one.
+        let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
+        let arguments: Vec<String> = [&[command], tasks]
+            .concat()
+            .iter()
+            .map(ToString::to_string)
+            .collect();
+        let step = Step {
+            label: format!("mill {command} for {}", ui::count(tasks.len(), "task")),
+            hides_stdout: true,
+            ..self.options.step(self.launcher, &arguments)?
+        };
+        match self.workspace.run(step) {
+            Err(error) if error.is::<BuildFailure>() => {
+                dismiss(&error);
+                Ok(false)
+            }
+            other => other.map(|()| true),
+        }
+    }
+
+    /// What one of Mill's own commands last returned. Its stdout would mix that with whatever the
+    /// build prints.
+    pub fn answer<T: DeserializeOwned>(&self, command: &str) -> Option<T> {
+        serde_json::from_value(results::value(&self.out().join(format!("{command}.json")))?).ok()
+    }
+
+    pub fn graph(&self) -> Graph {
+        Graph::parse(&self.answer::<String>("inspect").unwrap_or_default())
+    }
+
+    fn learn_names(&mut self) {
+        for command in ["resolve", "plan"] {
+            let names: Vec<String> = self.answer(command).unwrap_or_default();
+            self.known.extend(names);
+        }
+    }
+
+    /// Runs tasks, each of which is a selector and its arguments.
+    pub fn run(&mut self, tasks: &[Vec<String>], label: Option<String>) -> Result<()> {
+        if tasks.is_empty() {
+            return Ok(());
+        }
+        self.learn_names();
+        let mut step = self
+            .options
+            .step(self.launcher, &tasks.join(&"+".to_owned()))?;
+        step.label = label.unwrap_or(step.label);
+        self.name_tasks(self.workspace.run(step))
+    }
+
+    /// Runs tasks that a plan has shown. One that turns out to be private is left to its users.
+    pub fn run_planned(&mut self, mut tasks: Vec<String>, purpose: &str) -> Result<()> {
+        loop {
+            let label = format!("mill with {} {purpose}", ui::count(tasks.len(), "task"));
+            let groups: Vec<Vec<String>> = tasks.iter().map(|task| vec![task.clone()]).collect();
+            let Err(error) = self.run(&groups, Some(label)) else {
+                return Ok(());
+            };
+            tasks.retain(|task| {
+                let Some((module, name)) = task.split_once('/') else {
+                    return true;
+                };
+                !report::unresolved(&error).any(|selector| [module, name, task].contains(&selector))
+            });
+            if tasks.len() == groups.len() {
+                return Err(error);
+            }
+            dismiss(&error);
+        }
+    }
+
+    fn name_tasks(&self, mut result: Result<()>) -> Result<()> {
+        let failure = result
+            .as_mut()
+            .err()
+            .and_then(|error| error.downcast_mut::<BuildFailure>());
+        if let Some(failure) = failure {
+            failure.tasks = report::failed_tasks(&failure.lines, |word| {
+                self.known.contains(word) || self.known.contains(public_name(word))
+            });
+        }
+        result
+    }
+}
+
+impl Drop for Session<'_> {
+    fn drop(&mut self) {
+        self.workspace.stop_daemons();
+    }
+}

@@ -1,0 +1,63 @@
+//! Adjusts Mill's settings in a workspace.
+
+use anyhow::Result;
+
+use super::files::VERSION_FILES;
+use super::{Mill, script};
+use crate::isolation::workspace::Workspace;
+use crate::project::Project;
+use crate::tool::Tool;
+use crate::util::{files, text};
+
+pub fn isolate(workspace: &mut Workspace) -> Result<()> {
+    let environment = &mut workspace.environment;
+    environment.remove(&[
+        "MILL_JVM_VERSION_PATH",
+        "MILL_OUTPUT_DIR",
+        "MILL_WORKSPACE_ROOT",
+    ]);
+    ["MILL_DOWNLOAD_PATH", "MILL_FINAL_DOWNLOAD_FOLDER"]
+        .into_iter()
+        .try_for_each(|name| environment.set_folder(name, "home/.cache/mill/download"))
+}
+
+pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> {
+    let copy = workspace.source().to_owned();
+    // This file wins over every other setting of the JVM, so no build file needs editing.
+    files::replace(&copy.join(".mill-jvm-version"), "system\n")?;
+
+    // Mill and its script take a byte-order mark or a blank line for part of the setting.
+    for name in VERSION_FILES
+        .into_iter()
+        .chain([".mill-jvm-opts", ".mill-opts"])
+    {
+        let path = copy.join(name);
+        if path.is_file() && !files::parent(&path).is_symlink() {
+            let lines: String = text::filled_lines(&text::read(&path)?)
+                .flat_map(|line| [line, "\n"])
+                .collect();
+            files::replace(&path, lines)?;
+        }
+    }
+
+    let mut variable = None;
+    for path in script::NAMES.map(|name| copy.join(name)) {
+        let Some(text) = text::read(&path)
+            .ok()
+            .filter(|text| script::is_bootstrap(text))
+        else {
+            continue;
+        };
+        // A shell cannot run it with CRLF line ends.
+        let mode = path.metadata()?.permissions();
+        files::replace(&path, &text)?;
+        std::fs::set_permissions(&path, mode)?;
+        // A recorded command may start it in any way.
+        let pin = Tool(&Mill).pinned_version(project)?;
+        variable = variable.or(pin.map(|pin| script::version_variable(&text, &pin)));
+    }
+    if let Some((name, value)) = variable {
+        workspace.environment.set(name, value);
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! sbt.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::launcher::Launcher;
+use super::{BuildTool, Job, Package};
+use crate::cache::coordinates::Coordinates;
+use crate::cache::path::{CachePath, escape};
+use crate::isolation::workspace::Workspace;
+use crate::project::Project;
+use crate::project::fingerprint::{Part, Rules};
+use crate::recipe::{Recipe, Target};
+use crate::util::text;
+
+const PROPERTIES: &str = "project/build.properties";
+
+pub struct Sbt;
+
+impl BuildTool for Sbt {
+    fn name(&self) -> &'static str {
+        "sbt"
+    }
+
+    fn command(&self) -> &'static str {
+        "sbt"
+    }
+
+    fn has_build_file(&self, project: &Project) -> bool {
+        project.has("build.sbt") || project.has(PROPERTIES)
+    }
+
+    fn pin(&self, project: &Project) -> Result<Option<String>> {
+        if project.has(PROPERTIES) {
+            version_in(project.root())
+        } else {
+            Ok(None)
+        }
+    }
+
+    fn ways_to_pin(&self) -> &'static str {
+        ", or set sbt.version in project/build.properties"
+    }
+
+    fn input_rules(
+        &self,
+        project: &Project,
+        recipe: &Recipe,
+        outranked: bool,
+    ) -> Option<Box<dyn Rules>> {
+        let may_run = self.has_build_file(project) && (!outranked || !recipe.commands.is_empty());
+        may_run.then(|| Box::new(Self) as _)
+    }
+
+    /// A source package that is called `target` is no output.
+    fn is_output(&self, _project: &Project, folder: &Path) -> bool {
+        let inside = ["streams", "CACHEDIR.TAG"].map(|name| folder.join(name));
+        let beside = ["build.sbt", "build.properties"].map(|name| folder.with_file_name(name));
+        folder.ends_with("target") && inside.iter().chain(&beside).any(|path| path.exists())
+    }
+
+    fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
+        vec![Coordinates::new(
+            "org.scala-sbt",
+            "sbt-launch",
+            version,
+            "",
+            "jar",
+        )]
+    }
+
+    /// Any launcher starts the version that the project names.
+    fn installed_version(&self, _program: &Path, pin: Option<&str>) -> Option<String> {
+        pin.map(str::to_owned)
+    }
+
+    /// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough.
+    fn invocations(&self, job: &Job) -> Result<Vec<Vec<String>>> {
+        let compile = |target: &Target| {
+            if target.is_everything() {
+                "Test/compile".to_owned()
+            } else {
+                format!("{target}/Test/compile")
+            }
+        };
+        let Recipe { targets, tasks, .. } = job.recipe;
+        Ok(vec![
+            targets.iter().map(compile).chain(tasks.clone()).collect(),
+        ])
+    }
+
+    /// sbt writes its version into a project that names none.
+    fn version_that_ran(
+        &self,
+        _: &Launcher,
+        _: &[&CachePath],
+        workspace: &Workspace,
+    ) -> Option<String> {
+        version_in(workspace.source()).ok()?
+    }
+
+    fn comes_with_launcher(&self, relative: &str, version: &str) -> bool {
+        relative.starts_with(&format!("org/scala-sbt/sbt/{}/", escape(version)))
+    }
+
+    fn flake_package(&self, _project: &Project, _module: Option<&str>) -> Result<Package> {
+        let list = "find . -path '*/target/*.jar' -not -path './project/*'";
+        Ok(Package::of_jars("sbt package", list))
+    }
+}
+
+impl Rules for Sbt {
+    fn part(&self, path: &str, name: &str) -> Option<Part> {
+        if matches!(path, PROPERTIES | ".sbtopts" | ".jvmopts") {
+            return Some(Part::Settings);
+        }
+        let is_definition =
+            name.ends_with(".sbt") || (path.starts_with("project/") && name.ends_with(".scala"));
+        is_definition.then_some(Part::Definition)
+    }
+}
+
+fn version_in(root: &Path) -> Result<Option<String>> {
+    Ok(text::read_properties(&root.join(PROPERTIES))?.remove("sbt.version"))
+}
