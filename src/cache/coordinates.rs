@@ -4,7 +4,7 @@ use super::path::unescape;
 use super::pom::Module;
 
 /// The last directory of a path in Ivy's layout.
-const IVY_KINDS: [&str; 7] = ["ivys", "jars", "srcs", "docs", "poms", "bundles", "zips"];
+pub(super) const IVY_KINDS: [&str; 7] = ["ivys", "jars", "srcs", "docs", "poms", "bundles", "zips"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Coordinates {
@@ -17,15 +17,24 @@ impl Coordinates {
     /// `relative` is a cache path below the repository's root.
     pub fn of(relative: &str) -> Option<Self> {
         let path = unescape(relative)?;
-        let parts: Vec<&str> = path.split('/').collect();
+        let parts: Vec<&str> = path.split('?').next()?.split('/').collect();
         match parts[..] {
             [group, artifact, .., version, kind, name] if IVY_KINDS.contains(&kind) => {
                 let (stem, extension) = name.rsplit_once('.')?;
-                let classifier = stem.strip_prefix(artifact).unwrap_or_default();
+                let classifier = after_version(stem, artifact, version)
+                    .or(stem.strip_prefix(artifact))
+                    .unwrap_or_default();
                 Some(Self::new(group, artifact, version, classifier, extension))
             }
             [ref group @ .., artifact, version, name] if !group.is_empty() => {
-                let rest = after_version(name, artifact, version)?;
+                // Only Ivy keeps the dots of a group, and its files need not have the version.
+                let is_ivy = matches!(group, [group] if group.contains('.'));
+                let rest = after_version(name, artifact, version)
+                    .or_else(|| is_ivy_descriptor(name).then_some(".xml"))
+                    .or_else(|| {
+                        name.strip_prefix(artifact)
+                            .filter(|rest| is_ivy && rest.starts_with(['.', '-']))
+                    })?;
                 // `.tar.gz` has two parts, and a classifier such as `jdk1.8` may hold a dot.
                 let dot = rest.find(".tar.").or_else(|| rest.rfind('.'))?;
                 Some(Self::new(
@@ -75,8 +84,18 @@ impl Coordinates {
 
     /// Whether the file describes a module, rather than being part of it.
     pub fn is_descriptor(name: &str) -> bool {
-        name.ends_with(".pom") || name.ends_with(".module") || name == "ivy.xml"
+        let name = without_query(name);
+        name.ends_with(".pom") || name.ends_with(".module") || is_ivy_descriptor(name)
     }
+}
+
+/// A file's name in the cache, less the query of its address.
+pub fn without_query(name: &str) -> &str {
+    name.split("%3F").next().unwrap_or_default()
+}
+
+fn is_ivy_descriptor(name: &str) -> bool {
+    name == "ivy.xml" || name.starts_with("ivy-") && name.ends_with(".xml")
 }
 
 /// How many segments of an Ivy descriptor's path lie below the repository's root.

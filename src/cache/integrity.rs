@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 use anyhow::{Result, bail, ensure};
 use sha1::Digest;
 
+use super::coordinates::without_query;
 use super::walk::Payload;
 use crate::util::hash::{Hash, Hasher, read_chunks};
 use crate::util::text;
@@ -49,8 +50,10 @@ pub fn checked_hash(payload: &Payload) -> Result<Hash> {
     })?;
     let hash = hasher.finish();
 
-    let name = payload.path.name();
-    let page = name.ends_with(".html") || name.ends_with(".htm");
+    let name = without_query(payload.path.name());
+    let page = [".html", ".htm", ".xhtml"]
+        .iter()
+        .any(|ending| name.ends_with(ending));
     ensure!(
         page || !is_html(&start),
         "it is an HTML page, not the artifact"

@@ -3,7 +3,11 @@
 //! A hash of one would go stale. So only its data is kept, cut down to what the build took, and the
 //! file is rebuilt from that. Each lock has Nix code that gives the same text as [`Listing::render`].
 
+use std::collections::HashSet;
+use std::sync::LazyLock;
+
 use anyhow::{Result, ensure};
+use regex_lite::Regex;
 
 use super::path::{DIRECTORY_LISTING, escape};
 use super::xml;
@@ -50,20 +54,38 @@ pub fn is_listing(name: &str) -> bool {
     name == MAVEN_METADATA || name == DIRECTORY_LISTING
 }
 
+fn is_plain(word: &str) -> bool {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || "._+~*@,=-".contains(c);
+    word.len() <= 200 && word != ".." && word.chars().all(allowed)
+}
+
+/// The last segment of each link on an index page. Some servers put a `:` before it.
+fn links(page: &str) -> HashSet<&str> {
+    static LINK: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?i)\bhref\s*=\s*["']?([^"'\s>]+)"#).expect("a valid pattern")
+    });
+    let targets = LINK.captures_iter(page).filter_map(|link| link.get(1));
+    let names = targets.filter_map(|target| target.as_str().split_inclusive('/').next_back());
+    names.map(|name| name.trim_start_matches(':')).collect()
+}
+
 impl Listing {
     /// Reads the listing called `name` and keeps what concerns `present`: the entries beside it in
     /// the cache, in the form that [`Listing::Directory`] has. `None` if that is nothing.
     pub fn parse(name: &str, bytes: &[u8], present: &[String]) -> Result<Option<Self>> {
         let listing = if name == MAVEN_METADATA {
             let metadata = Metadata::parse(bytes)?.keep(present);
-            let empty = metadata.versions.is_empty() && metadata.snapshots.is_empty();
+            let empty = metadata.latest.is_empty()
+                && metadata.release.is_empty()
+                && metadata.snapshots.is_empty();
             (!empty).then_some(Self::Maven(metadata))
         } else {
             let page = text::decode(bytes);
+            let links = links(&page);
             let names = present
                 .iter()
                 .filter_map(|name| super::path::unescape(name));
-            let names: Vec<String> = names.filter(|name| page.contains(name.as_str())).collect();
+            let names: Vec<String> = names.filter(|name| links.contains(name.as_str())).collect();
             (!names.is_empty()).then_some(Self::Directory(names))
         };
         listing.iter().try_for_each(Self::validate)?;
@@ -89,9 +111,8 @@ impl Listing {
                 .collect(),
         };
         for word in words {
-            let allowed = |c: char| c.is_ascii_alphanumeric() || "._+~*@,=-".contains(c);
             ensure!(
-                word.len() <= 200 && word != ".." && word.chars().all(allowed),
+                is_plain(word),
                 "`{word:.80}` is not a valid name or version"
             );
         }
@@ -215,7 +236,17 @@ impl Metadata {
             !data.artifact.is_empty(),
             "it has no <metadata><artifactId>"
         );
-        if data.snapshots.is_empty() && !build.is_empty() {
+        // Coursier wants these two to be there, and takes no notice of what they say.
+        for name in [&mut data.group, &mut data.artifact] {
+            if !is_plain(name) {
+                "unknown".clone_into(name);
+            }
+        }
+        if let Some(build) = build
+            .parse::<u32>()
+            .ok()
+            .filter(|_| data.snapshots.is_empty())
+        {
             let value = format!(
                 "{}{timestamp}-{build}",
                 version.trim_end_matches("SNAPSHOT")
@@ -227,30 +258,42 @@ impl Metadata {
 
     /// Drops what the build did not take, so that a new release which it ignores changes nothing.
     fn keep(mut self, present: &[String]) -> Self {
-        self.versions
-            .retain(|version| present.contains(&format!("{}/", escape(version))));
+        let present: HashSet<&str> = present.iter().map(String::as_str).collect();
+        let taken = |version: &str| present.contains(format!("{}/", escape(version)).as_str());
+        self.versions.retain(|version| taken(version));
+        // Coursier tries these two even if the list lacks them.
+        for named in [&mut self.latest, &mut self.release] {
+            if !taken(named) {
+                named.clear();
+            }
+        }
         self.snapshots.retain(|snapshot| {
-            let ending = match (snapshot.classifier.as_str(), snapshot.extension.as_str()) {
-                ("*", _) | (_, "*") => String::new(),
-                ("", extension) => format!(".{extension}"),
-                (classifier, extension) => format!("-{classifier}.{extension}"),
+            let endings = match (snapshot.classifier.as_str(), snapshot.extension.as_str()) {
+                ("*", _) | (_, "*") => vec![String::new()],
+                // The jar's entry names the descriptor too, and the build may want that alone.
+                ("", "jar") => [".jar", ".pom", ".module"].map(str::to_owned).into(),
+                ("", extension) => vec![format!(".{extension}")],
+                (classifier, extension) => vec![format!("-{classifier}.{extension}")],
             };
-            let ending = escape(&format!("-{}{ending}", snapshot.value));
-            present.iter().any(|name| name.contains(&ending))
+            endings.iter().any(|ending| {
+                let ending = escape(&format!("-{}{ending}", snapshot.value));
+                present.iter().any(|name| name.contains(&ending))
+            })
         });
         self.snapshots.sort();
         self.with_newest()
     }
 
-    /// Makes `latest` and `release` name versions that are in the list.
+    /// Fills an empty `latest` and `release` from the list.
     fn with_newest(mut self) -> Self {
         let newest = |named: &str, snapshots: bool| {
-            let mut versions = self
-                .versions
-                .iter()
-                .filter(|v| snapshots || !v.ends_with("SNAPSHOT"));
-            let named = versions.clone().find(|version| *version == named);
-            named.or(versions.next_back()).cloned().unwrap_or_default()
+            let mut versions = self.versions.iter().map(String::as_str);
+            let last = versions.rfind(|version| snapshots || !version.ends_with("SNAPSHOT"));
+            Some(named)
+                .filter(|named| !named.is_empty())
+                .or(last)
+                .unwrap_or_default()
+                .to_owned()
         };
         (self.latest, self.release) = (newest(&self.latest, true), newest(&self.release, false));
         self

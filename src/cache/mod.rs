@@ -1,8 +1,10 @@
 //! Coursier's cache: its layout, and what the files in it are.
 
 pub mod coordinates;
+pub mod descriptor;
 pub mod integrity;
 pub mod listing;
+mod neighbours;
 pub mod path;
 pub mod pom;
 pub mod roots;

@@ -75,10 +75,21 @@ impl fmt::Display for Address {
 
 /// The scheme, the authority and the rest of an HTTP(S) address, as they are written.
 pub fn split_url(url: &str) -> Option<(&str, &str, &str)> {
+    split_any_url(url).filter(|(scheme, ..)| matches!(*scheme, "http" | "https"))
+}
+
+/// As [`split_url`], also for the schemes that a build's plug-ins add to Coursier.
+pub fn split_any_url(url: &str) -> Option<(&str, &str, &str)> {
     let (scheme, rest) = url.split_once("://")?;
     let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-    (matches!(scheme, "http" | "https") && !authority.is_empty())
-        .then_some((scheme, authority, path))
+    (is_remote_scheme(scheme) && !authority.is_empty()).then_some((scheme, authority, path))
+}
+
+fn is_remote_scheme(scheme: &str) -> bool {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
+    scheme.starts_with(|c: char| c.is_ascii_alphabetic())
+        && scheme.chars().all(allowed)
+        && scheme != "file"
 }
 
 /// A path below the root of a cache: `<scheme>/<host>[/...]`. It cannot lead out of the cache.
@@ -96,16 +107,17 @@ impl CachePath {
             bail!("the path `{path}` has the segment `{part}`, which a cache path cannot have");
         }
         ensure!(
-            matches!(path.split_once('/'), Some(("http" | "https", _))),
-            "the path `{path}` does not start with http/ or https/ and a host"
+            path.split_once('/')
+                .is_some_and(|(scheme, _)| is_remote_scheme(&scheme.replace("%2B", "+"))),
+            "the path `{path}` does not start with a scheme such as https/ and a host"
         );
         Ok(Self(path.to_owned()))
     }
 
     /// Where Coursier keeps `url`.
     pub fn of_url(url: &str) -> Result<Self> {
-        let (scheme, authority, path) =
-            split_url(url).with_context(|| format!("`{url:.200}` is not an HTTP(S) address"))?;
+        let (scheme, authority, path) = split_any_url(url)
+            .with_context(|| format!("`{url:.200}` is not a repository's address"))?;
         let listing = path.ends_with('/').then_some(DIRECTORY_LISTING);
         let parts = [scheme, authority]
             .into_iter()
@@ -124,6 +136,11 @@ impl CachePath {
             DIRECTORY_LISTING => url[..url.len() - DIRECTORY_LISTING.len()].to_owned(),
             _ => url,
         })
+    }
+
+    /// Whether Nix can fetch the address that this path stands for.
+    pub fn is_web(&self) -> bool {
+        matches!(self.0.split_once('/'), Some(("http" | "https", _)))
     }
 
     pub fn address(&self) -> Result<Address> {

@@ -5,7 +5,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use walkdir::{DirEntry, WalkDir};
 
-pub const SCHEMES: [&str; 2] = ["http", "https"];
+use super::path::CachePath;
+
+const SCHEMES: [&str; 2] = ["http", "https"];
+
+/// Folders that hold downloads even in a cache that has lost Coursier's markers.
+const USUAL_PLUG_INS: [&str; 6] = ["artifactregistry", "ftp", "gcs", "gs", "s3", "file"];
 
 /// Coursier's other caches, which mirror the same layout with unpacked archives in it.
 const OTHER_CACHES: [&str; 4] = ["arc", "jvm", "priv", "digest"];
@@ -48,6 +53,31 @@ pub fn find(folder: &Path) -> Result<Vec<PathBuf>> {
         folder.display()
     );
     Ok(roots)
+}
+
+/// The folders of a cache that stand for a scheme. A plug-in may bring any, and other folders may lie
+/// here too, so an unusual one counts if Coursier has marked a download in it.
+pub fn schemes(root: &Path) -> Vec<String> {
+    let has_marker = |folder: &Path| {
+        let mut entries = WalkDir::new(folder).into_iter().flatten();
+        entries.any(|entry| entry.file_name().as_encoded_bytes().ends_with(b".checked"))
+    };
+    let names = root.read_dir().into_iter().flatten().flatten();
+    let names = names.filter_map(|entry| entry.file_name().into_string().ok());
+    let mut names: Vec<String> = names
+        .filter(|name| {
+            let folder = root.join(name);
+            let usual = SCHEMES
+                .iter()
+                .chain(&USUAL_PLUG_INS)
+                .any(|usual| usual == name);
+            let possible =
+                || CachePath::new(&format!("{name}/host")).is_ok() && !has_schemes(&folder);
+            folder.is_dir() && (usual || possible() && has_marker(&folder))
+        })
+        .collect();
+    names.sort();
+    names
 }
 
 fn has_schemes(folder: &Path) -> bool {

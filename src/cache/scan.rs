@@ -3,30 +3,33 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, bail};
 use rayon::prelude::*;
 
-use super::coordinates::ivy_depth;
+use super::coordinates::Coordinates;
 use super::listing::{self, Listing};
-use super::path::{CachePath, escape};
-use super::pom::Pom;
+use super::neighbours::Neighbours;
+use super::path::CachePath;
 use super::walk::{self, Payload};
-use super::{integrity, xml};
+use super::{descriptor, integrity, xml};
 use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
 pub struct Scanned {
     pub payload: Payload,
-    /// The root of the repository, or the host for a file that no repository claims.
+    /// The root of the repository, or a folder above a file that no repository claims.
     pub root: CachePath,
-    pub content: Content,
+    pub finding: Finding,
 }
 
 #[derive(PartialEq)]
-pub enum Content {
+pub enum Finding {
     Bytes(Hash),
     Listing(Listing),
 }
+
+/// What a file holds, if that is to be locked, and the root that it implies as a descriptor.
+type Examined = (Option<Finding>, Result<Option<CachePath>>);
 
 /// Scans the caches at `roots`, without changing them.
 pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
@@ -44,8 +47,12 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
         .zip(0..)
         .collect();
     queue.sort_unstable_by(|a, b| b.cmp(a));
-    let examine = |payload: &Payload| -> Result<_> {
-        Ok((content(payload, &payloads)?, repository_root(payload)))
+    let neighbours = Neighbours::of_listings(&payloads);
+    let examine = |payload: &Payload| -> Result<Examined> {
+        Ok((
+            finding(payload, &neighbours)?,
+            descriptor::repository_root(payload),
+        ))
     };
     let results: BTreeMap<usize, _> = queue
         .into_iter()
@@ -55,14 +62,38 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
         .collect();
     drop(bar);
 
+    let results: Vec<Result<Examined>> = results.into_values().collect();
+    let rejected = rejected_descriptors(&payloads, &results);
+
     let mut found = Vec::new();
     let mut faults = Vec::new();
-    for (payload, result) in payloads.into_iter().zip(results.into_values()) {
+    let mut passed_over = Vec::new();
+    for ((payload, result), rejected) in payloads.into_iter().zip(results).zip(rejected) {
+        let describe =
+            |error: anyhow::Error| format!("{}: {error:#}", payload.path.with_user(None));
         match result {
-            Ok((Some(content), root)) => found.push((payload, content, root)),
+            Err(error) | Ok((_, Err(error))) if rejected => passed_over.push(describe(error)),
+            // Only a mirror rule gets such a file into the lock, so it is no reason to stop.
+            Err(error) if !payload.path.is_web() => {
+                ui::warn(format!("a file is left out: {}", describe(error)))
+            }
+            Err(error) => faults.push(describe(error)),
+            Ok((Some(finding), root)) => {
+                let root = root.unwrap_or_else(|error| {
+                    let path = payload.path.with_user(None);
+                    ui::warn(format!("{path} is locked, but cannot be parsed: {error:#}"));
+                    None
+                });
+                found.push((payload, finding, root));
+            }
             Ok((None, _)) => {}
-            Err(error) => faults.push(format!("{}: {error:#}", payload.path.with_user(None))),
         }
+    }
+    if !passed_over.is_empty() {
+        ui::warn(format!(
+            "these are left out, because the build took a sound descriptor in their place:{}",
+            ui::list(passed_over)
+        ));
     }
     if !faults.is_empty() {
         bail!(
@@ -86,111 +117,83 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
                 .or_insert_with(|| root.clone());
         }
     }
-    let scanned = found.into_iter().map(|(payload, content, _)| {
+    let scanned = found.into_iter().map(|(payload, finding, _)| {
         let path = &payload.path;
         let root = by_directory
             .get(path.directory())
             .or_else(|| known.iter().rfind(|root| path.below(root).is_some()))
-            .map_or_else(|| path.prefix(2), CachePath::clone);
+            .map_or_else(|| unclaimed_root(path), CachePath::clone);
         Scanned {
             payload,
             root,
-            content,
+            finding,
         }
     });
     Ok(scanned.collect())
 }
 
-fn content(payload: &Payload, all: &[Payload]) -> Result<Option<Content>> {
+/// The host, unless the path below it would read as coordinates that no descriptor confirms.
+fn unclaimed_root(path: &CachePath) -> CachePath {
+    let host = path.prefix(2);
+    match path.below(&host).and_then(Coordinates::of) {
+        Some(_) => path.prefix(path.depth() - 3),
+        None => host,
+    }
+}
+
+fn finding(payload: &Payload, neighbours: &Neighbours) -> Result<Option<Finding>> {
     let path = &payload.path;
     if path.depth() < 3 {
         bail!("it lies outside any host's folder");
     }
     if !listing::is_listing(path.name()) {
-        return Ok(Some(Content::Bytes(integrity::checked_hash(payload)?)));
+        return Ok(Some(Finding::Bytes(integrity::checked_hash(payload)?)));
     }
     let bytes = text::read_bytes(&payload.file, xml::LARGEST)?;
-    Ok(
-        match Listing::parse(path.name(), &bytes, &entries_beside(path, all)) {
-            Ok(listing) => listing.map(Content::Listing),
-            Err(error) => {
-                let path = path.with_user(None);
-                ui::warn(format!("the version listing {path} is left out: {error:#}"));
-                None
-            }
-        },
-    )
-}
-
-/// The files and directories beside a listing, leaving out those that hold only other listings.
-/// Coursier may take a version that it found here from another repository, so for a Maven module the
-/// same place in the others counts too.
-fn entries_beside(path: &CachePath, all: &[Payload]) -> Vec<String> {
-    let is_module =
-        path.name() == listing::MAVEN_METADATA && !path.is_snapshot() && path.depth() > 4;
-    let directory = if is_module {
-        &path.directory()[path.prefix(path.depth() - 3).as_str().len()..]
-    } else {
-        path.directory()
-    };
-    let place = format!("{directory}/");
-    let names: BTreeSet<&str> = all
-        .iter()
-        .filter(|other| !listing::is_listing(other.path.name()))
-        .filter_map(|other| {
-            other
-                .path
-                .as_str()
-                .rsplit_once(&place)?
-                .1
-                .split_inclusive('/')
-                .next()
-        })
-        .collect();
-    names.into_iter().map(str::to_owned).collect()
-}
-
-/// The root that a descriptor implies: its path, less the part that its coordinates account for.
-fn repository_root(payload: &Payload) -> Option<CachePath> {
-    let path = &payload.path;
-    let below_root = match ivy_depth(path.as_str()) {
-        Some(depth) => depth,
-        None => {
-            let group = declared_group(payload).unwrap_or_else(|error| {
-                let path = path.with_user(None);
-                ui::warn(format!("{path} is locked, but cannot be parsed: {error:#}"));
-                None
-            })?;
-            let folders = format!("/{}", escape(&group.replace('.', "/")));
-            let above_artifact = path.as_str().rsplitn(4, '/').nth(3)?;
-            above_artifact
-                .ends_with(&folders)
-                .then(|| folders.matches('/').count() + 3)?
+    match Listing::parse(path.name(), &bytes, &neighbours.of(path)) {
+        Ok(listing) => Ok(listing.map(Finding::Listing)),
+        Err(error) => {
+            let path = path.with_user(None);
+            ui::warn(format!("the version listing {path} is left out: {error:#}"));
+            Ok(None)
         }
-    };
-    let depth = path
-        .depth()
-        .checked_sub(below_root)
-        .filter(|&depth| depth >= 2)?;
-    Some(path.prefix(depth))
+    }
 }
 
-fn declared_group(payload: &Payload) -> Result<Option<String>> {
-    if payload.path.name().ends_with(".pom") {
-        return Ok(Some(Pom::read(&payload.file)?.module.group));
+/// For each payload, whether it is a bad descriptor that Coursier passed over. Then the cache has a
+/// sound one for the same module, and no artifact that was fetched on the word of the bad one.
+fn rejected_descriptors(payloads: &[Payload], results: &[Result<Examined>]) -> Vec<bool> {
+    let is_sound = |result: &Result<Examined>| matches!(result, Ok((_, Ok(_))));
+    let mut rejected = vec![false; payloads.len()];
+    if results.iter().all(is_sound) {
+        return rejected;
     }
-    if !payload.path.name().ends_with(".module") {
-        return Ok(None);
+    let all = || payloads.iter().map(|payload| &payload.path).zip(results);
+    let mut sound = BTreeSet::new();
+    let mut described = BTreeSet::new();
+    let mut used = BTreeSet::new();
+    for (path, result) in all() {
+        let folder = descriptor::module_folder(path);
+        match result {
+            Ok((_, Ok(root))) if Coordinates::is_descriptor(path.name()) => {
+                described.insert(folder);
+                let found = root
+                    .as_ref()
+                    .and_then(|root| Coordinates::of(path.below(root)?));
+                sound.extend(found.map(|found| found.module));
+            }
+            _ if Coordinates::is_descriptor(path.name()) || listing::is_listing(path.name()) => {}
+            _ => {
+                used.insert(folder);
+            }
+        }
     }
-    #[derive(serde::Deserialize)]
-    struct GradleModule {
-        component: Component,
+    for ((path, result), rejected) in all().zip(&mut rejected) {
+        let folder = descriptor::module_folder(path);
+        *rejected = !is_sound(result)
+            && Coordinates::is_descriptor(path.name())
+            && (described.contains(folder) || !used.contains(folder))
+            && descriptor::readings(path).any(|(_, module)| sound.contains(&module));
     }
-    #[derive(serde::Deserialize)]
-    struct Component {
-        group: String,
-    }
-    let json = text::read(&payload.file).context("it is unreadable")?;
-    let module: GradleModule = serde_json::from_str(&json).map_err(|error| anyhow!(error))?;
-    Ok(Some(module.component.group))
+    rejected
 }

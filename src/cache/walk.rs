@@ -7,8 +7,8 @@ use anyhow::{Context, Result, anyhow, bail};
 use rayon::prelude::*;
 
 use super::path::CachePath;
-use super::roots::SCHEMES;
-use crate::util::ui;
+use super::roots;
+use crate::util::{files, ui};
 
 pub struct Payload {
     pub path: CachePath,
@@ -36,17 +36,14 @@ impl Payload {
 /// Every payload below `root`, sorted by path.
 pub fn payloads(root: &Path) -> Result<Vec<Payload>> {
     let mut all = Vec::new();
-    for scheme in SCHEMES {
-        if root.join(scheme).is_dir() {
-            all.extend(directory(&root.join(scheme), scheme, &[])?);
-        }
-    }
-    for scheme in ["ftp", "s3", "gs", "file"] {
-        if root.join(scheme).is_dir() {
-            ui::warn(format!(
-                "files from {scheme}: addresses are not locked, because Nix fetches over HTTP(S)\n\
-                 hint: serve that repository over HTTPS"
-            ));
+    for scheme in roots::schemes(root) {
+        if scheme == "file" {
+            ui::warn(
+                "files from file: addresses are not locked, because Nix fetches over HTTP(S)\n\
+                 hint: serve that repository over HTTPS",
+            );
+        } else {
+            all.extend(directory(&root.join(&scheme), &scheme, &[])?);
         }
     }
     all.sort_by(|a, b| a.path.cmp(&b.path));
@@ -86,6 +83,10 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
             files.push((name, path));
         }
     }
+    let asked_for = auxiliary
+        .iter()
+        .filter(|name| was_asked_for(name, &auxiliary));
+    files.extend(asked_for.map(|name| (name.clone(), folder.join(name))));
     let nested: Vec<Vec<Payload>> = below
         .par_iter()
         .map(|(folder, relative, links)| directory(folder, relative, links))
@@ -113,6 +114,32 @@ pub fn is_checksum(name: &str) -> bool {
     [".sha1", ".md5", ".sha256", ".sha512", ".asc"]
         .iter()
         .any(|ending| name.ends_with(ending))
+}
+
+/// Whether a file with an auxiliary file's name is one that the build itself wanted. Coursier fetches
+/// only SHA-1 and MD5 files of its own accord, and never looks for the checksum of those.
+fn was_asked_for(name: &str, auxiliary: &BTreeSet<String>) -> bool {
+    if name.starts_with('.') {
+        return false;
+    }
+    let has = |suffix: &str| auxiliary.contains(&format!(".{name}{suffix}"));
+    let routine = name.ends_with(".sha1") || name.ends_with(".md5");
+    has(".sha1.error")
+        || has("__sha1.computed")
+        || has(".sha1.checked")
+        || !routine && has(".checked")
+}
+
+/// Makes a scan find this file of `cache` again, should its name be that of an auxiliary file.
+pub fn mark_as_payload(path: &CachePath, cache: &Path) -> Result<()> {
+    let file = path.in_cache(cache);
+    if is_auxiliary(path.name(), &file) {
+        files::write(
+            &file.with_file_name(format!(".{}.sha1.checked", path.name())),
+            "",
+        )?;
+    }
+    Ok(())
 }
 
 fn is_auxiliary(name: &str, file: &Path) -> bool {

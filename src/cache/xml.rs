@@ -71,6 +71,28 @@ pub fn elements(bytes: &[u8], mut visit: impl FnMut(&str, &str)) -> Result<()> {
     }
 }
 
+/// These attributes of the first element called `element`.
+pub fn attributes<const N: usize>(
+    bytes: &[u8],
+    element: &str,
+    names: [&str; N],
+) -> Result<[Option<String>; N]> {
+    elements(bytes, |_, _| {})?;
+    let document = text::decode_declared(bytes, declared_encoding(bytes));
+    let mut reader = quick_xml::Reader::from_str(&document);
+    reader.config_mut().allow_dangling_amp = true;
+    loop {
+        match reader.read_event() {
+            Ok(Event::Start(tag) | Event::Empty(tag)) if tag.local_name().as_ref() == element => {
+                let value = |name| Some(tag.try_get_attribute(name).ok()??.value.trim().to_owned());
+                return Ok(names.map(value));
+            }
+            Ok(Event::Eof) | Err(_) => return Ok(names.map(|_| None)),
+            Ok(_) => {}
+        }
+    }
+}
+
 fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
     let declaration = bytes
         .trim_ascii_start()

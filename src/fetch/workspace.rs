@@ -80,7 +80,7 @@ impl Step {
 pub struct Workspace {
     scratch: Scratch,
     source: PathBuf,
-    variables: BTreeMap<&'static str, OsString>,
+    variables: BTreeMap<String, OsString>,
     java_options: Vec<String>,
     cut: bool,
     /// Apart from the rest, so that `--keep-workdir` keeps no password.
@@ -118,8 +118,9 @@ impl Workspace {
         }
         workspace.inherit_java_options();
         if project.is_mill() {
-            let variables = mill::prepare_copy(project, &workspace.source)?;
-            workspace.variables.extend(variables);
+            if let Some((name, value)) = mill::prepare_copy(project, &workspace.source)? {
+                workspace.set(name, value);
+            }
         }
         Ok(workspace)
     }
@@ -145,8 +146,8 @@ impl Workspace {
         ));
     }
 
-    fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
-        self.variables.insert(name, value.into());
+    pub fn set(&mut self, name: &str, value: impl Into<OsString>) {
+        self.variables.insert(name.to_owned(), value.into());
     }
 
     fn isolate(&mut self) -> Result<()> {
@@ -201,6 +202,9 @@ impl Workspace {
         // Coursier's default takes a cached POM of a later repository before it asks an earlier one.
         // That would make the result depend on what is cached, and on the order of parallel tasks.
         self.set("COURSIER_MODE", "missing");
+        if let Some(value) = self.variables.get_mut("COURSIER_REPOSITORIES") {
+            *value = access.tokens.fill(&value.to_string_lossy())?.into();
+        }
         self.java_options.extend(proxy::java_options());
         for (name, content) in ["COURSIER_MIRRORS", "COURSIER_EXTRA_MIRRORS"]
             .into_iter()

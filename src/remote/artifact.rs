@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::Client;
+use super::client::{Client, Expect};
 use crate::cache::integrity;
 use crate::cache::path::CachePath;
 use crate::cache::walk::Payload;
@@ -27,7 +27,12 @@ pub fn fetch(
     let checksum_file = file.with_file_name(&checksum_name);
 
     let has_checksum = client
-        .download(&format!("{url}.sha1"), root, &checksum_file)?
+        .download_as(
+            Expect::Optional,
+            &format!("{url}.sha1"),
+            root,
+            &checksum_file,
+        )?
         .is_some();
     let sent = has_checksum
         .then(|| text::read_bytes(&checksum_file, text::SMALL_FILE))
@@ -35,7 +40,12 @@ pub fn fetch(
     let sent = sent.and_then(|bytes| integrity::parse_checksum(&bytes, 20));
     match local.filter(|local| sent.is_some() && sha1_of_file(local).ok() == sent) {
         Some(local) => files::copy_atomically(local, &file)?,
-        None if client.download(&url, root, &file)?.is_none() => return Ok(None),
+        None if client
+            .download_as(Expect::Guessed, &url, root, &file)?
+            .is_none() =>
+        {
+            return Ok(None);
+        }
         None => {}
     }
     let payload = Payload {

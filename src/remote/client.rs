@@ -1,20 +1,21 @@
 //! Downloads over kept connections, with retries.
 //!
-//! No content coding is asked for or undone, so the bytes are the ones that Nix would fetch.
+//! No content coding is asked for. One that comes unasked is undone, as Coursier and Nix undo it.
 
 use std::fs::File;
 use std::io::{Read, Write};
 use std::path::Path;
-use std::sync::OnceLock;
+use std::sync::{Once, OnceLock};
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result, anyhow};
+use flate2::read::MultiGzDecoder;
 use rayon::prelude::*;
 use reqwest::blocking::Response;
-use reqwest::header::{LOCATION, RETRY_AFTER};
+use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, LOCATION, RETRY_AFTER};
 use url::Url;
 
-use super::Access;
+use super::access::Access;
 use crate::util::hash::{Hash, Hasher};
 use crate::util::{files, interrupt, ui};
 
@@ -25,16 +26,30 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const MOST_REDIRECTS: usize = 10;
 const DEFAULT_TIMEOUT: u64 = 30;
 
+const LOGIN_HINT: &str = "hint: give a login for this host in COURSIER_CREDENTIALS or ~/.netrc, or a token in MIF_HTTP_HEADERS";
+
 pub struct Client<'a> {
     pub access: &'a Access,
     /// Built on first use, because loading the system's certificates takes time.
     http: OnceLock<Result<reqwest::blocking::Client, String>>,
 }
 
+/// What the caller knows of a file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Expect {
+    Present,
+    /// A lock has this hash for it.
+    Locked(Hash),
+    /// Its name is a guess. Buckets answer 403 for a file that they do not have.
+    Guessed,
+    /// As `Guessed`, for a checksum, whose absence is not worth a word.
+    Optional,
+}
+
 enum Failure {
     Final(anyhow::Error),
     /// Worth another attempt, perhaps after a pause that the server chose.
-    Passing(anyhow::Error, Option<Duration>),
+    Temporary(anyhow::Error, Option<Duration>),
 }
 
 impl From<anyhow::Error> for Failure {
@@ -54,18 +69,29 @@ impl<'a> Client<'a> {
     /// Downloads `url`, of the repository at `root`, through any mirror. `destination` appears whole
     /// or not at all. Returns `None` if the repository has no such file.
     pub fn download(&self, url: &str, root: &str, destination: &Path) -> Result<Option<Hash>> {
+        self.download_as(Expect::Present, url, root, destination)
+    }
+
+    pub fn download_as(
+        &self,
+        expect: Expect,
+        url: &str,
+        root: &str,
+        destination: &Path,
+    ) -> Result<Option<Hash>> {
         let url = self.access.mirrors.forward(url, root);
         let context = || format!("cannot download {url}");
+        let filled = self.access.tokens.fill(&url)?;
         let mut attempt = 1;
         loop {
             ui::trace(format!("GET {url}"));
-            let pause = match self.attempt(&url, destination) {
+            let pause = match self.attempt(expect, &filled, destination) {
                 Ok(hash) => return Ok(hash),
                 Err(Failure::Final(error)) => return Err(error.context(context())),
-                Err(Failure::Passing(error, _)) if attempt == ATTEMPTS => {
+                Err(Failure::Temporary(error, _)) if attempt == ATTEMPTS => {
                     return Err(error.context(format!("{} in {ATTEMPTS} attempts", context())));
                 }
-                Err(Failure::Passing(_, asked)) => {
+                Err(Failure::Temporary(_, asked)) => {
                     asked.unwrap_or(FIRST_PAUSE * 2_u32.pow(attempt - 1))
                 }
             };
@@ -74,25 +100,44 @@ impl<'a> Client<'a> {
         }
     }
 
-    fn attempt(&self, url: &str, destination: &Path) -> Result<Option<Hash>, Failure> {
+    fn attempt(
+        &self,
+        expect: Expect,
+        url: &str,
+        destination: &Path,
+    ) -> Result<Option<Hash>, Failure> {
         let mut response = self.follow(url)?;
         let status = response.status();
         let answer = || anyhow!("the server answered {status}");
         match status.as_u16() {
             200 => {}
             404 | 410 => return Ok(None),
-            401 | 403 => {
-                let hint = "hint: give a login for this host in COURSIER_CREDENTIALS or ~/.netrc";
-                return Err(anyhow!("{}\n{hint}", answer()).into());
+            403 if expect == Expect::Optional => return Ok(None),
+            403 if expect == Expect::Guessed => {
+                static WARNED: Once = Once::new();
+                WARNED.call_once(|| {
+                    ui::warn(format!(
+                        "{url} is taken to be absent, as is any other such file, because {}\n{LOGIN_HINT}, if it does exist",
+                        answer()
+                    ));
+                });
+                return Ok(None);
             }
+            401 | 403 => return Err(anyhow!("{}\n{LOGIN_HINT}", answer()).into()),
             408 | 429 | 500..=599 => {
-                return Err(Failure::Passing(answer(), retry_after(&response)));
+                return Err(Failure::Temporary(answer(), retry_after(&response)));
             }
             _ => return Err(answer().into()),
         }
         let mut staged = files::staging_file(destination)?;
         let cannot_write = || format!("cannot write {}", destination.display());
-        let hash = receive(&mut response, staged.as_file_mut(), &cannot_write)?;
+        let mut hash = receive(&mut response, staged.as_file_mut(), &cannot_write)?;
+        // Some servers label a `.tar.gz` so, and a lock may have the hash of it as it was sent.
+        if is_gzip_coded(&response) && expect != Expect::Locked(hash) {
+            let mut decoder = MultiGzDecoder::new(staged.reopen().with_context(cannot_write)?);
+            staged = files::staging_file(destination)?;
+            hash = receive(&mut decoder, staged.as_file_mut(), &cannot_write)?;
+        }
         staged.persist(destination).with_context(cannot_write)?;
         Ok(Some(hash))
     }
@@ -103,18 +148,11 @@ impl<'a> Client<'a> {
         let mut url = first.clone();
         for _ in 0..=MOST_REDIRECTS {
             interrupt::check()?;
-            let mut request = self.http()?.get(url.clone());
-            // A login names a host alone, so another port or plain HTTP on it must not inherit it.
-            let upgraded =
-                first.port().is_none() && url.port().is_none() && url.scheme() == "https";
-            let inherits =
-                url.host() == first.host() && url.origin() != first.origin() && !upgraded;
-            if let Some(login) = self
-                .access
-                .credentials
-                .for_request(&url)
-                .filter(|_| !inherits)
-            {
+            let headers = self.access.headers.for_request(&url);
+            let login = self.access.credentials.for_request(&first, &url);
+            let login = login.filter(|_| !headers.contains_key(AUTHORIZATION));
+            let mut request = self.http()?.get(url.clone()).headers(headers);
+            if let Some(login) = login {
                 request = request.basic_auth(&login.user, Some(&login.password));
             }
             let response = request.send().map_err(connection_failure)?;
@@ -168,11 +206,16 @@ fn connection_failure(error: reqwest::Error) -> Failure {
         let hint = "hint: set SSL_CERT_FILE to a bundle that includes your company's certificate authority";
         return Failure::Final(anyhow!("{error:#}\n{hint}"));
     }
-    Failure::Passing(error, None)
+    Failure::Temporary(error, None)
+}
+
+fn is_gzip_coded(response: &Response) -> bool {
+    let coding = response.headers().get(CONTENT_ENCODING);
+    coding.is_some_and(|coding| coding.as_bytes().eq_ignore_ascii_case(b"gzip"))
 }
 
 fn receive(
-    response: &mut Response,
+    body: &mut impl Read,
     file: &mut File,
     cannot_write: &dyn Fn() -> String,
 ) -> Result<Hash, Failure> {
@@ -180,9 +223,9 @@ fn receive(
     let mut buffer = vec![0; 64 * 1024];
     loop {
         interrupt::check()?;
-        let length = response
+        let length = body
             .read(&mut buffer)
-            .map_err(|error| Failure::Passing(error.into(), None))?;
+            .map_err(|error| Failure::Temporary(error.into(), None))?;
         if length == 0 {
             return Ok(hasher.finish());
         }

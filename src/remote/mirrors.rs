@@ -6,9 +6,10 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::credentials::{Login, split_login};
-use crate::cache::path::split_url;
-use crate::util::text;
+use super::login::{Login, split_login};
+use super::settings;
+use crate::cache::path::{split_any_url, split_url};
+use crate::util::{secrets, text};
 
 /// The `from` of a Coursier mirror that replaces every Maven repository.
 pub const EVERY_REPOSITORY: &str = "*";
@@ -19,6 +20,8 @@ pub struct Mirror {
     pub to: String,
     /// Coursier's type `maven` replaces a whole Maven root, and its type `tree` any prefix.
     whole_root: bool,
+    /// The build reaches `from` through a plug-in of its own, so `to` is for the lock alone.
+    for_lock_only: bool,
     login: Option<Login>,
 }
 
@@ -30,8 +33,38 @@ impl Mirror {
             from: tidy(from).0,
             to,
             whole_root,
+            for_lock_only: false,
             login,
         }
+    }
+
+    /// Parses `[maven:|tree:]TO=FROM;FROM`, as `config.json` has it.
+    pub(super) fn of_rule(rule: &str) -> Result<Vec<Self>> {
+        let (whole_root, rule) = match rule.strip_prefix("tree:") {
+            Some(rule) => (false, rule),
+            None => (true, rule.strip_prefix("maven:").unwrap_or(rule)),
+        };
+        let (to, from) = rule
+            .split_once('=')
+            .filter(|(to, from)| are_addresses(to) && are_addresses(from))
+            .context("it is not TO=FROM, with an address on each side")?;
+        Ok(Self::of_each(from, to, whole_root))
+    }
+
+    fn of_each(origins: &str, to: &str, whole_root: bool) -> Vec<Self> {
+        let origins = origins.split(';').filter(|from| !from.trim().is_empty());
+        origins
+            .map(|from| Self::new(from, to, whole_root))
+            .collect()
+    }
+
+    fn apply(&self, url: &str, root: &str) -> Option<String> {
+        let from = if self.from == EVERY_REPOSITORY {
+            root
+        } else {
+            &self.from
+        };
+        Some(format!("{}{}", self.to, below(url, from)?))
     }
 }
 
@@ -40,18 +73,29 @@ impl FromStr for Mirror {
 
     /// Parses `FROM=TO`.
     fn from_str(text: &str) -> Result<Self> {
-        let at = text.find("=http").filter(|&at| {
-            split_url(&text[..at])
-                .and(split_url(&text[at + 1..]))
-                .is_some()
+        let mut mirrors = text.match_indices('=').filter_map(|(at, _)| {
+            let (from, to) = (&text[..at], &text[at + 1..]);
+            split_any_url(from).and(split_url(to))?;
+            Some(Self::new(from, to, false))
         });
-        let Some(at) = at else {
+        let Some(mirror) = mirrors.next().filter(|mirror| are_addresses(&mirror.to)) else {
             bail!(
-                "`--mirror {text}` is not FROM=TO\nhint: give two addresses that start with http:// or https://"
+                "`--mirror {}` is not FROM=TO\n\
+                 hint: give two addresses, of which the second starts with http:// or https://",
+                secrets::redact_malformed(text)
             );
         };
-        Ok(Self::new(&text[..at], &text[at + 1..], false))
+        Ok(Self {
+            for_lock_only: split_url(&mirror.from).is_none(),
+            ..mirror
+        })
     }
+}
+
+/// Whether each part of a list with `;` is an address or `*`.
+fn are_addresses(list: &str) -> bool {
+    let mut parts = list.trim().trim_end_matches(';').split(';').map(str::trim);
+    parts.all(|part| part == EVERY_REPOSITORY || url::Url::parse(&split_login(part).0).is_ok())
 }
 
 /// The part of `url` below `prefix`, with its leading `/`.
@@ -66,24 +110,28 @@ pub struct Mirrors {
     given: Vec<Mirror>,
     /// From Coursier's files.
     configured: Vec<Mirror>,
+    for_lock_only: Vec<Mirror>,
 }
 
 impl Mirrors {
-    pub(super) fn load(given: &[Mirror]) -> Result<Self> {
-        let mut paths: Vec<PathBuf> = match super::setting("COURSIER_MIRRORS", "coursier.mirrors") {
-            Some(path) => vec![path.into()],
-            None => super::config_dirs()
-                .iter()
-                .map(|folder| folder.join("mirror.properties"))
-                .collect(),
-        };
+    pub(super) fn load(given: &[Mirror], of_config_json: Vec<Mirror>) -> Result<Self> {
+        let mut paths: Vec<PathBuf> =
+            match settings::setting("COURSIER_MIRRORS", "coursier.mirrors") {
+                Some(path) => vec![path.into()],
+                None => settings::config_dirs()
+                    .iter()
+                    .map(|folder| folder.join("mirror.properties"))
+                    .collect(),
+            };
         paths.extend(
-            super::setting("COURSIER_EXTRA_MIRRORS", "coursier.mirrors.extra").map(PathBuf::from),
+            settings::setting("COURSIER_EXTRA_MIRRORS", "coursier.mirrors.extra")
+                .map(PathBuf::from),
         );
         let mut configured = Vec::new();
         for path in paths.iter().filter(|path| path.exists()) {
             configured.extend(from_file(path)?);
         }
+        configured.extend(of_config_json);
         // Coursier's order within a file is not defined, so only the first for each origin is kept.
         let mut origins: Vec<String> = given.iter().map(|mirror| mirror.from.clone()).collect();
         configured.retain(|mirror| {
@@ -91,9 +139,14 @@ impl Mirrors {
             origins.push(mirror.from.clone());
             first
         });
+        let (for_lock_only, given) = given
+            .iter()
+            .cloned()
+            .partition(|mirror| mirror.for_lock_only);
         Ok(Self {
-            given: given.to_vec(),
+            given,
             configured,
+            for_lock_only,
         })
     }
 
@@ -103,23 +156,24 @@ impl Mirrors {
 
     pub(super) fn logins(&self) -> Vec<Login> {
         self.all()
+            .chain(&self.for_lock_only)
             .filter_map(|mirror| mirror.login.clone())
             .collect()
     }
 
     /// The address to download `url` from. `root` is that of its repository.
     pub fn forward(&self, url: &str, root: &str) -> String {
-        let through = |mirror: &Mirror| {
-            let from = if mirror.from == EVERY_REPOSITORY {
-                root
-            } else {
-                &mirror.from
-            };
-            Some(format!("{}{}", mirror.to, below(url, from)?))
-        };
         self.all()
-            .find_map(through)
+            .find_map(|mirror| mirror.apply(url, root))
             .unwrap_or_else(|| url.to_owned())
+    }
+
+    /// The HTTP(S) address that a rule gives to `url`, which has another scheme.
+    pub fn web_address(&self, url: &str, root: &str) -> Option<String> {
+        let rules = self.for_lock_only.iter().chain(self.all());
+        rules
+            .filter_map(|mirror| mirror.apply(url, root))
+            .find(|address| split_url(address).is_some())
     }
 
     /// The mirrors that `url` may have been downloaded through. The command line's decide alone, so
@@ -173,14 +227,8 @@ fn from_file(path: &Path) -> Result<Vec<Mirror>> {
             let value = values
                 .get(&format!("{id}.{name}"))
                 .with_context(|| format!("{} lacks `{id}.{name}`", path.display()))?;
-            let is_address = |text: &str| text == EVERY_REPOSITORY || url::Url::parse(text).is_ok();
             ensure!(
-                value
-                    .trim()
-                    .trim_end_matches(';')
-                    .split(';')
-                    .map(str::trim)
-                    .all(is_address),
+                are_addresses(value),
                 "{}: `{id}.{name}` is not an address\nhint: write it without quotes",
                 path.display()
             );
@@ -195,8 +243,73 @@ fn from_file(path: &Path) -> Result<Vec<Mirror>> {
             "{}: `{id}.type` must be tree or maven",
             path.display()
         );
-        let origins = from.split(';').filter(|from| !from.trim().is_empty());
-        mirrors.extend(origins.map(|from| Mirror::new(from, to, kind == "maven")));
+        mirrors.extend(Mirror::of_each(from, to, kind == "maven"));
     }
     Ok(mirrors)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mirrors(given: &[&str], configured: &str) -> Mirrors {
+        Mirrors {
+            given: given.iter().map(|rule| rule.parse().unwrap()).collect(),
+            configured: Mirror::of_rule(configured).unwrap(),
+            ..Mirrors::default()
+        }
+    }
+
+    #[test]
+    fn the_first_rule_for_a_whole_folder_applies() {
+        let mirrors = mirrors(
+            &["https://a.example/m/=https://ci:a=b/c@repo.example/a"],
+            "https://repo.example/all=*",
+        );
+        let forward = |root: &str| mirrors.forward(&format!("{root}/x.jar"), root);
+        assert_eq!(
+            forward("https://a.example/m"),
+            "https://repo.example/a/x.jar"
+        );
+        assert_eq!(
+            forward("https://a.example/m2"),
+            "https://repo.example/all/x.jar"
+        );
+        assert_eq!(mirrors.logins()[0].password, "a=b/c");
+        assert_eq!(
+            mirrors.to_properties()[0],
+            "mirror0.from=https://a.example/m\nmirror0.to=https://repo.example/a\nmirror0.type=tree\n"
+        );
+    }
+
+    #[test]
+    fn the_closest_mirror_served_a_file() {
+        let mirrors = mirrors(
+            &["https://a.example=https://repo.example"],
+            "tree:https://repo.example/b=https://b.example;https://c.example",
+        );
+        let origins = |url| -> Vec<&str> {
+            let serving = mirrors.serving(url);
+            serving.iter().map(|mirror| mirror.from.as_str()).collect()
+        };
+        assert_eq!(origins("https://repo.example/bb/x"), ["https://a.example"]);
+        assert_eq!(
+            origins("https://repo.example/b/x"),
+            ["https://b.example", "https://c.example"]
+        );
+    }
+
+    #[test]
+    fn a_malformed_rule_is_shown_without_its_password() {
+        for rule in [
+            "ci:p4ss@repo.example",
+            "https:/ci:p4ss@repo.example",
+            "https://ci:1 p4ss@repo.example",
+            "https://a.example=htps://p4ss@repo.example",
+            "https://ci:p4ss",
+        ] {
+            let message = rule.parse::<Mirror>().err().unwrap().to_string();
+            assert!(!message.contains("p4ss"), "{message}");
+        }
+    }
 }

@@ -3,9 +3,11 @@
 use anyhow::{Context, Result};
 use url::Url;
 
-use crate::util::{java_options, secrets, ui};
+use super::login::split_login;
+use crate::util::{java_options, ui};
 
 const SCHEMES: [&str; 2] = ["http", "https"];
+const SOCKS_PORT: u16 = 1080;
 
 fn variable(name: &str) -> Option<String> {
     let names = [name.to_owned(), name.to_uppercase()];
@@ -15,34 +17,58 @@ fn variable(name: &str) -> Option<String> {
         .find(|value| !value.is_empty())
 }
 
-/// JVM options that say what `http_proxy`, `https_proxy` and `no_proxy` say.
+/// The variable that names the proxy for `scheme`, and its value.
+fn proxy_variable(scheme: &str) -> Option<(String, String)> {
+    let mut names = [format!("{scheme}_proxy"), "all_proxy".to_owned()].into_iter();
+    let (name, value) = names.find_map(|name| variable(&name).map(|value| (name, value)))?;
+    let prefix = if value.contains("://") { "" } else { "http://" };
+    Some((name, format!("{prefix}{value}")))
+}
+
+/// The JVM's options for reaching `scheme` through `proxy`. It has one SOCKS proxy for all schemes.
+fn options_for(scheme: &str, proxy: &Url) -> Option<Vec<String>> {
+    let host = proxy.host_str()?;
+    let version = match proxy.scheme() {
+        "socks4" | "socks4a" => 4,
+        "socks" | "socks5" | "socks5h" => 5,
+        _ => {
+            let port = proxy.port_or_known_default()?;
+            return Some(vec![
+                format!("-D{scheme}.proxyHost={host}"),
+                format!("-D{scheme}.proxyPort={port}"),
+            ]);
+        }
+    };
+    Some(vec![
+        format!("-DsocksProxyHost={host}"),
+        format!("-DsocksProxyPort={}", proxy.port().unwrap_or(SOCKS_PORT)),
+        format!("-DsocksProxyVersion={version}"),
+    ])
+}
+
+/// JVM options that say what `http_proxy`, `https_proxy`, `all_proxy` and `no_proxy` say.
 pub fn java_options() -> Vec<String> {
     let mut options = Vec::new();
     for scheme in SCHEMES {
-        let name = format!("{scheme}_proxy");
-        let Some(value) = variable(&name) else {
+        let Some((name, value)) = proxy_variable(scheme) else {
             continue;
         };
-        let value = if value.contains("://") {
-            value
-        } else {
-            format!("http://{value}")
-        };
-        let Ok(url) = Url::parse(&value) else {
-            continue;
-        };
-        if let Some(password) = url.password() {
-            secrets::register(password);
+        let (address, _) = split_login(&value);
+        if address != value {
             ui::warn(format!(
                 "{name} holds a login, which is not passed to the build because Mill cannot log in to a proxy\n\
                  hint: point it at a local proxy that logs in for you, or use a mirror"
             ));
         }
-        if let (Some(host), Some(port)) = (url.host_str(), url.port_or_known_default()) {
-            options.extend([
-                format!("-D{scheme}.proxyHost={host}"),
-                format!("-D{scheme}.proxyPort={port}"),
-            ]);
+        match Url::parse(&address)
+            .ok()
+            .and_then(|url| options_for(scheme, &url))
+        {
+            Some(more) if options.ends_with(&more) => {}
+            Some(more) => options.extend(more),
+            None => ui::warn(format!(
+                "{name} is not passed to the build, because it is not the address of an HTTP or SOCKS proxy"
+            )),
         }
     }
     if let Some(hosts) = variable("no_proxy").filter(|_| !options.is_empty()) {
@@ -54,6 +80,9 @@ pub fn java_options() -> Vec<String> {
             .map(|host| format!("{host}|*.{host}"))
             .collect();
         options.push(format!("-Dhttp.nonProxyHosts={}", patterns.join("|")));
+        if options.iter().any(|option| option.starts_with("-Dsocks")) {
+            options.push(format!("-DsocksNonProxyHosts={}", patterns.join("|")));
+        }
     }
     options
 }
@@ -62,9 +91,17 @@ pub fn java_options() -> Vec<String> {
 /// are no such options this is empty, and reqwest reads the variables by itself.
 pub(super) fn for_client() -> Result<Vec<reqwest::Proxy>> {
     let property = |scheme: &str, name: &str| java_options::property(&format!("{scheme}.{name}"));
-    if SCHEMES
-        .iter()
-        .all(|scheme| property(scheme, "proxyHost").is_none())
+    let socks = java_options::property("socksProxyHost").map(|host| {
+        let port = java_options::property("socksProxyPort").unwrap_or(SOCKS_PORT.to_string());
+        match java_options::property("socksProxyVersion").as_deref() {
+            Some("4") => format!("socks4://{host}:{port}"),
+            _ => format!("socks5h://{host}:{port}"),
+        }
+    });
+    if socks.is_none()
+        && SCHEMES
+            .iter()
+            .all(|scheme| property(scheme, "proxyHost").is_none())
     {
         return Ok(Vec::new());
     }
@@ -76,7 +113,10 @@ pub(super) fn for_client() -> Result<Vec<reqwest::Proxy>> {
     for (scheme, default_port) in SCHEMES.into_iter().zip(["80", "443"]) {
         let port = property(scheme, "proxyPort").unwrap_or_else(|| default_port.to_owned());
         let address = property(scheme, "proxyHost").map(|host| format!("http://{host}:{port}"));
-        let Some(address) = address.or_else(|| variable(&format!("{scheme}_proxy"))) else {
+        let Some(address) = address
+            .or(socks.clone())
+            .or_else(|| Some(proxy_variable(scheme)?.1))
+        else {
             continue;
         };
         let proxy = if scheme == "http" {

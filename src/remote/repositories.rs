@@ -1,6 +1,9 @@
 //! The value of `COURSIER_REPOSITORIES`.
 
-use super::credentials::split_login;
+use super::config_json::ConfigJson;
+use super::login::{Login, split_login};
+use super::tokens::Tokens;
+use crate::util::secrets;
 
 #[derive(Clone, Default)]
 pub struct Repositories(pub Vec<String>);
@@ -14,6 +17,11 @@ impl Repositories {
         Some(Self::parse(&value))
     }
 
+    /// The default repositories of Coursier's `config.json`.
+    pub fn from_config() -> Self {
+        Self(ConfigJson::of_user().repositories())
+    }
+
     fn parse(value: &str) -> Self {
         let value = value.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         // Coursier splits on blanks if there are any, because an Ivy pattern may hold a `|`.
@@ -25,13 +33,36 @@ impl Repositories {
         } else {
             value.split('|').collect()
         };
-        Self(
-            entries
-                .into_iter()
-                .filter(|entry| !entry.is_empty())
-                .map(str::to_owned)
-                .collect(),
-        )
+        let mut joined: Vec<String> = Vec::new();
+        let mut entries = entries.into_iter().filter(|entry| !entry.is_empty());
+        while let Some(entry) = entries.next() {
+            let mut entry = entry.to_owned();
+            // A separator within a password must not make entries of its halves, to be recorded.
+            let mut ahead = entries
+                .clone()
+                .take_while(|next| !next.contains("://") && !is_local(next));
+            if secrets::may_end_within_login(&entry)
+                && let Some(last) = ahead.position(|next| next.contains('@'))
+            {
+                let separator = if value.contains(char::is_whitespace) {
+                    "%20"
+                } else {
+                    "%7C"
+                };
+                for next in entries.by_ref().take(last + 1) {
+                    entry = format!("{entry}{separator}{next}");
+                }
+            }
+            joined.push(entry);
+        }
+        Self(joined)
+    }
+
+    pub(super) fn logins(&self) -> Vec<Login> {
+        self.0
+            .iter()
+            .filter_map(|entry| split_login(entry).1)
+            .collect()
     }
 
     /// The value for the variable. `nix/hooks/ivy-gather.sh` joins the entries in the same way.
@@ -44,12 +75,14 @@ impl Repositories {
             })
     }
 
-    /// The entries that mean the same on another machine, without user or password.
+    /// The entries that mean the same on another machine, without user, password or token.
     pub fn portable(&self) -> Vec<String> {
+        // `Access::load` reports a malformed list before anything is written.
+        let tokens = Tokens::from_env().unwrap_or_default();
         self.0
             .iter()
             .filter(|entry| !is_local(entry))
-            .map(|entry| split_login(entry).0)
+            .map(|entry| tokens.conceal(&split_login(entry).0))
             .collect()
     }
 
@@ -94,6 +127,24 @@ mod tests {
             ["ivy2Local", "https://repo.example/m", "central"]
         );
         assert_eq!(all.local(), ["file:///home/me/r"]);
+    }
+
+    #[test]
+    fn no_spelling_of_a_password_is_portable() {
+        for password in [
+            "/x", "12/x", "a@b/x", "a@b", "a|b|c", "12|x", "a@b|c", "a b", "a#b?c", "a:b", "$ABC",
+            "a]b",
+        ] {
+            for (scheme, user) in [("http", "ci"), ("HTTPS", "a.b"), ("ivy:s3", "a@b.example")] {
+                let value = format!("{scheme}://{user}:{password}@repo.example:1/m");
+                let expected = format!("{scheme}://repo.example:1/m");
+                assert_eq!(
+                    Repositories::parse(&value).portable(),
+                    [expected],
+                    "{value}"
+                );
+            }
+        }
     }
 
     #[test]

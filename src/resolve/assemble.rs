@@ -8,13 +8,15 @@ use rayon::prelude::*;
 
 use super::Located;
 use crate::cache::coordinates::Coordinates;
-use crate::cache::path::CachePath;
-use crate::cache::scan::{self, Scanned};
+use crate::cache::descriptor::module_folder;
+use crate::cache::path::{Address, CachePath};
+use crate::cache::scan::{Finding, Scanned};
 use crate::fetch::launcher;
 use crate::lock::{Content, Download, Entry, Lock, Repository};
 use crate::remote::Access;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::remote::repositories::Repositories;
+use crate::remote::tokens;
 use crate::util::ui;
 
 /// `previous` settles which original a mirrored file stands for, where the mirrors do not.
@@ -25,13 +27,15 @@ pub fn assemble(
     listed: &Repositories,
     previous: &Lock,
 ) -> Result<Located> {
+    let entries = listed.portable();
     let listed: Vec<CachePath> = listed
         .addresses()
         .iter()
         .filter_map(|url| CachePath::of_url(url).ok())
         .collect();
     let mut located = Located::default();
-    let mut repositories: BTreeMap<CachePath, Arc<Repository>> = BTreeMap::new();
+    let mut repositories: BTreeMap<CachePath, Option<Arc<Repository>>> = BTreeMap::new();
+    let mut unreachable = Vec::new();
     let previous_roots: BTreeSet<&str> = previous
         .files
         .values()
@@ -39,7 +43,7 @@ pub fn assemble(
         .collect();
     let place = |file: Scanned| -> Result<_> {
         let physical = &file.payload.path;
-        let is_listed = listed.contains(&file.root.with_user(None));
+        let is_listed = listed.contains(&concealed(&file.root, access)?.with_user(None));
         let original = if is_listed {
             None
         } else {
@@ -59,23 +63,35 @@ pub fn assemble(
                 )
             }
         };
-        let content = match file.content {
-            scan::Content::Bytes(hash) => Content::Download {
-                url: path.address()?,
-                hash,
-            },
-            scan::Content::Listing(listing) => Content::Listing(listing),
+        let (path, root) = (concealed(&path, access)?, concealed(&root, access)?);
+        // A token with a `/` in it may span the end of the root.
+        let root = if path.below(&root).is_some() {
+            root
+        } else {
+            path.prefix(2)
         };
-        Ok((path, root, content, file.payload.file))
+        let url = path.is_web().then(|| path.address()).transpose()?;
+        Ok((path, root, url, file))
     };
     for placed in scanned.into_par_iter().map(place).collect::<Vec<_>>() {
-        let (path, root, content, file) = placed?;
-        let repository = match repositories.get(&root) {
-            Some(repository) => repository.clone(),
-            None => repositories
-                .entry(root.clone())
-                .or_insert(Repository::at(root)?)
-                .clone(),
+        let (path, mut root, url, file) = placed?;
+        if !root.is_web() {
+            root = reachable_root(&path, root, access, previous);
+        }
+        if !repositories.contains_key(&root) {
+            repositories.insert(root.clone(), repository_at(&root, access, previous)?);
+        }
+        let Some(repository) = repositories[&root].clone() else {
+            unreachable.push(path.url()?);
+            continue;
+        };
+        let url = match url {
+            Some(url) => url,
+            None => repository.url.join(&path.url()?[root.url()?.len() + 1..]),
+        };
+        let content = match file.finding {
+            Finding::Bytes(hash) => Content::Download { url, hash },
+            Finding::Listing(listing) => Content::Listing(listing),
         };
         located.lock.insert(
             path.clone(),
@@ -84,10 +100,18 @@ pub fn assemble(
                 content,
             },
         )?;
-        located.files.insert(path, file);
+        located.files.insert(path, file.payload.file);
+    }
+    if !unreachable.is_empty() {
+        ui::warn(format!(
+            "these files are not locked, because Nix fetches over HTTP(S):{}\n\
+             hint: give their repository such an address with `--mirror FROM=https://...`; see docs/repositories.md",
+            ui::list(unreachable)
+        ));
     }
     for repository in repositories
         .values()
+        .flatten()
         .filter(|repository| repository.cache_dir.user().is_some())
     {
         ui::warn(format!(
@@ -96,14 +120,102 @@ pub fn assemble(
             repository.url
         ));
     }
+    warn_about_tokens(&located.lock, &entries);
     warn_about_fragile_files(&located.lock);
     Ok(located)
+}
+
+/// `path` with a placeholder for each token in it.
+fn concealed(path: &CachePath, access: &Access) -> Result<CachePath> {
+    let url = path.url()?;
+    let concealed = access.tokens.conceal(&url);
+    if concealed == url {
+        return Ok(path.clone());
+    }
+    Ok(CachePath::of_url(&concealed)?.with_user(path.user().as_deref()))
+}
+
+/// The root of a file of another scheme. A rule may start below the root that the scan chose, if no
+/// descriptor claims the file, and then the file's folder serves.
+fn reachable_root(
+    path: &CachePath,
+    root: CachePath,
+    access: &Access,
+    previous: &Lock,
+) -> CachePath {
+    let has_address =
+        |root: &CachePath| matches!(repository_at(root, access, previous), Ok(Some(_)));
+    let folder = path.prefix(path.depth() - 1);
+    if !has_address(&root) && has_address(&folder) {
+        folder
+    } else {
+        root
+    }
+}
+
+/// `None` if the root has a scheme that Nix cannot fetch, and neither a rule nor the old lock gives it
+/// an HTTP(S) address.
+fn repository_at(
+    root: &CachePath,
+    access: &Access,
+    previous: &Lock,
+) -> Result<Option<Arc<Repository>>> {
+    if root.is_web() {
+        return Repository::at(root.clone()).map(Some);
+    }
+    let url = root.url()?;
+    if let Some(address) = access.mirrors.web_address(&url, &url) {
+        return Ok(Some(Arc::new(Repository {
+            url: Address::new(&access.tokens.conceal(&address))?,
+            cache_dir: root.clone(),
+        })));
+    }
+    let locked = previous.files.range(root.clone()..);
+    let mut locked = locked
+        .take_while(|(path, _)| path.as_str().starts_with(root.as_str()))
+        .map(|(_, entry)| &entry.repository);
+    Ok(locked
+        .find(|repository| repository.cache_dir == *root)
+        .cloned())
+}
+
+/// `entries` are those of `COURSIER_REPOSITORIES`, which are recorded even if they served nothing.
+fn warn_about_tokens(lock: &Lock, entries: &[String]) {
+    let roots: BTreeSet<&str> = lock
+        .downloads()
+        .map(|file| file.repository.url.as_str())
+        .chain(entries.iter().map(String::as_str))
+        .collect();
+    let in_roots = roots
+        .into_iter()
+        .filter_map(|url| Some((url, tokens::suspect_in_root(url)?)));
+    let in_files = lock.downloads().map(|file| file.url.as_str());
+    let in_files = in_files.filter_map(|url| Some((url, tokens::suspect_in_query(url)?)));
+    let mut places = BTreeMap::new();
+    for (url, token) in in_roots.chain(in_files) {
+        places
+            .entry(token)
+            .or_insert_with(|| format!("{}****", url.split(token).next().unwrap_or_default()));
+    }
+    if !places.is_empty() {
+        ui::warn(format!(
+            "the lock holds what looks like a token, in:{}\n\
+             hint: if it is a secret, put it in a variable, set {}=VARIABLE@HOST, and lock again with --force before you commit",
+            ui::list(places.into_values().collect::<BTreeSet<_>>()),
+            tokens::VARIABLE
+        ));
+    }
 }
 
 /// The user in a cache path, if the build itself names it and so will look there offline as well.
 fn builds_own_user(path: &CachePath, access: &Access) -> Option<String> {
     let user = path.user().filter(|user| !user.contains(':'))?;
-    (access.credentials.cache_user(&path.url().ok()?) != Some(&user)).then_some(user)
+    let url = path.url().ok()?;
+    let configured = access
+        .credentials
+        .cache_users(&url)
+        .any(|known| known == user);
+    (!configured).then_some(user)
 }
 
 /// The path that a file would have without the mirror that it came through, if it came through one.
@@ -158,11 +270,11 @@ fn warn_about_fragile_files(lock: &Lock) {
             .filter(|file| Coordinates::is_descriptor(file.path.name()))
     };
     let modules: BTreeSet<_> = descriptors().filter_map(|file| module(&file)).collect();
-    let directories: BTreeSet<&str> = descriptors().map(|file| file.path.directory()).collect();
+    let directories: BTreeSet<&str> = descriptors().map(|file| module_folder(file.path)).collect();
     let direct: Vec<String> = lock
         .downloads()
         .filter(|file| {
-            file.path.name().ends_with(".jar") && !directories.contains(file.path.directory())
+            file.path.name().ends_with(".jar") && !directories.contains(module_folder(file.path))
         })
         .filter(|file| {
             !module(file)

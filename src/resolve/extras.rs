@@ -159,7 +159,7 @@ impl Resolver<'_> {
         };
         self.shelve(self.shelf.put(&file, hash, false));
         let content = Content::Download {
-            url: path.address()?,
+            url: repository.url.join(relative),
             hash,
         };
         Ok(Some(Extra {

@@ -98,7 +98,7 @@ impl<'a> Resolver<'a> {
             "the build downloaded nothing through Coursier\nhint: check that it honours COURSIER_CACHE"
         );
         for file in &scanned {
-            if let scan::Content::Bytes(hash) = file.content {
+            if let scan::Finding::Bytes(hash) = file.finding {
                 self.shelve(self.shelf.put(
                     &file.payload.file,
                     hash,

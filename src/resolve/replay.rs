@@ -15,6 +15,7 @@ use crate::fetch::{Goal, Job, network};
 use crate::lock::{Download, Lock};
 use crate::project::Tool;
 use crate::remote::repositories::Repositories;
+use crate::remote::tokens;
 use crate::util::{files, ui};
 
 pub struct Replay<'a> {
@@ -46,6 +47,11 @@ impl Replay<'_> {
         )?;
         if self.keep_workdir {
             workspace.keep();
+        }
+        for path in self.lock.files.keys() {
+            for (variable, placeholder) in tokens::placeholders(path.as_str()) {
+                workspace.set(&variable, placeholder);
+            }
         }
         let cache = workspace.cache();
         export::lay_out(self.lock, &cache, locate)?;

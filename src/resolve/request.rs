@@ -43,7 +43,7 @@ impl Request {
             .map(String::as_str)
             .collect();
         ensure!(
-            !words.iter().any(|word| secrets::occur_in(word)),
+            !secrets::occur_in_words(&words),
             "a task or command holds a password, and would be recorded in the lock\n\
              hint: pass the password in COURSIER_CREDENTIALS or another variable"
         );
@@ -56,6 +56,8 @@ impl Request {
         Ok(Self {
             inputs: project.fingerprints(&scope)?,
             repositories: Repositories::from_env()
+                // One person's defaults start a lock, and do not make a shared one stale.
+                .or_else(|| (*recorded == nothing).then(Repositories::from_config))
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
             bundle: flags.bundle.choice().unwrap_or(recorded.bundle.is_some()),
             project,

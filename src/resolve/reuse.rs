@@ -57,6 +57,7 @@ impl Resolver<'_> {
                 .access
                 .mirrors
                 .forward(&path.url().ok()?, entry.repository.url.as_str());
+            let url = self.client.access.tokens.fill(&url).ok()?;
             let user = path.user();
             let user = user
                 .as_deref()

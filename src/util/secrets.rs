@@ -7,8 +7,25 @@ use regex_lite::Regex;
 
 static KNOWN: RwLock<Vec<String>> = RwLock::new(Vec::new());
 
-static IN_PROPERTY: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?i)(-D[\w.-]*(?:password|token|secret)=)\S+").expect("a valid pattern")
+/// Settings whose name says that they hold a secret, which is the first group of each pattern.
+static SETTINGS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
+    [
+        r"(?i)-D[\w.-]*(?:password|token|secret)=(\S+)",
+        r#"(?i)(?:coursier[_.]credentials=|--credentials[= ]+)["'\s]*[\w.${}-]+(?:\(.*?\))?\\? +[^\s:]+:(\S+)"#,
+        r"(?:\b[A-Z_]*PASSWORD=|--[a-z-]*password[= ])([^\s-]\S*)",
+        // Builds that insist on such a variable are often given a short dummy.
+        r"\b[A-Z_]*(?:TOKEN|SECRET)=(\S{16,})",
+        r"(?i)\b(?:authorization: *(?:basic|bearer) |(?:private|deploy|job)-token:) *(\S+)",
+        // A login in an address, as Coursier spells it in a path of its cache.
+        r"\bhttps?/[^/\s]*?%3A([^/\s]*)%40",
+    ]
+    .map(|pattern| Regex::new(pattern).expect("a valid pattern"))
+});
+
+/// What a shell replaces: a variable, or the output of a command. Quotes and an operator may follow.
+static REFERENCE: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"^["']*(?:\$\(|`|\$(?:\{\w+(?::?\?[^}]*)?\}|(\w+))["']*(?:$|[;&|)]))"#)
+        .expect("a valid pattern")
 });
 
 /// Shorter passwords occur in ordinary text, where hiding them would show what they are.
@@ -33,43 +50,132 @@ pub fn redact(text: &str) -> String {
         let secret = text[login.clone()]
             .find(':')
             .map_or(login.start, |colon| login.start + colon + 1);
-        text.replace_range(secret..login.end, "****");
+        hide(&mut text, secret..login.end);
     }
-    IN_PROPERTY.replace_all(&text, "${1}****").into_owned()
+    for pattern in SETTINGS.iter() {
+        let secrets: Vec<Range<usize>> = pattern
+            .captures_iter(&text)
+            .filter_map(|found| Some(found.get(1)?.range()))
+            .collect();
+        for secret in secrets.into_iter().rev() {
+            hide(&mut text, secret);
+        }
+    }
+    text
 }
 
-/// Where the `user[:password]` of each HTTP(S) address in `text` is. People leave an `@` in the user
-/// and a `/` in the password unescaped.
+fn hide(text: &mut String, secret: Range<usize>) {
+    // `$ecret` is a password, unless there is such a variable.
+    let is_variable = |name: &str| {
+        !name.contains(char::is_lowercase)
+            || std::env::var_os(name).is_some()
+            || text.contains(&format!("{name}="))
+    };
+    let reference = REFERENCE.captures(&text[secret.clone()]);
+    if !reference.is_some_and(|found| found.get(1).is_none_or(|name| is_variable(name.as_str()))) {
+        text.replace_range(secret, "****");
+    }
+}
+
+/// Hides whatever may be a password in text that was meant to hold addresses, and does not parse.
+pub fn redact_malformed(text: &str) -> String {
+    let end = text.rfind('@').unwrap_or(text.len());
+    let first_colon = text[..end].find(':').map_or(0, |colon| colon + 1);
+    let start = if text[first_colon..].starts_with("//") {
+        first_colon + 2
+    } else {
+        0
+    };
+    let colon = text[start..end].find(':').map(|colon| start + colon + 1);
+    match colon {
+        Some(colon) if end < text.len() || has_bad_port(&text[start..]) => {
+            format!("{}****{}", &text[..colon], &text[end..])
+        }
+        None if end < text.len() => format!("{}****{}", &text[..start], &text[end..]),
+        _ => text.to_owned(),
+    }
+}
+
+/// Where the `user[:password]` of each address in `text` is. People leave an `@` in the user, and an
+/// `@`, a `/` or a `|` in the password unescaped.
 pub fn logins(text: &str) -> Vec<Range<usize>> {
     let mut found: Vec<Range<usize>> = Vec::new();
     for (at, _) in text.match_indices("://") {
         let start = at + "://".len();
-        let web = text[..at].ends_with("http") || text[..at].ends_with("https");
-        if !web || found.last().is_some_and(|last| start <= last.end) {
+        if found.last().is_some_and(|last| start <= last.end) {
             continue;
         }
-        let address = text[start..]
-            .split(|c: char| c.is_whitespace() || c == '|')
+        let word = text[start..]
+            .split(char::is_whitespace)
             .next()
             .unwrap_or_default();
-        let authority = address.split('/').next().unwrap_or_default();
-        let after_host = authority
-            .rsplit(['@', ']'])
-            .next()
-            .and_then(|host| host.split_once(':'));
-        let not_a_port =
-            after_host.is_some_and(|(_, port)| !port.bytes().all(|byte| byte.is_ascii_digit()));
-        let after_slash = address[authority.len()..]
-            .find('@')
-            .filter(|_| not_a_port)
-            .map(|at| authority.len() + at);
-        found.extend(
-            after_slash
-                .or(authority.rfind('@'))
-                .map(|end| start..start + end),
-        );
+        // The word may go on to another address.
+        let word = word.split("://").next().unwrap_or_default();
+        let address = match word.split_once('|') {
+            Some((first, _)) if !has_bad_port(first) => first,
+            _ => word,
+        };
+        let scheme = text[..at].rsplit(|c: char| !c.is_ascii_alphabetic()).next();
+        let web = scheme
+            .is_some_and(|scheme| matches!(scheme.to_ascii_lowercase().as_str(), "http" | "https"));
+        // Other schemes have users that are no secret, such as `git`.
+        let end = end_of_login(address).filter(|&end| web || address[..end].contains(':'));
+        found.extend(end.map(|end| start..start + end));
     }
     found
+}
+
+/// The `@` before the host, in an address without its scheme. Where the text can be read in two ways,
+/// the one that hides more is taken.
+fn end_of_login(address: &str) -> Option<usize> {
+    let authority = address.split('/').next().unwrap_or_default();
+    let plain = authority.rfind('@');
+    if !authority.contains(':') || authority.starts_with('[') {
+        return plain;
+    }
+    let later = || {
+        let signs = address.match_indices('@').map(|(at, _)| at);
+        signs.filter(|&at| at > authority.len())
+    };
+    let doubtful = has_bad_port(address) || plain.is_none() && !starts_with_host(address);
+    later()
+        .rfind(|at| starts_with_host(&address[at + 1..]))
+        .or_else(|| later().next().filter(|_| doubtful))
+        .or(plain)
+}
+
+/// Whether `text` starts with what can hardly be anything but a host.
+fn starts_with_host(text: &str) -> bool {
+    let host = text.split(['/', ':']).next().unwrap_or_default();
+    let is_domain = host.rsplit_once('.').is_some_and(|(_, last)| {
+        !last.is_empty() && last.bytes().all(|byte| byte.is_ascii_alphabetic())
+    });
+    is_domain || host == "localhost" || host.parse::<std::net::Ipv4Addr>().is_ok()
+}
+
+/// Whether the authority of an address without its scheme ends in a `:` and something that is no port.
+fn has_bad_port(address: &str) -> bool {
+    let authority = address.split('/').next().unwrap_or_default();
+    let host = authority.rsplit('@').next().unwrap_or_default();
+    let host = host
+        .strip_prefix('[')
+        .map_or(host, |rest| rest.rsplit(']').next().unwrap_or_default());
+    host.split_once(':')
+        .is_some_and(|(_, port)| port.parse::<u16>().is_err())
+}
+
+/// Whether an address may stop after `user:` and before the `@` that should follow.
+pub fn may_end_within_login(address: &str) -> bool {
+    let rest = address.split_once("://").map_or("", |(_, rest)| rest);
+    rest.split('/')
+        .next()
+        .is_some_and(|authority| authority.contains(':'))
+}
+
+/// Whether the words of a command hold a secret, alone or as a flag and its value.
+pub fn occur_in_words(words: &[&str]) -> bool {
+    let after_flag = |pair: &[&str]| pair[0].starts_with('-') && occur_in(&pair.join(" "));
+    words.iter().any(|word| occur_in(word)) || words.windows(2).any(after_flag)
 }
 
 pub fn occur_in(text: &str) -> bool {
@@ -94,5 +200,46 @@ mod tests {
         assert!(!occur_in(
             "http://repo.example:8081/a@b http://[::1]/a@b ssh://git@repo.example"
         ));
+    }
+
+    #[test]
+    fn a_command_may_refer_to_a_password_and_not_hold_it() {
+        for command in [
+            &["env", "COURSIER_CREDENTIALS=repo.example(a realm) ci:VALUE"][..],
+            &[
+                "sh",
+                "-c",
+                "COURSIER_CREDENTIALS=\"repo.example ci:VALUE\" mill",
+            ],
+            &["cs", "--credentials", "repo.example ci:VALUE"],
+            &["cs", "--credentials=repo.example ci:VALUE"],
+            &["-Dcoursier.credentials=repo.example ci:VALUE"],
+            &["sh", "-c", "mill -Drepo.token=\"VALUE\"; true"],
+            &["env", "NEXUS_PASSWORD=VALUE"],
+            &["tool", "--password", "VALUE"],
+            &["curl", "-H", "Authorization: Bearer VALUE"],
+            &["HTTP://ci:VALUE@repo.example/m"],
+            &["s3://key:VALUE@bucket/m"],
+            &["cache/https/ci%3AVALUE%40repo.example/m"],
+        ] {
+            let holds = |value: &str| {
+                let words: Vec<String> = command
+                    .iter()
+                    .map(|word| word.replace("VALUE", value))
+                    .collect();
+                occur_in_words(&words.iter().map(String::as_str).collect::<Vec<_>>())
+            };
+            for password in ["x", "$ecret", "a$B", "$A!b", "${A:-x}"] {
+                assert!(holds(password), "{command:?} {password}");
+            }
+            for reference in ["$PASS", "${pass}", "${PASS:?}", "$(pass)"] {
+                assert!(!holds(reference), "{command:?} {reference}");
+            }
+        }
+        assert!(!occur_in_words(&[
+            "sh",
+            "-c",
+            "COURSIER_CREDENTIALS=/a/b sbt test:compile"
+        ]));
     }
 }

@@ -4,6 +4,8 @@ use std::os::unix::fs::symlink;
 
 use crate::{Sandbox, pom};
 
+mod sloppy;
+
 const MAVEN: &str = "cache/https/repo.example/maven2";
 const CODEGEN: &str = "codegen --cache cache";
 

@@ -1,7 +1,8 @@
-"""A company's certificate authority, and its proxy."""
+"""A company's certificate authority, and its proxies."""
 
 import select
 import socket
+import socketserver
 import ssl
 import subprocess
 
@@ -29,19 +30,23 @@ class Authority:
         self.tls.load_cert_chain(folder / "server.pem", folder / "server.key")
 
 
+def relay(near, address):
+    with socket.create_connection(address) as far:
+        for _ in range(100_000):
+            ready = select.select([near, far], [], [], 30)[0]
+            if not ready or not (data := ready[0].recv(65536)):
+                break
+            (far if ready[0] is near else near).sendall(data)
+
+
 class Tunnel(Handler):
     def do_CONNECT(self):
         if self.path != self.server.allowed:
             return self.answer(403)
         self.server.requests.append(self.path)
-        with socket.create_connection(self.server.far) as far:
-            self.send_response(200)
-            self.end_headers()
-            for _ in range(100_000):
-                ready = select.select([self.connection, far], [], [], 30)[0]
-                if not ready or not (data := ready[0].recv(65536)):
-                    break
-                (far if ready[0] is self.connection else self.connection).sendall(data)
+        self.send_response(200)
+        self.end_headers()
+        relay(self.connection, self.server.far)
         self.close_connection = True
 
     def do_GET(self):
@@ -51,7 +56,30 @@ class Tunnel(Handler):
 class Proxy(Server):
     """Tunnels to one loopback repository, and nowhere else. No other way leads to `url`."""
 
+    handler = Tunnel
+
     def __init__(self, repository):
         self.far, self.allowed = repository.server_address, f"repo.example:{repository.server_port}"
         self.url = repository.url.replace("127.0.0.1", "repo.example")
-        super().__init__(Tunnel)
+        super().__init__(self.handler)
+
+
+class SocksTunnel(socketserver.StreamRequestHandler):
+    timeout = 60
+
+    def handle(self):
+        version, methods = self.rfile.read(2)
+        if version != 5:
+            return
+        self.rfile.read(methods)
+        self.wfile.write(b"\5\0")
+        by_name = self.rfile.read(4)[3] == 3
+        host = self.rfile.read(self.rfile.read(1)[0]).decode() if by_name else None
+        if not host or f"{host}:{int.from_bytes(self.rfile.read(2), 'big')}" != self.server.allowed:
+            return
+        self.wfile.write(b"\5\0\0\1" + bytes(6))
+        relay(self.connection, self.server.far)
+
+
+class SocksProxy(Proxy):
+    handler = SocksTunnel

@@ -79,6 +79,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
         path = urllib.parse.unquote(self.path).removeprefix(repository.base).lstrip("/")
         login = self.headers["Authorization"]
         repository.requests.append((path, login))
+        repository.headers.append(self.headers)
         if repository.faults.get(path):
             repository.faults[path].pop(0)(self)
         elif repository.login and login != "Basic " + base64.b64encode(repository.login.encode()).decode():
@@ -87,7 +88,7 @@ class Handler(http.server.BaseHTTPRequestHandler):
             repository.served.append(path)
             self.answer(200, repository.files[path])
         else:
-            self.answer(404)
+            self.answer(repository.absent)
 
     do_HEAD = do_GET
 
@@ -95,7 +96,9 @@ class Handler(http.server.BaseHTTPRequestHandler):
 class Repository(Server):
     def __init__(self, base="/maven", login=None, tls=None):
         self.base, self.login = base, login
-        self.files, self.served = {}, []
+        self.files, self.served, self.headers = {}, [], []
+        # The status for a file that is not there.
+        self.absent = 404
         # For a path, the answers to give before the real one.
         self.faults = {}
         super().__init__(Handler, tls)

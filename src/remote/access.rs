@@ -1,0 +1,45 @@
+//! Everything that the user has set up to reach their repositories.
+
+use anyhow::Result;
+
+use super::config_json::ConfigJson;
+use super::credentials::Credentials;
+use super::headers::Headers;
+use super::mirrors::{Mirror, Mirrors};
+use super::repositories::Repositories;
+use super::tokens::Tokens;
+use super::{coursier_credentials, netrc, sbt_credentials};
+
+#[derive(Default)]
+pub struct Access {
+    pub mirrors: Mirrors,
+    pub credentials: Credentials,
+    pub tokens: Tokens,
+    pub(super) headers: Headers,
+}
+
+impl Access {
+    /// `mirrors` come before those of Coursier's files.
+    pub fn load(mirrors: &[Mirror]) -> Result<Self> {
+        let tokens = Tokens::from_env()?;
+        let config = ConfigJson::of_user();
+        let mirrors = Mirrors::load(mirrors, config.mirrors())?;
+        let credentials = Credentials {
+            inline: Repositories::from_env().unwrap_or_default().logins(),
+            coursier: [mirrors.logins(), coursier_credentials::load()?].concat(),
+            netrc: netrc::load(),
+            fallback: [
+                Repositories::from_config().logins(),
+                config.logins(),
+                sbt_credentials::load(),
+            ]
+            .concat(),
+        };
+        Ok(Self {
+            mirrors,
+            credentials,
+            tokens,
+            headers: Headers::from_env()?,
+        })
+    }
+}
