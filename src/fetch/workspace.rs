@@ -117,10 +117,10 @@ impl Workspace {
             Network::Offline { .. } => workspace.set("COURSIER_MODE", "offline"),
         }
         workspace.inherit_java_options();
-        if project.is_mill() {
-            if let Some((name, value)) = mill::prepare_copy(project, &workspace.source)? {
-                workspace.set(name, value);
-            }
+        if project.is_mill()
+            && let Some((name, value)) = mill::prepare_copy(project, &workspace.source)?
+        {
+            workspace.set(name, value);
         }
         Ok(workspace)
     }

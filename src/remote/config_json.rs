@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
 use super::login::Login;
-use super::login_file::is_host;
+use super::login_file::{is_host, read_text};
 use super::mirrors::Mirror;
 use super::settings;
 use crate::util::{files, text, ui};
@@ -65,7 +65,7 @@ impl ConfigJson {
     }
 
     fn read(path: &Path) -> Result<Self> {
-        let text = text::read(path)?;
+        let text = read_text(path)?;
         if text.trim().is_empty() {
             return Ok(Self::default());
         }

@@ -169,10 +169,12 @@ impl Mirrors {
     }
 
     /// The HTTP(S) address that a rule gives to `url`, which has another scheme.
-    pub fn web_address(&self, url: &str, root: &str) -> Option<String> {
+    pub fn web_address(&self, url: &str) -> Option<String> {
         let rules = self.for_lock_only.iter().chain(self.all());
         rules
-            .filter_map(|mirror| mirror.apply(url, root))
+            // Had a mirror of every repository applied, the file would have come over HTTP(S).
+            .filter(|mirror| mirror.from != EVERY_REPOSITORY)
+            .filter_map(|mirror| mirror.apply(url, url))
             .find(|address| split_url(address).is_some())
     }
 
@@ -229,7 +231,7 @@ fn from_file(path: &Path) -> Result<Vec<Mirror>> {
                 .with_context(|| format!("{} lacks `{id}.{name}`", path.display()))?;
             ensure!(
                 are_addresses(value),
-                "{}: `{id}.{name}` is not an address\nhint: write it without quotes",
+                "{}: `{id}.{name}` is not an address\nhint: write one such as https://repo.example/maven, without quotes",
                 path.display()
             );
             Ok(value)

@@ -3,8 +3,8 @@
 use anyhow::{Context, Result, bail};
 
 use super::login::Login;
-use super::login_file::is_host;
-use crate::util::{files, text, ui};
+use super::login_file::{is_host, read_text};
+use crate::util::{files, ui};
 
 /// A file that cannot be used gives a warning, because no download may need it.
 pub fn load() -> Vec<Login> {
@@ -12,7 +12,7 @@ pub fn load() -> Vec<Login> {
     let Some(path) = files::path_from_env("NETRC").or(usual.filter(|path| path.exists())) else {
         return Vec::new();
     };
-    let text = text::read(&path).unwrap_or_else(|error| {
+    let text = read_text(&path).unwrap_or_else(|error| {
         ui::warn(format!("the netrc file is ignored: {error:#}"));
         String::new()
     });

@@ -164,7 +164,7 @@ fn repository_at(
         return Repository::at(root.clone()).map(Some);
     }
     let url = root.url()?;
-    if let Some(address) = access.mirrors.web_address(&url, &url) {
+    if let Some(address) = access.mirrors.web_address(&url) {
         return Ok(Some(Arc::new(Repository {
             url: Address::new(&access.tokens.conceal(&address))?,
             cache_dir: root.clone(),

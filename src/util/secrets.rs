@@ -22,6 +22,16 @@ static SETTINGS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
     .map(|pattern| Regex::new(pattern).expect("a valid pattern"))
 });
 
+/// Each of [`SETTINGS`] needs one of these.
+const KEYWORDS: [&str; 6] = [
+    "password",
+    "token",
+    "secret",
+    "credentials",
+    "authorization",
+    "%40",
+];
+
 /// What a shell replaces: a variable, or the output of a command. Quotes and an operator may follow.
 static REFERENCE: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r#"^["']*(?:\$\(|`|\$(?:\{\w+(?::?\?[^}]*)?\}|(\w+))["']*(?:$|[;&|)]))"#)
@@ -52,6 +62,11 @@ pub fn redact(text: &str) -> String {
             .map_or(login.start, |colon| login.start + colon + 1);
         hide(&mut text, secret..login.end);
     }
+    // Every line of a build's output comes through here, and the patterns are slow.
+    let lower = text.to_ascii_lowercase();
+    if !KEYWORDS.iter().any(|keyword| lower.contains(keyword)) {
+        return text;
+    }
     for pattern in SETTINGS.iter() {
         let secrets: Vec<Range<usize>> = pattern
             .captures_iter(&text)
@@ -65,6 +80,9 @@ pub fn redact(text: &str) -> String {
 }
 
 fn hide(text: &mut String, secret: Range<usize>) {
+    if matches!(&text[secret.clone()], "\"\"" | "''") {
+        return;
+    }
     // `$ecret` is a password, unless there is such a variable.
     let is_variable = |name: &str| {
         !name.contains(char::is_lowercase)

@@ -120,6 +120,12 @@ def test_a_login_file_that_cannot_be_used_gives_name_line_and_cause(name, text, 
     assert f"{mif.home / name}{message}" in stderr and PASSWORD not in stderr
 
 
+def test_a_stray_byte_does_not_change_a_password(download, small_lock, mif):
+    write(mif.home, {PROPERTIES: b"# caf\xe9\n" + "a.host=127.0.0.1\na.username=ci\na.password=pässword".encode()})
+    download()
+    assert logins(small_lock[0]) == {"ci:pässword"}
+
+
 def test_config_json_gives_mirrors_and_starts_a_lock_with_its_repositories(download, small_lock, serve, mif, tmp_path):
     repository, mirror = small_lock[0], serve()
     mirror.files = repository.files
