@@ -66,7 +66,8 @@ let
   checked =
     file:
     if
-      builtins.match "https?/[^\n]+" file.path != null
+      builtins.match "[A-Za-z][A-Za-z0-9.%-]*/[^\n]+" file.path != null
+      && !lib.hasPrefix "file/" file.path
       && builtins.match ".*/[.][.]?(/.*)?" file.path == null
     then
       file

@@ -42,7 +42,7 @@ const TOOLCHAIN_HOMES: [(&str, &str); 3] = [
 pub struct Environment {
     root: PathBuf,
     removed: Vec<&'static str>,
-    variables: BTreeMap<&'static str, OsString>,
+    variables: BTreeMap<String, OsString>,
     java_options: Vec<String>,
     /// Apart from the rest, so that `--keep-workdir` keeps no password.
     _credentials: Option<Scratch>,
@@ -74,12 +74,12 @@ impl Environment {
         Ok(environment)
     }
 
-    pub fn set(&mut self, name: &'static str, value: impl Into<OsString>) {
-        self.variables.insert(name, value.into());
+    pub fn set(&mut self, name: &str, value: impl Into<OsString>) {
+        self.variables.insert(name.to_owned(), value.into());
     }
 
     /// Makes a folder in the workspace, and names it in a variable.
-    pub fn set_folder(&mut self, name: &'static str, folder: &str) -> Result<()> {
+    pub fn set_folder(&mut self, name: &str, folder: &str) -> Result<()> {
         let path = self.root.join(folder);
         files::create_dir(&path)?;
         self.set(name, path);
@@ -137,6 +137,9 @@ impl Environment {
         // Coursier's default takes a cached POM of a later repository before it asks an earlier one.
         // That would make the result depend on what is cached, and on the order of parallel tasks.
         self.set("COURSIER_MODE", "missing");
+        if let Some(value) = self.variables.get_mut("COURSIER_REPOSITORIES") {
+            *value = access.tokens.fill(&value.to_string_lossy())?.into();
+        }
         self.java_options.extend(proxy::java_options());
         for (name, content) in ["COURSIER_MIRRORS", "COURSIER_EXTRA_MIRRORS"]
             .into_iter()

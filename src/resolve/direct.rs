@@ -54,7 +54,7 @@ impl Resolver<'_> {
         };
         self.ignore_cache_failure(self.cache.put(&file, hash));
         let content = Content::Download {
-            url: path.address()?,
+            url: repository.url.join(relative),
             hash,
         };
         Ok(Some(DirectDownload {

@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use rayon::prelude::*;
 
+use crate::cache::walk;
 use crate::lock::{Content, Download, Lock};
 use crate::util::files;
 
@@ -16,7 +17,8 @@ pub fn lay_out<P: AsRef<Path>>(
 ) -> Result<()> {
     let downloads: Vec<Download> = lock.downloads().collect();
     downloads.par_iter().try_for_each(|file| {
-        files::copy_atomically(locate(file)?.as_ref(), &file.path.in_cache(cache))
+        files::copy_atomically(locate(file)?.as_ref(), &file.path.in_cache(cache))?;
+        walk::mark_as_payload(file.path, cache)
     })?;
     for (path, entry) in &lock.files {
         if let Content::Listing(listing) = &entry.content {

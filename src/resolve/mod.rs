@@ -105,7 +105,7 @@ impl<'a> Resolver<'a> {
             "the build downloaded nothing through Coursier\nhint: check that it honours COURSIER_CACHE"
         );
         for file in &scanned {
-            if let scan::Content::Bytes(hash) = file.content {
+            if let scan::Finding::Bytes(hash) = file.finding {
                 self.ignore_cache_failure(self.cache.put(&file.payload.file, hash));
                 if seed::would_be_marked(&file.payload) {
                     self.ignore_cache_failure(self.cache.allow_seed(hash));

@@ -49,7 +49,9 @@ const CONVENTIONS: [[&str; 4]; 10] = [
 /// The paths, unescaped, that the file at `relative` may have for `system`. There are none if its
 /// classifier names no system, or names that one.
 pub fn variants(relative: &str, system: Platform) -> Vec<String> {
-    let (Some(found), Some(path)) = (Coordinates::of(relative), unescape(relative)) else {
+    // A file that no descriptor claims has no group in its path.
+    let found = Coordinates::of(relative).or_else(|| Coordinates::of(&format!("group/{relative}")));
+    let (Some(found), Some(path)) = (found, unescape(relative)) else {
         return Vec::new();
     };
     let Some(stem) = path.strip_suffix(&format!("{}.{}", found.classifier, found.extension)) else {

@@ -13,6 +13,7 @@ use crate::isolation::network;
 use crate::isolation::workspace::Network;
 use crate::lock::{Download, Lock};
 use crate::remote::repositories::Repositories;
+use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::{Coverage, Job, Tool};
 use crate::util::{files, ui};
@@ -71,6 +72,11 @@ impl Replay<'_> {
         let mut workspace = self.job.workspace(&repositories, network)?;
         if self.keep_workdir {
             workspace.keep();
+        }
+        for path in self.lock.files.keys() {
+            for (variable, placeholder) in tokens::placeholders(path.as_str()) {
+                workspace.environment.set(&variable, placeholder);
+            }
         }
         let cache = workspace.cache();
         lay_out(self.lock, &cache, locate)?;

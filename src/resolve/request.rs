@@ -41,6 +41,8 @@ impl Request {
             project: project.including(&recipe.include)?,
             recipe,
             repositories: Repositories::from_env()
+                // One person's defaults start a lock, and do not make a shared one stale.
+                .or_else(|| (*recorded == nothing).then(Repositories::from_config))
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
             bundle: flags.bundle.unwrap_or(recorded.bundle.is_some()),
             launcher,
@@ -60,7 +62,7 @@ impl Request {
     fn with_inputs(mut self) -> Result<Self> {
         let words = self.recipe.words();
         ensure!(
-            !words.iter().any(|word| secrets::occur_in(word)),
+            !secrets::occur_in_words(&words),
             "a task or command holds a password, and would be recorded in the lock\n\
              hint: pass the password in COURSIER_CREDENTIALS or another variable"
         );

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::cache::path::CachePath;
 use crate::lock::{Download, Lock};
-use crate::remote::{Client, in_parallel};
+use crate::remote::{Client, Expect, in_parallel};
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
 use crate::util::ui;
@@ -139,8 +139,12 @@ impl DownloadCache {
         }
         let path = self.path(FILES, file.hash);
         let staged = files::staging_file(&path)?.into_temp_path();
-        let Some(hash) =
-            client.download(file.url.as_str(), file.repository.url.as_str(), &staged)?
+        let Some(hash) = client.download_as(
+            Expect::Locked(file.hash),
+            file.url.as_str(),
+            file.repository.url.as_str(),
+            &staged,
+        )?
         else {
             bail!(
                 "{} is no longer in its repository\nhint: lock again with `mif run --force`, or pass --mirror",

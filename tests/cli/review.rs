@@ -115,7 +115,11 @@ fn each_setting_shows_in_each_format() {
         ("[ \"__\" ]", "[ \"app\" ]", "target"),
         ("watch = [", "watch = [ \"x\"", "watch"),
         ("watch =", "include = [ \"x\" ]; watch =", "include"),
-        ("platforms = [", "platforms = [ \"x\"", "platform"),
+        (
+            "platforms = [",
+            "platforms = [ \"aarch64-linux\"",
+            "platform",
+        ),
         ("repositories = [", "repositories = [ \"x\"", "repository"),
         ("version = \"1.1.0\"", "version = \"1.1.1\"", "tool"),
         ("launcher = \"https/", "launcher = \"http/", "launcher"),
