@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use walkdir::{DirEntry, WalkDir};
+
+use crate::util::message::{Explain, Hint};
 
 use super::path::CachePath;
 
@@ -20,10 +22,10 @@ const DEEPEST_ROOT: usize = 8;
 
 /// `folder` itself if it is a cache, or else every cache below it.
 pub fn find(folder: &Path) -> Result<Vec<PathBuf>> {
-    const HINT: &str = "hint: fill one with `mif fetch --cache DIR`";
+    const HINT: &str = "fill one with `mif fetch --cache DIR`";
     folder
         .read_dir()
-        .with_context(|| format!("cannot read the cache {}\n{HINT}", folder.display()))?;
+        .explain(|| format!("cannot read the cache {}", folder.display()).hint(HINT))?;
     if has_schemes(folder) {
         return Ok(vec![folder.to_owned()]);
     }
@@ -49,8 +51,7 @@ pub fn find(folder: &Path) -> Result<Vec<PathBuf>> {
     }
     ensure!(
         !roots.is_empty(),
-        "there is no Coursier cache in {}\n{HINT}",
-        folder.display()
+        format!("there is no Coursier cache in {}", folder.display()).hint(HINT)
     );
     Ok(roots)
 }

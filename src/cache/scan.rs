@@ -13,6 +13,7 @@ use super::path::CachePath;
 use super::walk::{self, Payload};
 use super::{descriptor, integrity, xml};
 use crate::util::hash::Hash;
+use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 pub struct Scanned {
@@ -97,11 +98,15 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
     }
     if !faults.is_empty() {
         bail!(
-            "{} in the cache cannot be locked:{}\n\
-             hint: fetch again into an empty cache; if that changes nothing, the repository or a \
-             proxy is serving the wrong bytes",
-            ui::count(faults.len(), "file"),
-            ui::list(faults)
+            format!(
+                "{} in the cache cannot be locked:{}",
+                ui::count(faults.len(), "file"),
+                ui::list(faults)
+            )
+            .hint(
+                "fetch again into an empty cache; if that changes nothing, the repository or a \
+             proxy is serving the wrong bytes"
+            )
         );
     }
 

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::path::CachePath;
 use super::roots;
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 pub struct Payload {
@@ -39,8 +40,8 @@ pub fn payloads(root: &Path) -> Result<Vec<Payload>> {
     for scheme in roots::schemes(root) {
         if scheme == "file" {
             ui::warn(
-                "files from file: addresses are not locked, because Nix fetches over HTTP(S)\n\
-                 hint: serve that repository over HTTPS",
+                "files from file: addresses are not locked, because Nix fetches over HTTP(S)"
+                    .hint("serve that repository over HTTPS"),
             );
         } else {
             all.extend(directory(&root.join(&scheme), &scheme, &[])?);
@@ -60,7 +61,10 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
         let entry = entry.with_context(|| cannot_read(folder))?;
         let path = entry.path();
         let name = entry.file_name().into_string().map_err(|_| {
-            anyhow!("the name of {path:?} is not UTF-8\nhint: Coursier did not write it; delete it")
+            anyhow!(
+                format!("the name of {path:?} is not UTF-8")
+                    .hint("Coursier did not write it; delete it")
+            )
         })?;
         let mut kind = entry.file_type().with_context(|| cannot_read(&path))?;
         let mut links = links.to_vec();
@@ -68,7 +72,7 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
             let broken = || format!("{} is a broken symlink or a symlink loop", path.display());
             let target = path.canonicalize().with_context(broken)?;
             if links.contains(&target) || folder.canonicalize()?.starts_with(&target) {
-                bail!("{} is a symlink loop\nhint: delete it", path.display());
+                bail!(format!("{} is a symlink loop", path.display()).hint("delete it"));
             }
             kind = target.metadata().with_context(broken)?.file_type();
             links.push(target);
@@ -76,7 +80,7 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
         if kind.is_dir() {
             below.push((path, format!("{relative}/{name}"), links));
         } else if !kind.is_file() {
-            bail!("{} is not a regular file\nhint: delete it", path.display());
+            bail!(format!("{} is not a regular file", path.display()).hint("delete it"));
         } else if is_auxiliary(&name, &path) {
             auxiliary.insert(name);
         } else {

@@ -11,6 +11,7 @@ use crate::resolve::Resolver;
 use crate::resolve::request::Request;
 use crate::store::DownloadCache;
 use crate::tool;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run(args: &CheckArgs) -> Result<Outcome> {
@@ -71,8 +72,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     }
     let command = input::run_command(&args.lock, &flags);
     ui::error(&anyhow::anyhow!(
-        "{} is stale\nhint: {advice} with `{command}`",
-        path.display()
+        format!("{} is stale", path.display()).hint(format!("{advice} with `{command}`"))
     ));
     Ok(Outcome::Differs)
 }

@@ -8,6 +8,7 @@ use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
 use crate::resolve::{assemble, export, inferred_tool};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
@@ -17,8 +18,8 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let scanned = scan::scan(&roots)?;
     ensure!(
         !scanned.is_empty(),
-        "the cache {} is empty\nhint: fill it with `mif fetch --cache DIR`",
-        args.cache.display()
+        format!("the cache {} is empty", args.cache.display())
+            .hint("fill it with `mif fetch --cache DIR`")
     );
 
     let listed = Repositories::from_env().unwrap_or_default();

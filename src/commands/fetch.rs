@@ -8,6 +8,7 @@ use crate::remote::Client;
 use crate::resolve::request::Request;
 use crate::resolve::{Resolved, Resolver, export};
 use crate::tool;
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 pub fn run(args: &FetchArgs) -> Result<()> {
@@ -45,8 +46,8 @@ pub fn run(args: &FetchArgs) -> Result<()> {
     let resolved = resolver.resolve()?;
     let count = ui::count(resolved.located.lock.files.len(), "file");
     ui::info(match leave_files(args, &resolved, export_dir)? {
-        Some(folder) => format!("Fetched {count} into {}", folder.display()),
-        None => format!("Fetched {count}\nhint: pass --cache DIR to keep them for `mif codegen`"),
+        Some(folder) => format!("Fetched {count} into {}", folder.display()).into(),
+        None => format!("Fetched {count}").hint("pass --cache DIR to keep them for `mif codegen`"),
     });
     Ok(())
 }

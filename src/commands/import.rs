@@ -15,6 +15,7 @@ use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
 use crate::resolve::{assemble, inferred_tool};
 use crate::util::files::{self, Scratch};
+use crate::util::message::Hint;
 use crate::util::nar;
 
 pub fn run(args: &ImportArgs) -> Result<()> {
@@ -22,8 +23,11 @@ pub fn run(args: &ImportArgs) -> Result<()> {
     let existing = Existing::read(&args.output, args.force)?;
     ensure!(
         args.force || existing.lock.header.recipe == Recipe::default(),
-        "{} records a build, which an imported lock does not\nhint: pass --force to replace it",
-        args.output.display()
+        format!(
+            "{} records a build, which an imported lock does not",
+            args.output.display()
+        )
+        .hint("pass --force to replace it")
     );
     files::ensure_writable(&args.output)?;
     let with_header = |lock: Lock| Lock {
@@ -94,8 +98,11 @@ fn download_directory(directory: &Directory, client: &Client, cache: &Path) -> R
     let hash = nar::hash_tree(files.iter().map(|(name, file)| (*name, file.as_path())))?;
     ensure!(
         hash == directory.nar_hash,
-        "its files do not have the locked bytes\n  locked: {}\n  served: {hash}\nhint: lock the project anew with `mif run`",
-        directory.nar_hash
+        format!(
+            "its files do not have the locked bytes\n  locked: {}\n  served: {hash}",
+            directory.nar_hash
+        )
+        .hint("lock the project anew with `mif run`")
     );
     Ok(())
 }

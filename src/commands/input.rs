@@ -9,6 +9,7 @@ use crate::cli::LockArgs;
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::lock::read::{self, Form, NewerFormat};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run_command(args: &LockArgs, flags: &[String]) -> String {
@@ -21,8 +22,8 @@ fn form(args: &LockArgs) -> Result<Form> {
     let run = run_command(args, &[]);
     if !path.exists() {
         bail!(
-            "there is no lock at {}\nhint: write one with `{run}`",
-            path.display()
+            format!("there is no lock at {}", path.display())
+                .hint(format!("write one with `{run}`"))
         );
     }
     read::any_form(&path).map_err(|error| {
@@ -36,10 +37,7 @@ fn form(args: &LockArgs) -> Result<Form> {
                 run_command(args, &["--force".to_owned()])
             )
         };
-        let mut causes: Vec<String> = error.chain().map(ToString::to_string).collect();
-        let root = causes.pop().unwrap_or_default();
-        let root = anyhow::anyhow!("{root}\nhint: {hint}");
-        causes.into_iter().rfold(root, anyhow::Error::context)
+        "".hint(hint).caused_by(error)
     })
 }
 
@@ -52,7 +50,7 @@ pub fn unchecked(args: &LockArgs) -> Result<Lock> {
 pub fn any_form(args: &LockArgs) -> Result<Form> {
     let form = form(args)?;
     if let Some(message) = foreign_code(&form, &args.path()) {
-        ui::warn(message + &restore(args));
+        ui::warn(message.hint(restore(args)));
     }
     Ok(form)
 }
@@ -65,7 +63,7 @@ pub fn with_file_hashes(args: &LockArgs) -> Result<Lock> {
 pub fn with_own_code(args: &LockArgs) -> Result<Lock> {
     let form = form(args)?;
     if let Some(message) = foreign_code(&form, &args.path()) {
-        bail!(message + &restore(args));
+        bail!(message.hint(restore(args)));
     }
     form.with_file_hashes(&args.path())
 }
@@ -89,5 +87,5 @@ fn foreign_code(form: &Form, path: &Path) -> Option<String> {
 }
 
 fn restore(args: &LockArgs) -> String {
-    format!("\nhint: restore the code with `{}`", run_command(args, &[]))
+    format!("restore the code with `{}`", run_command(args, &[]))
 }

@@ -23,6 +23,7 @@ use anyhow::Result;
 use crate::cli::{Command, DownloadArgs, MirrorArgs};
 use crate::remote::Access;
 use crate::store::DownloadCache;
+use crate::tool::Tool;
 use crate::util::ui;
 
 pub enum Outcome {
@@ -65,12 +66,11 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
 }
 
 fn access(args: &MirrorArgs) -> Result<Access> {
+    let mirrors = args.mirrors.iter().map(|text| text.parse());
+    let mirrors = mirrors.collect::<Result<Vec<_>>>()?;
     Access::load(
-        &args
-            .mirrors
-            .iter()
-            .map(|text| text.parse())
-            .collect::<Result<Vec<_>>>()?,
+        &mirrors,
+        Tool::all().flat_map(|tool| tool.logins()).collect(),
     )
 }
 

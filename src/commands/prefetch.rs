@@ -1,13 +1,14 @@
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::cli::PrefetchArgs;
 use crate::remote::Client;
 use crate::store::nix::NixStore;
+use crate::util::message::{Explain, Hint};
 use crate::util::ui;
 
 pub fn run(args: &PrefetchArgs) -> Result<()> {
     let lock = super::input::with_file_hashes(&args.lock)?;
-    let store = NixStore::find().context("`nix-store` is not on PATH\nhint: install Nix")?;
+    let store = NixStore::find().explain(|| "`nix-store` is not on PATH".hint("install Nix"))?;
     let access = super::access(&args.download.mirrors)?;
     let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
     let added = store.add(&lock, |file| cache.obtain(file, &client))?;

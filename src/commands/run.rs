@@ -14,6 +14,7 @@ use crate::resolve::request::Request;
 use crate::resolve::{Located, Resolver};
 use crate::store::nix::NixStore;
 use crate::tool::{self, Job, Tool};
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 pub fn run(args: &RunArgs) -> Result<Outcome> {
@@ -159,9 +160,11 @@ fn add_to_store(located: &Located) {
             "Added {} to the Nix store",
             ui::count(added.new, "file")
         )),
-        Err(error) => ui::warn(format!(
-            "the files were not added to the Nix store: {error:#}\nhint: --no-store skips this step"
-        )),
+        Err(error) => ui::warn(
+            "the files were not added to the Nix store"
+                .hint("--no-store skips this step")
+                .because(&error),
+        ),
     }
 }
 

@@ -8,6 +8,7 @@ use std::process::ExitStatus;
 use super::transcript::Transcript;
 use super::unavailable::{self, Unavailable};
 use crate::cache::path::CachePath;
+use crate::util::message::{Hint, Message};
 use crate::util::ui;
 
 /// How Java, curl, npm and cargo say that there is no network.
@@ -30,6 +31,8 @@ pub struct BuildFailure {
     status: ExitStatus,
     cache_prefix: String,
     log: Option<PathBuf>,
+    /// It has no text, and says where the log is.
+    log_hint: Message,
     /// The end of the output.
     pub lines: Vec<String>,
     /// Those of them that explain the failure, and that the user has not seen.
@@ -70,11 +73,16 @@ impl BuildFailure {
             std::io::copy(&mut std::fs::File::open(log).ok()?, &mut kept).ok()?;
             Some(kept.keep().ok()?.1)
         };
+        let log = keep();
+        let hint = log
+            .as_ref()
+            .map(|log| format!("the whole log is in {}", log.display()));
         Self {
             label: label.to_owned(),
             status,
             cache_prefix: format!("{}/", cache.display()),
-            log: keep(),
+            log,
+            log_hint: "".hints(hint),
             unseen: transcript.unseen(),
             lines: transcript.into_lines(),
             tasks: Vec::new(),
@@ -145,11 +153,9 @@ impl BuildFailure {
         }))
     }
 
-    /// Where the whole output is.
-    pub fn log_hint(&self) -> String {
-        self.log.as_ref().map_or_else(String::new, |log| {
-            format!("\nhint: the whole log is in {}", log.display())
-        })
+    /// Says where the whole output is.
+    pub fn log_hint(&self) -> Vec<String> {
+        self.log_hint.next_steps().to_vec()
     }
 
     /// For a failure that was expected.
@@ -173,11 +179,15 @@ impl fmt::Display for BuildFailure {
                 write!(f, "\n  | {line:.500}")?;
             }
         }
-        f.write_str(&self.log_hint())
+        Ok(())
     }
 }
 
-impl std::error::Error for BuildFailure {}
+impl std::error::Error for BuildFailure {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.log_hint)
+    }
+}
 
 /// For a failure that was expected.
 pub fn dismiss(error: &anyhow::Error) {

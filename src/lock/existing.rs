@@ -10,6 +10,7 @@ use super::settings::Settings;
 use super::syntax::Repeats;
 use super::{Header, Lock};
 use crate::recipe::Recipe;
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 #[derive(Default)]
@@ -46,10 +47,7 @@ impl Existing {
                 ));
                 Ok(Self::default())
             }
-            Err(error) => Err(error.context(format!(
-                "{} exists and is not a lock\nhint: pass --force to overwrite it and lose any flags that it recorded, or choose another file with -o",
-                path.display()
-            ))),
+            Err(error) => Err(format!("{} exists and is not a lock", path.display()).hint("pass --force to overwrite it and lose any flags that it recorded, or choose another file with -o").caused_by(error)),
         }
     }
 
@@ -107,12 +105,7 @@ impl Existing {
         let changed = self.lock.changed_releases(new).into_iter().map(describe);
         let changed: Vec<String> = changed.collect();
         if !changed.is_empty() {
-            bail!(
-                "the bytes of {} have changed, so the lock is left as it was:{}\n\
-                 hint: a release should never change; if you trust the new bytes, pass --accept-changed",
-                ui::count(changed.len(), "locked file"),
-                ui::list(changed)
-            );
+            bail!(format!("the bytes of {} have changed, so the lock is left as it was:{}", ui::count(changed.len(), "locked file"), ui::list(changed)).hint("a release should never change; if you trust the new bytes, pass --accept-changed"));
         }
         Ok(())
     }

@@ -12,6 +12,7 @@ use super::{Bundle, Content, Entry, FORMAT, Header, Lock, LockedTool, Repository
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::{Recipe, Target};
+use crate::util::message::{Hint, Message};
 use crate::util::{text, ui};
 
 /// Some 250,000 files.
@@ -36,8 +37,10 @@ impl Form {
         match self {
             Self::Current(lock) | Self::Json(lock) => Ok(lock),
             Self::Directories(_) => bail!(
-                "{name} is in one of mill-ivy-fetcher's forms\nhint: convert it with `{}`",
-                ui::shell_words(&["mif", "import", &name, "-o", &name])
+                format!("{name} is in one of mill-ivy-fetcher's forms").hint(format!(
+                    "convert it with `{}`",
+                    ui::shell_words(&["mif", "import", &name, "-o", &name])
+                ))
             ),
         }
     }
@@ -45,19 +48,20 @@ impl Form {
 
 /// The error for a lock of a later mif, which must not be taken for a damaged one.
 #[derive(Debug)]
-pub struct NewerFormat(i64);
+pub struct NewerFormat(Message);
 
+/// All that there is to say is in its source.
 impl std::fmt::Display for NewerFormat {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "it has format {}, and this mif reads up to {FORMAT}\nhint: upgrade mif",
-            self.0
-        )
+    fn fmt(&self, _: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        Ok(())
     }
 }
 
-impl std::error::Error for NewerFormat {}
+impl std::error::Error for NewerFormat {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(&self.0)
+    }
+}
 
 pub fn file_text(path: &Path) -> Result<String> {
     if !path.exists() {
@@ -128,7 +132,10 @@ fn read_header(node: &Node) -> Result<Header> {
     let format = fields.require("format")?;
     match format.number()? {
         FORMAT => {}
-        newer if newer > FORMAT => return Err(NewerFormat(newer).into()),
+        newer if newer > FORMAT => {
+            let text = format!("it has format {newer}, and this mif reads up to {FORMAT}");
+            return Err(NewerFormat(text.hint("upgrade mif")).into());
+        }
         other => return Err(format.error(format!("there is no format {other}"))),
     }
     let command = |node: &Node| match node.texts()? {

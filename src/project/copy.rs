@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::copy_tree::{copy_entry, copy_tree};
 use super::{Project, git, tree};
+use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
 impl Project {
@@ -90,9 +91,12 @@ fn report(mut ignored: Vec<PathBuf>) {
     ignored.sort_by_cached_key(|path| (path.components().count(), path.clone()));
     if !ignored.is_empty() {
         let name = |path: &PathBuf| ui::one_line(&path.to_string_lossy());
-        ui::info(format!(
-            "Leaving out what git ignores:{}\nhint: if the build needs one of these, pass `--include PATH`",
-            ui::list(ignored.iter().map(name))
-        ));
+        ui::info(
+            format!(
+                "Leaving out what git ignores:{}",
+                ui::list(ignored.iter().map(name))
+            )
+            .hint("if the build needs one of these, pass `--include PATH`"),
+        );
     }
 }

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::globs::Pattern;
 use super::{Project, index};
 use crate::util::hash::Hash;
+use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 /// Which files count.
@@ -137,11 +138,13 @@ impl Project {
             let candidates = outside.as_deref().unwrap_or(files).iter();
             let matched: Vec<&String> = candidates.filter(|name| pattern.matches(name)).collect();
             if matched.is_empty() {
-                ui::warn(format!(
-                    "`--watch {}` matches no file of the project\n\
-                     hint: a file that git ignores needs --include too",
-                    ui::one_line(text)
-                ));
+                ui::warn(
+                    format!(
+                        "`--watch {}` matches no file of the project",
+                        ui::one_line(text)
+                    )
+                    .hint("a file that git ignores needs --include too"),
+                );
             }
             watched.extend(matched.into_iter().cloned());
         }

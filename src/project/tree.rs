@@ -9,6 +9,7 @@ use super::globs::Pattern;
 use super::view::View;
 use super::{Project, git, index};
 use crate::util::files;
+use crate::util::message::Hint;
 
 /// Large or machine-specific, and never part of a build's definition.
 const NOT_SEARCHED: [&str; 6] = [
@@ -30,11 +31,7 @@ impl Project {
     pub fn including(self, globs: &[String]) -> Result<Self> {
         let included = globs.iter().map(|text| {
             let pattern = Pattern::new("--include", text)?;
-            ensure!(
-                !pattern.leaves_project() && !text.starts_with('/'),
-                "`--include {text}` is not a path in the project\n\
-                 hint: give it from the project's root; a file elsewhere in the repository has to be added to git"
-            );
+            ensure!(!pattern.leaves_project() && !text.starts_with('/'), format!("`--include {text}` is not a path in the project").hint("give it from the project's root; a file elsewhere in the repository has to be added to git"));
             Ok(pattern)
         });
         Ok(Self {

@@ -5,10 +5,11 @@ use anyhow::Result;
 use super::config_json::ConfigJson;
 use super::credentials::Credentials;
 use super::headers::Headers;
+use super::login::Login;
 use super::mirrors::{Mirror, Mirrors};
 use super::repositories::Repositories;
 use super::tokens::Tokens;
-use super::{coursier_credentials, netrc, sbt_credentials};
+use super::{coursier_credentials, netrc};
 
 #[derive(Default)]
 pub struct Access {
@@ -19,8 +20,8 @@ pub struct Access {
 }
 
 impl Access {
-    /// `mirrors` come before those of Coursier's files.
-    pub fn load(mirrors: &[Mirror]) -> Result<Self> {
+    /// `mirrors` come before those of Coursier's files, and the logins of the build `tools` after.
+    pub fn load(mirrors: &[Mirror], tools: Vec<Login>) -> Result<Self> {
         let tokens = Tokens::from_env()?;
         let config = ConfigJson::of_user();
         let mirrors = Mirrors::load(mirrors, config.mirrors())?;
@@ -28,12 +29,7 @@ impl Access {
             inline: Repositories::from_env().unwrap_or_default().logins(),
             coursier: [mirrors.logins(), coursier_credentials::load()?].concat(),
             netrc: netrc::load(),
-            fallback: [
-                Repositories::from_config().logins(),
-                config.logins(),
-                sbt_credentials::load(),
-            ]
-            .concat(),
+            fallback: [Repositories::from_config().logins(), config.logins(), tools].concat(),
         };
         Ok(Self {
             mirrors,

@@ -17,6 +17,7 @@ use url::Url;
 
 use super::access::Access;
 use crate::util::hash::{Hash, Hasher};
+use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
 const CONNECTIONS: usize = 16;
@@ -26,7 +27,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 const MOST_REDIRECTS: usize = 10;
 const DEFAULT_TIMEOUT: u64 = 30;
 
-const LOGIN_HINT: &str = "hint: give a login for this host in COURSIER_CREDENTIALS or ~/.netrc, or a token in MIF_HTTP_HEADERS";
+const LOGIN_HINT: &str = "give a login for this host in COURSIER_CREDENTIALS or ~/.netrc, or a token in MIF_HTTP_HEADERS";
 
 pub struct Client<'a> {
     pub access: &'a Access,
@@ -116,14 +117,17 @@ impl<'a> Client<'a> {
             403 if expect == Expect::Guessed => {
                 static WARNED: Once = Once::new();
                 WARNED.call_once(|| {
-                    ui::warn(format!(
-                        "{url} is taken to be absent, as is any other such file, because {}\n{LOGIN_HINT}, if it does exist",
-                        answer()
-                    ));
+                    ui::warn(
+                        format!(
+                            "{url} is taken to be absent, as is any other such file, because {}",
+                            answer()
+                        )
+                        .hint(format!("{LOGIN_HINT}, if it does exist")),
+                    );
                 });
                 return Ok(None);
             }
-            401 | 403 => return Err(anyhow!("{}\n{LOGIN_HINT}", answer()).into()),
+            401 | 403 => return Err(anyhow!(answer().to_string().hint(LOGIN_HINT)).into()),
             408 | 429 | 500..=599 => {
                 return Err(Failure::Temporary(answer(), retry_after(&response)));
             }
@@ -203,8 +207,9 @@ fn connection_failure(error: reqwest::Error) -> Failure {
     // The address is left out because a redirect's may hold a token.
     let error = anyhow::Error::new(error.without_url());
     if format!("{error:#}").contains("certificate") {
-        let hint = "hint: set SSL_CERT_FILE to a bundle that includes your company's certificate authority";
-        return Failure::Final(anyhow!("{error:#}\n{hint}"));
+        let hint =
+            "set SSL_CERT_FILE to a bundle that includes your company's certificate authority";
+        return Failure::Final(anyhow!(format!("{error:#}").hint(hint)));
     }
     Failure::Temporary(error, None)
 }

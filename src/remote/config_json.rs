@@ -11,6 +11,7 @@ use super::login::Login;
 use super::login_file::{is_host, read_text};
 use super::mirrors::Mirror;
 use super::settings;
+use crate::util::message::Hint;
 use crate::util::{files, text, ui};
 
 #[derive(Default, Deserialize)]
@@ -57,7 +58,7 @@ impl ConfigJson {
                 return ConfigJson::default();
             };
             ConfigJson::read(&path).unwrap_or_else(|error| {
-                ui::warn(format!("{} is ignored: {error:#}", path.display()));
+                ui::warn(format!("{} is ignored", path.display()).because(&error));
                 ConfigJson::default()
             })
         });
@@ -112,11 +113,14 @@ impl ConfigJson {
         let warn = |error: &anyhow::Error| {
             let quoted = format!("\"{value}\"");
             let index = self.text.lines().position(|line| line.contains(&quoted));
-            ui::warn(format!(
-                "{}, line {}: this {what} is ignored: {error:#}",
-                self.path.display(),
-                index.unwrap_or(0) + 1
-            ));
+            ui::warn(
+                format!(
+                    "{}, line {}: this {what} is ignored",
+                    self.path.display(),
+                    index.unwrap_or(0) + 1
+                )
+                .because(error),
+            );
         };
         result.inspect_err(warn).ok()
     }

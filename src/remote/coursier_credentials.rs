@@ -10,6 +10,7 @@ use url::Url;
 use super::login::Login;
 use super::login_file::LoginFile;
 use super::settings;
+use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 pub fn load() -> Result<Vec<Login>> {
@@ -55,10 +56,10 @@ fn from_file(path: &Path) -> Result<Vec<Login>> {
         .map(|(id, _)| id)
         .collect();
     if let Some(key) = file.keys().next().filter(|_| ids.is_empty()) {
-        ui::warn(format!(
-            "{}: this file gives no login\nhint: write `ID.host`, `ID.username` and `ID.password`",
-            file.place(key)
-        ));
+        ui::warn(
+            format!("{}: this file gives no login", file.place(key))
+                .hint("write `ID.host`, `ID.username` and `ID.password`"),
+        );
     }
     let mut logins = Vec::new();
     for id in ids {
@@ -94,11 +95,7 @@ fn from_lines(value: &str) -> Result<Vec<Login>> {
         Regex::new(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$").expect("a valid pattern");
     let login = |(index, line): (usize, &str)| {
         let Some(found) = pattern.captures(line) else {
-            bail!(
-                "entry {} of COURSIER_CREDENTIALS is malformed\n\
-                 hint: write `host(realm) user:password`; the realm is optional, and the host has no port",
-                index + 1
-            );
+            bail!(format!("entry {} of COURSIER_CREDENTIALS is malformed", index + 1).hint("write `host(realm) user:password`; the realm is optional, and the host has no port"));
         };
         let realm = found.get(2).map(|realm| realm.as_str().to_owned());
         Ok(Login {

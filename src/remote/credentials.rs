@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use url::Url;
 
 use super::login::Login;
+use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 /// The fields are in their order of precedence.
@@ -98,11 +99,7 @@ impl Credentials {
                     if login.scope.is_some()
                         && (&first.user, &first.password) != (&login.user, &login.password) =>
                 {
-                    ui::warn(format!(
-                        "several logins are given for {}, and the build gets only the first, because Coursier chooses by host\n\
-                         hint: give each its realm in COURSIER_CREDENTIALS",
-                        login.host
-                    ));
+                    ui::warn(format!("several logins are given for {}, and the build gets only the first, because Coursier chooses by host", login.host).hint("give each its realm in COURSIER_CREDENTIALS"));
                 }
                 Some(_) => {}
             }

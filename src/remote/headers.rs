@@ -1,10 +1,11 @@
 //! Headers that carry a token, for mif's own downloads.
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use url::Url;
 
 use super::scope::Scope;
+use crate::util::message::{Explain, Hint};
 use crate::util::{secrets, text};
 
 const VARIABLE: &str = "MIF_HTTP_HEADERS";
@@ -16,11 +17,9 @@ impl Headers {
     pub fn from_env() -> Result<Self> {
         let value = std::env::var(VARIABLE).unwrap_or_default();
         let entries = text::filled_lines(&value).zip(1..).map(|(line, number)| {
-            entry(line).with_context(|| {
-                format!(
-                    "entry {number} of {VARIABLE} is malformed\n\
-                     hint: write one `https://repo.example/path Name: value` a line"
-                )
+            entry(line).explain(|| {
+                format!("entry {number} of {VARIABLE} is malformed")
+                    .hint("write one `https://repo.example/path Name: value` a line")
             })
         });
         let mut entries = entries.collect::<Result<Vec<_>>>()?;

@@ -13,7 +13,7 @@ pub struct Login {
     pub user: String,
     pub password: String,
     pub(super) host: String,
-    pub(super) realm: Option<String>,
+    pub realm: Option<String>,
     pub(super) automatic: bool,
     pub(super) https_only: bool,
     /// The address that the login was written into, if it was.

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::login::Login;
+use crate::util::message::{Explain, Hint};
 use crate::util::{text, ui};
 
 pub struct LoginFile {
@@ -17,11 +18,9 @@ pub struct LoginFile {
 impl LoginFile {
     pub fn read(path: &Path) -> Result<Self> {
         let text = read_text(path)?;
-        let values = text::properties(&text).with_context(|| {
-            format!(
-                "cannot parse {}\nhint: a backslash starts an escape there, so write `\\\\` for one",
-                path.display()
-            )
+        let values = text::properties(&text).explain(|| {
+            format!("cannot parse {}", path.display())
+                .hint("a backslash starts an escape there, so write `\\\\` for one")
         })?;
         Ok(Self {
             path: path.to_owned(),
@@ -55,16 +54,21 @@ impl LoginFile {
                 .any(|&quote| value.len() > 1 && value.starts_with(quote) && value.ends_with(quote))
         };
         if let Some(key) = [host, user, password].into_iter().find(is_quoted) {
-            ui::warn(format!(
-                "{}: the quotes around `{key}` are part of its value\nhint: write it without quotes",
-                self.place(key)
-            ));
+            ui::warn(
+                format!(
+                    "{}: the quotes around `{key}` are part of its value",
+                    self.place(key)
+                )
+                .hint("write it without quotes"),
+            );
         } else if !is_host(&login.host) {
-            ui::warn(format!(
-                "{}: `{host}` is not a host, so this login is never sent\n\
-                 hint: write the name alone, with no scheme, port, path or comment",
-                self.place(host)
-            ));
+            ui::warn(
+                format!(
+                    "{}: `{host}` is not a host, so this login is never sent",
+                    self.place(host)
+                )
+                .hint("write the name alone, with no scheme, port, path or comment"),
+            );
         }
         Some(login)
     }

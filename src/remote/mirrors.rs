@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::login::{Login, split_login};
 use super::settings;
 use crate::cache::path::{split_any_url, split_url};
+use crate::util::message::Hint;
 use crate::util::{secrets, text};
 
 /// The `from` of a Coursier mirror that replaces every Maven repository.
@@ -80,9 +81,11 @@ impl FromStr for Mirror {
         });
         let Some(mirror) = mirrors.next().filter(|mirror| are_addresses(&mirror.to)) else {
             bail!(
-                "`--mirror {}` is not FROM=TO\n\
-                 hint: give two addresses, of which the second starts with http:// or https://",
-                secrets::redact_malformed(text)
+                format!(
+                    "`--mirror {}` is not FROM=TO",
+                    secrets::redact_malformed(text)
+                )
+                .hint("give two addresses, of which the second starts with http:// or https://")
             );
         };
         Ok(Self {
@@ -231,8 +234,8 @@ fn from_file(path: &Path) -> Result<Vec<Mirror>> {
                 .with_context(|| format!("{} lacks `{id}.{name}`", path.display()))?;
             ensure!(
                 are_addresses(value),
-                "{}: `{id}.{name}` is not an address\nhint: write one such as https://repo.example/maven, without quotes",
-                path.display()
+                format!("{}: `{id}.{name}` is not an address", path.display())
+                    .hint("write one such as https://repo.example/maven, without quotes")
             );
             Ok(value)
         };

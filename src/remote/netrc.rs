@@ -4,6 +4,7 @@ use anyhow::{Context, Result, bail};
 
 use super::login::Login;
 use super::login_file::{is_host, read_text};
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// A file that cannot be used gives a warning, because no download may need it.
@@ -13,7 +14,7 @@ pub fn load() -> Vec<Login> {
         return Vec::new();
     };
     let text = read_text(&path).unwrap_or_else(|error| {
-        ui::warn(format!("the netrc file is ignored: {error:#}"));
+        ui::warn("the netrc file is ignored".because(&error));
         String::new()
     });
     let (logins, faults) = parse(&text);

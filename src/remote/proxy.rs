@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use url::Url;
 
 use super::login::split_login;
+use crate::util::message::Hint;
 use crate::util::{java_options, ui};
 
 const SCHEMES: [&str; 2] = ["http", "https"];
@@ -55,10 +56,7 @@ pub fn java_options() -> Vec<String> {
         };
         let (address, _) = split_login(&value);
         if address != value {
-            ui::warn(format!(
-                "{name} holds a login, which is not passed to the build because Mill cannot log in to a proxy\n\
-                 hint: point it at a local proxy that logs in for you, or use a mirror"
-            ));
+            ui::warn(format!("{name} holds a login, which is not passed to the build because it cannot log in to a proxy").hint("point it at a local proxy that logs in for you, or use a mirror"));
         }
         match Url::parse(&address)
             .ok()

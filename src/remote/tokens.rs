@@ -6,11 +6,12 @@
 
 use std::sync::LazyLock;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use regex_lite::{Captures, Regex};
 
 use super::login_file::is_host;
 use crate::cache::path::escape;
+use crate::util::message::{Explain, Hint};
 use crate::util::secrets;
 
 pub const VARIABLE: &str = "MIF_ADDRESS_TOKENS";
@@ -60,10 +61,9 @@ impl Tokens {
             let (variable, host) = entry
                 .split_once('@')
                 .filter(|(variable, host)| is_name(variable) && is_host(host))
-                .with_context(|| {
-                    format!(
-                        "entry {number} of {VARIABLE} is not VARIABLE@HOST\n\
-                         hint: name the variable that holds the token, as in REPO_TOKEN@repo.example"
+                .explain(|| {
+                    format!("entry {number} of {VARIABLE} is not VARIABLE@HOST").hint(
+                        "name the variable that holds the token, as in REPO_TOKEN@repo.example",
                     )
                 })?;
             let mut token = Token {
@@ -103,10 +103,7 @@ impl Tokens {
         for address in ADDRESS.captures_iter(&filled) {
             if let Some(left) = PLACEHOLDER.captures(&address[3]) {
                 let (variable, host) = (&left[1], &address[2]);
-                anyhow::bail!(
-                    "an address on {host} needs the token that {variable} holds\n\
-                     hint: if that host may have it, set {variable} and {VARIABLE}={variable}@{host}"
-                );
+                anyhow::bail!(format!("an address on {host} needs the token that {variable} holds").hint(format!("if that host may have it, set {variable} and {VARIABLE}={variable}@{host}")));
             }
         }
         Ok(filled)

@@ -17,6 +17,7 @@ use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 /// `previous` settles which original a mirrored file stands for, where the mirrors do not.
@@ -103,22 +104,20 @@ pub fn assemble(
         located.files.insert(path, file.payload.file);
     }
     if !unreachable.is_empty() {
-        ui::warn(format!(
-            "these files are not locked, because Nix fetches over HTTP(S):{}\n\
-             hint: give their repository such an address with `--mirror FROM=https://...`; see docs/repositories.md",
-            ui::list(unreachable)
-        ));
+        ui::warn(format!("these files are not locked, because Nix fetches over HTTP(S):{}", ui::list(unreachable)).hint("give their repository such an address with `--mirror FROM=https://...`; see docs/repositories.md"));
     }
     for repository in repositories
         .values()
         .flatten()
         .filter(|repository| repository.cache_dir.user().is_some())
     {
-        ui::warn(format!(
-            "the lock holds the user name that the build gave {}\n\
-             hint: if that is a secret, log in through COURSIER_CREDENTIALS instead",
-            repository.url
-        ));
+        ui::warn(
+            format!(
+                "the lock holds the user name that the build gave {}",
+                repository.url
+            )
+            .hint("if that is a secret, log in through COURSIER_CREDENTIALS instead"),
+        );
     }
     warn_about_tokens(&located.lock, &entries);
     warn_about_fragile_files(&located.lock);
@@ -198,12 +197,7 @@ fn warn_about_tokens(lock: &Lock, entries: &[String]) {
             .or_insert_with(|| format!("{}****", url.split(token).next().unwrap_or_default()));
     }
     if !places.is_empty() {
-        ui::warn(format!(
-            "the lock holds what looks like a token, in:{}\n\
-             hint: if it is a secret, put it in a variable, set {}=VARIABLE@HOST, and lock again with --force before you commit",
-            ui::list(places.into_values().collect::<BTreeSet<_>>()),
-            tokens::VARIABLE
-        ));
+        ui::warn(format!("the lock holds what looks like a token, in:{}", ui::list(places.into_values().collect::<BTreeSet<_>>())).hint(format!("if it is a secret, put it in a variable, set {}=VARIABLE@HOST, and lock again with --force before you commit", tokens::VARIABLE)));
     }
 }
 
@@ -243,11 +237,7 @@ fn original(
         .filter(|path| previous.files.contains_key(path));
     match (locked.next(), locked.next()) {
         (Some(path), None) => Ok(Some(path)),
-        _ => bail!(
-            "cannot tell which repository {url} stands for, because that mirror serves several:{}\n\
-             hint: name the original with `--mirror FROM={to}`, or give each repository a mirror address of its own",
-            ui::list(origins)
-        ),
+        _ => bail!(format!("cannot tell which repository {url} stands for, because that mirror serves several:{}", ui::list(origins)).hint(format!("name the original with `--mirror FROM={to}`, or give each repository a mirror address of its own"))),
     }
 }
 
@@ -258,11 +248,13 @@ fn warn_about_fragile_files(lock: &Lock) {
         .map(|file| file.url.to_string())
         .collect();
     if !mutable.is_empty() {
-        ui::warn(format!(
-            "a plain -SNAPSHOT file may change, and then Nix can no longer fetch it:{}\n\
-             hint: depend on a release or a timestamped snapshot",
-            ui::list(mutable)
-        ));
+        ui::warn(
+            format!(
+                "a plain -SNAPSHOT file may change, and then Nix can no longer fetch it:{}",
+                ui::list(mutable)
+            )
+            .hint("depend on a release or a timestamped snapshot"),
+        );
     }
     let module = |file: &Download| Coordinates::of(file.relative()).map(|found| found.module);
     let descriptors = || {
@@ -283,11 +275,7 @@ fn warn_about_fragile_files(lock: &Lock) {
         .map(|file| file.url.to_string())
         .collect();
     if !direct.is_empty() {
-        ui::warn(format!(
-            "these jars have no POM. If they are direct-URL dependencies, Coursier tests \
-             their address even when it is offline, and the build will fail:{}\n\
-             hint: publish them to a repository, or fetch them in Nix and add them to unmanagedClasspath",
-            ui::list(direct)
-        ));
+        ui::warn(format!("these jars have no POM. If they are direct-URL dependencies, Coursier tests \
+             their address even when it is offline, and the build will fail:{}", ui::list(direct)).hint("publish them to a repository, or fetch them in Nix and add them to unmanagedClasspath"));
     }
 }

@@ -8,6 +8,7 @@ use super::lay_out::lay_out;
 use crate::cache::walk;
 use crate::lock::{Header, Lock, read, write};
 use crate::project::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// `drops_bundle` tells `codegen` to drop the bundle of the lock that it replaces.
@@ -32,11 +33,14 @@ pub fn export(located: &super::Located, folder: &Path, drops_bundle: bool) -> Re
         .filter(|file| !located.lock.files.contains_key(&file.path))
         .count();
     if others > 0 {
-        ui::warn(format!(
-            "{} also holds {} from before, which `mif codegen` will lock too\nhint: fetch into an empty folder to leave them out",
-            cache.display(),
-            ui::count(others, "file")
-        ));
+        ui::warn(
+            format!(
+                "{} also holds {} from before, which `mif codegen` will lock too",
+                cache.display(),
+                ui::count(others, "file")
+            )
+            .hint("fetch into an empty folder to leave them out"),
+        );
     }
     Ok(())
 }

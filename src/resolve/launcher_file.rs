@@ -10,6 +10,7 @@ use crate::isolation::workspace::Workspace;
 use crate::lock::{Lock, LockedTool, Repository};
 use crate::tool::Tool;
 use crate::tool::launcher::Launcher;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 impl Resolver<'_> {
@@ -51,11 +52,7 @@ impl Resolver<'_> {
                 }
             }
         }
-        ui::warn(format!(
-            "the launcher of {tool} {} is not in the repository that served the build, so it is not locked\n\
-             hint: put that version of {tool} in the Nix build's nativeBuildInputs",
-            locked.version
-        ));
+        ui::warn(format!("the launcher of {tool} {} is not in the repository that served the build, so it is not locked", locked.version).hint(format!("put that version of {tool} in the Nix build's nativeBuildInputs")));
         Ok(Some(locked))
     }
 

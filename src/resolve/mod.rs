@@ -30,6 +30,7 @@ use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::launcher::{Finder, Launcher};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 /// A lock, and where each of its downloads lies on disk.
@@ -87,22 +88,20 @@ impl<'a> Resolver<'a> {
     pub fn resolve(&self) -> Result<Resolved> {
         let request = self.request;
         for entry in request.repositories.local() {
-            ui::warn(format!(
-                "what {entry} supplies is not in the lock, because Coursier reads a local repository in place\n\
-                 hint: serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"
-            ));
+            ui::warn(format!("what {entry} supplies is not in the lock, because Coursier reads a local repository in place").hint("serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"));
         }
         if let Some(other) = request.job()?.other_tool() {
-            ui::info(format!(
-                "The project's {other} build is not locked\nhint: choose it with `--tool {}`",
-                other.command()
-            ));
+            ui::info(
+                format!("The project's {other} build is not locked")
+                    .hint(format!("choose it with `--tool {}`", other.command())),
+            );
         }
         let (workspace, launcher) = self.build(self.reuse)?;
         let scanned = scan::scan(&[workspace.cache()])?;
         ensure!(
             !scanned.is_empty(),
-            "the build downloaded nothing through Coursier\nhint: check that it honours COURSIER_CACHE"
+            "the build downloaded nothing through Coursier"
+                .hint("check that it honours COURSIER_CACHE")
         );
         for file in &scanned {
             if let scan::Finding::Bytes(hash) = file.finding {

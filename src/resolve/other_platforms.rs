@@ -11,6 +11,7 @@ use crate::cache::coordinates::Coordinates;
 use crate::lock::Repository;
 use crate::recipe::Platform;
 use crate::remote::in_parallel;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 impl Resolver<'_> {
@@ -55,10 +56,10 @@ impl Resolver<'_> {
                 .try_for_each(|download| located.add(download))?;
         }
         if !absent.is_empty() {
-            ui::warn(format!(
-                "no variant was found of:{}\nhint: that does no harm unless the build asks for it on that system",
-                ui::list(absent)
-            ));
+            ui::warn(
+                format!("no variant was found of:{}", ui::list(absent))
+                    .hint("that does no harm unless the build asks for it on that system"),
+            );
         }
         Ok(())
     }

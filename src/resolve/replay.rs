@@ -16,6 +16,7 @@ use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::{Coverage, Job, Tool};
+use crate::util::message::{Hint, Message};
 use crate::util::{files, ui};
 
 pub struct Replay<'a> {
@@ -38,16 +39,16 @@ pub struct Failure {
     pub tasks: Vec<String>,
     /// Whether artifacts are missing, rather than anything else being wrong.
     pub lacks_artifacts: bool,
-    explanation: String,
+    explanation: Message,
     build: BuildFailure,
 }
 
 impl Failure {
     pub fn report(self) {
         ui::error(&if self.lacks_artifacts {
-            anyhow::anyhow!("{}{}", self.explanation, self.build.log_hint())
+            self.explanation.hints(self.build.log_hint()).into()
         } else {
-            anyhow::Error::new(self.build).context(self.explanation)
+            self.explanation.caused_by(self.build)
         });
     }
 
@@ -179,25 +180,15 @@ impl Replay<'_> {
         })
     }
 
-    fn explain(&self, failure: &BuildFailure) -> String {
+    fn explain(&self, failure: &BuildFailure) -> Message {
         let missing = failure.missing();
         if !missing.is_empty() {
-            return format!(
-                "the lock lacks:{}\nhint: add it with `{}`",
-                ui::list(self.name(&missing)),
-                self.suggestion
-            );
+            return format!("the lock lacks:{}", ui::list(self.name(&missing)))
+                .hint(format!("add it with `{}`", self.suggestion));
         }
         match failure.network() {
-            Some(line) => format!(
-                "the build uses the network outside Coursier, which no lock can cover:\n  {line}\n\
-                 hint: fetch that in Nix and hand it to the build; see docs/troubleshooting.md"
-            ),
-            None => format!(
-                "the build fails offline\n\
-                 hint: if it passes online, Coursier may have skipped a jar that the lock lacks; run `{}`",
-                self.suggestion
-            ),
+            Some(line) => format!("the build uses the network outside Coursier, which no lock can cover:\n  {line}").hint("fetch that in Nix and hand it to the build; see docs/troubleshooting.md"),
+            None => "the build fails offline".hint(format!("if it passes online, Coursier may have skipped a jar that the lock lacks; run `{}`", self.suggestion)),
         }
     }
 

@@ -11,6 +11,7 @@ use crate::recipe::{Flags, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::tool::Job;
 use crate::util::hash::Hash;
+use crate::util::message::Hint;
 use crate::util::{secrets, ui};
 
 #[derive(Clone)]
@@ -63,8 +64,8 @@ impl Request {
         let words = self.recipe.words();
         ensure!(
             !secrets::occur_in_words(&words),
-            "a task or command holds a password, and would be recorded in the lock\n\
-             hint: pass the password in COURSIER_CREDENTIALS or another variable"
+            "a task or command holds a password, and would be recorded in the lock"
+                .hint("pass the password in COURSIER_CREDENTIALS or another variable")
         );
         self.inputs = self.job()?.fingerprints(&self.lock)?;
         Ok(self)

@@ -13,6 +13,7 @@ use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Module;
 use crate::lock::{Download, Lock, Repository};
 use crate::recipe::{self, Platform};
+use crate::util::message::Hint;
 use crate::util::{class_file, text, ui};
 
 /// A group and an artifact, without the suffix of a Scala version.
@@ -118,14 +119,20 @@ impl Resolver<'_> {
                 }
             }
             if !problems.is_empty() {
-                ui::warn(format!(
-                    "{} downloads {} when it runs, and that is not locked:{}\n\
-                     hint: lock it by running the code that uses it, as in `mif run {}`",
-                    downloader.library.1,
-                    downloader.program.1,
-                    ui::list(problems),
-                    ui::shell_words(&recipe::task_flags(self.request.job()?.tasks_with_tests()?))
-                ));
+                ui::warn(
+                    format!(
+                        "{} downloads {} when it runs, and that is not locked:{}",
+                        downloader.library.1,
+                        downloader.program.1,
+                        ui::list(problems)
+                    )
+                    .hint(format!(
+                        "lock it by running the code that uses it, as in `mif run {}`",
+                        ui::shell_words(&recipe::task_flags(
+                            self.request.job()?.tasks_with_tests()?
+                        ))
+                    )),
+                );
             }
         }
         Ok(())
@@ -159,10 +166,10 @@ impl Resolver<'_> {
                 found |= add(classifier, downloader.extension).with_context(|| name.clone())?;
             }
             if !found {
-                ui::warn(format!(
-                    "{} has no {name} for {system}\nhint: give the Nix build on that system the program from nixpkgs",
-                    repository.url
-                ));
+                ui::warn(
+                    format!("{} has no {name} for {system}", repository.url)
+                        .hint("give the Nix build on that system the program from nixpkgs"),
+                );
             }
         }
         Ok(())

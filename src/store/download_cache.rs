@@ -13,6 +13,7 @@ use crate::lock::{Download, Lock};
 use crate::remote::{Client, Expect, in_parallel};
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
+use crate::util::message::{Explain, Hint};
 use crate::util::ui;
 
 /// Everything lies in this one folder, since `MIF_CACHE_DIR` may name a folder that has other uses.
@@ -39,9 +40,9 @@ impl DownloadCache {
             .or_else(|| Some(std::env::home_dir()?.join(below_home)));
         let folder =
             files::path_from_env("MIF_CACHE_DIR").or(caches.map(|caches| caches.join("mif")));
-        Ok(std::path::absolute(folder.context(
-            "there is no home directory\nhint: set MIF_CACHE_DIR",
-        )?)?)
+        Ok(std::path::absolute(folder.explain(|| {
+            "there is no home directory".hint("set MIF_CACHE_DIR")
+        })?)?)
     }
 
     fn users_root() -> Result<PathBuf> {
@@ -58,7 +59,7 @@ impl DownloadCache {
                 _scratch: None,
             }),
             Err(error) => {
-                ui::warn(format!("downloads will not be kept: {error:#}"));
+                ui::warn("downloads will not be kept".because(&error));
                 Self::temporary()
             }
         }
@@ -147,16 +148,17 @@ impl DownloadCache {
         )?
         else {
             bail!(
-                "{} is no longer in its repository\nhint: lock again with `mif run --force`, or pass --mirror",
-                file.url
+                format!("{} is no longer in its repository", file.url)
+                    .hint("lock again with `mif run --force`, or pass --mirror")
             );
         };
         ensure!(
             hash == file.hash,
-            "{} does not have the locked bytes\n  locked: {}\n  served: {hash}\n\
-             hint: if you trust the new bytes, run `mif run --accept-changed`",
-            file.url,
-            file.hash
+            format!(
+                "{} does not have the locked bytes\n  locked: {}\n  served: {hash}",
+                file.url, file.hash
+            )
+            .hint("if you trust the new bytes, run `mif run --accept-changed`")
         );
         staged
             .persist(&path)

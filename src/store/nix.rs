@@ -16,6 +16,7 @@ use crate::remote::in_parallel;
 use crate::util::files::{self, Scratch};
 use crate::util::hash::Hash;
 use crate::util::interrupt;
+use crate::util::message::Hint;
 
 /// Arguments for one process, far below any system's limit.
 const BATCH: usize = 1000;
@@ -219,8 +220,8 @@ fn ensure_paths<'a>(added: &[String], expected: impl Iterator<Item = &'a String>
         let actual = added.get(index).map_or("nothing", String::as_str);
         ensure!(
             actual == expected,
-            "nix-store added {actual} where the lock needs {expected}\n\
-             hint: if the store is not at /nix/store, set NIX_STORE_DIR"
+            format!("nix-store added {actual} where the lock needs {expected}")
+                .hint("if the store is not at /nix/store, set NIX_STORE_DIR")
         );
     }
     Ok(())

@@ -3,9 +3,11 @@
 use walkdir::WalkDir;
 
 use crate::isolation::workspace::Workspace;
+use crate::util::message::Hint;
 use crate::util::ui;
 
-pub const HINT: &str = "hint: set the module's jvmId (jvmVersion from Mill 1.1) to \"system\", and choose the JDK in Nix";
+pub const HINT: &str =
+    "set the module's jvmId (jvmVersion from Mill 1.1) to \"system\", and choose the JDK in Nix";
 
 pub fn warn_if_unpacked(workspace: &Workspace) {
     let archives = workspace.archives();
@@ -27,9 +29,12 @@ pub fn warn_if_unpacked(workspace: &Workspace) {
         })
         .collect();
     if !jdks.is_empty() {
-        ui::warn(format!(
-            "the build downloaded a JDK, which cannot run in Nix:{}\n{HINT}",
-            ui::list(jdks)
-        ));
+        ui::warn(
+            format!(
+                "the build downloaded a JDK, which cannot run in Nix:{}",
+                ui::list(jdks)
+            )
+            .hint(HINT),
+        );
     }
 }

@@ -11,6 +11,7 @@ use crate::isolation::workspace::{Network, Workspace};
 use crate::project::Project;
 use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
+use crate::util::message::{Explain, Hint};
 use crate::util::{files, ui};
 
 #[derive(Clone, Copy)]
@@ -51,13 +52,14 @@ impl Coverage {
 impl<'a> Job<'a> {
     pub fn new(project: &'a Project, recipe: &'a Recipe) -> Result<Self> {
         let choose = |name: &String| {
-            let tool = Tool::of_command(name).with_context(|| {
-                format!("the lock records the tool `{name}`, which this mif does not know\nhint: upgrade mif, or choose another with --tool")
+            let tool = Tool::of_command(name).explain(|| {
+                format!("the lock records the tool `{name}`, which this mif does not know")
+                    .hint("upgrade mif, or choose another with --tool")
             })?;
             ensure!(
                 recognise(project, Some(tool))?.is_some(),
-                "{} has no {tool} build\nhint: choose another with --tool, or let mif choose with `--tool ''`",
-                project.root().display()
+                format!("{} has no {tool} build", project.root().display())
+                    .hint("choose another with --tool, or let mif choose with `--tool ''`")
             );
             Ok(tool)
         };
@@ -78,13 +80,13 @@ impl<'a> Job<'a> {
         if !self.has_targets() {
             return Ok(self.tool_command().map(|(tool, _)| tool));
         }
-        let tool = recognise(self.project, self.chosen)?.with_context(|| {
+        let tool = recognise(self.project, self.chosen)?.explain(|| {
             format!(
-                "{} has no {} build\n\
-                 hint: name the project with -p, or the command to record with `mif run -- COMMAND`",
+                "{} has no {} build",
                 self.project.root().display(),
                 Tool::names()
             )
+            .hint("name the project with -p, or the command to record with `mif run -- COMMAND`")
         })?;
         Ok(Some(tool))
     }

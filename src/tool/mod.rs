@@ -28,6 +28,8 @@ use crate::isolation::workspace::Workspace;
 use crate::project::Project;
 use crate::project::fingerprint::Rules;
 use crate::recipe::Recipe;
+use crate::remote::login::Login;
+use crate::util::message::Hint;
 
 /// A project belongs to the first of these that recognises it.
 pub const TOOLS: &[Tool] = &[
@@ -112,6 +114,11 @@ pub trait BuildTool: Sync {
     }
 
     // Running it.
+
+    /// The logins that the user has given it in files of its own.
+    fn logins(&self) -> Vec<Login> {
+        Vec::new()
+    }
 
     /// Keeps it from the user's own folders. Any recorded command may start it, so every workspace
     /// gets this.
@@ -247,7 +254,8 @@ impl Tool {
         let allowed = |c: char| c.is_ascii_alphanumeric() || ".+_-".contains(c);
         anyhow::ensure!(
             version.starts_with(|c: char| c.is_ascii_digit()) && version.chars().all(allowed),
-            "`{text:.60}` is not a version of {self}\nhint: correct the version that the project pins"
+            format!("`{text:.60}` is not a version of {self}")
+                .hint("correct the version that the project pins")
         );
         Ok(version.to_owned())
     }

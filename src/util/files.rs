@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
+use super::message::{Explain, Hint};
 pub use super::remove::remove_tree;
 pub use super::stream::is_stream;
 use super::{interrupt, stream, ui};
@@ -56,8 +57,7 @@ pub fn ensure_writable(path: &Path) -> Result<()> {
     }
     ensure!(
         !path.is_dir(),
-        "{} is a directory\nhint: name a file",
-        path.display()
+        format!("{} is a directory", path.display()).hint("name a file")
     );
     let target = link_target(path);
     let existing = target.ancestors().find(|path| parent(path).exists());
@@ -141,7 +141,7 @@ impl Scratch {
                 .tempdir()?;
             folder.keep().canonicalize()
         };
-        let path = create().context("cannot create a scratch folder\nhint: check TMPDIR")?;
+        let path = create().explain(|| "cannot create a scratch folder".hint("check TMPDIR"))?;
         interrupt::remove_on_exit(&path, true);
         Ok(Self { path, kept: false })
     }

@@ -5,6 +5,7 @@ pub mod files;
 pub mod hash;
 pub mod interrupt;
 pub mod java_options;
+pub mod message;
 pub mod nar;
 mod remove;
 pub mod secrets;

@@ -1,6 +1,4 @@
 //! Everything that a user reads. Data goes to stdout and messages go to stderr.
-//!
-//! A line of a message that starts with `hint: ` is the next step, and is shown last.
 
 use std::fmt::Display;
 use std::io::Write;
@@ -10,6 +8,7 @@ use anyhow::{Context, Result};
 use console::{StyledObject, style};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::message::{Hint, Message};
 use super::{secrets, stream};
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -32,9 +31,9 @@ pub fn init() {
         "error" => Level::Error,
         // Other programs read this variable too, so it is no reason to stop.
         _ => {
-            return warn(format!(
-                "LOG_LEVEL=`{name}` is ignored\nhint: use trace, info, warn or error"
-            ));
+            return warn(
+                format!("LOG_LEVEL=`{name}` is ignored").hint("use trace, info, warn or error"),
+            );
         }
     };
     LEVEL.get_or_init(|| level);
@@ -48,18 +47,18 @@ pub fn shows_info() -> bool {
     enabled(Level::Info)
 }
 
-fn emit(level: Level, label: Option<StyledObject<&str>>, message: &str) {
+fn emit(level: Level, label: Option<StyledObject<&str>>, message: Message) {
     if !enabled(level) {
         return;
     }
-    let message = printable(&secrets::redact(message));
-    let (hints, lines): (Vec<&str>, Vec<&str>) =
-        message.lines().partition(|line| line.starts_with("hint: "));
     let mut text = label.map_or_else(String::new, |label| format!("{} ", label.for_stderr()));
-    text += &lines.join("\n");
-    for hint in hints {
+    // Text from outside may hold a line break, and must not pass for a hint after it.
+    text += &printable(&secrets::redact(&message.to_string()))
+        .trim_end_matches('\n')
+        .replace("\nhint:", "\\nhint:");
+    for hint in message.next_steps() {
         let label = style("hint:").cyan().bold().for_stderr();
-        text += &format!("\n{label}{}", &hint["hint:".len()..]);
+        text += &format!("\n{label} {}", printable(&secrets::redact(hint)));
     }
     // A closed stderr leaves nowhere to report the failure.
     let _ = writeln!(std::io::stderr(), "{text}");
@@ -103,29 +102,28 @@ pub fn printable_json(json: &str) -> String {
     })
 }
 
-pub fn trace(message: impl Display) {
+pub fn trace(message: impl Into<Message>) {
     if enabled(Level::Trace) {
-        emit(
-            Level::Trace,
-            Some(style("trace:").dim()),
-            &message.to_string(),
-        );
+        emit(Level::Trace, Some(style("trace:").dim()), message.into());
     }
 }
 
-pub fn info(message: impl Display) {
-    emit(Level::Info, None, &message.to_string());
+pub fn info(message: impl Into<Message>) {
+    emit(Level::Info, None, message.into());
 }
 
-pub fn warn(message: impl Display) {
+pub fn warn(message: impl Into<Message>) {
     let label = style("warning:").yellow().bold();
-    emit(Level::Warn, Some(label), &message.to_string());
+    emit(Level::Warn, Some(label), message.into());
 }
 
 pub fn error(error: &anyhow::Error) {
-    let causes: Vec<String> = error.chain().map(ToString::to_string).collect();
     let label = style("error:").red().bold();
-    emit(Level::Error, Some(label), &causes.join("\n  Caused by: "));
+    emit(
+        Level::Error,
+        Some(label),
+        Message::of_error(error, "\n  Caused by: "),
+    );
 }
 
 /// Writes a command's result to stdout.

@@ -158,8 +158,9 @@ fn a_wrong_way_import_is_found() {
 
 #[test]
 fn only_its_own_folder_and_the_help_name_a_tool() {
-    // The product that mif replaces, and the attribute of Ivy's layout, are no tools.
-    let harmless = Regex::new(r#"mill-ivy-fetcher|"sbt_""#).unwrap();
+    // The product that mif replaces, an attribute of Ivy's layout, and where Coursier keeps its config.json.
+    let harmless =
+        Regex::new(r#"mill-ivy-fetcher|"sbt_"|SCALA_CLI_CONFIG.*|/ScalaCli"|"scalacli""#).unwrap();
     let name = Regex::new(r"(?i)(^|[^a-z])(mill|sbt|scala.?cli)([^a-z]|$)|millV").unwrap();
     for (module, code) in sources() {
         let found = code

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 use crate::cli::InitArgs;
 use crate::lock::write::quote;
 use crate::tool::{self, Tool};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run(args: &InitArgs) -> Result<()> {
@@ -13,8 +14,8 @@ pub fn run(args: &InitArgs) -> Result<()> {
     let path = args.project.project_dir.join("flake.nix");
     if path.symlink_metadata().is_ok() {
         bail!(
-            "{} exists already\nhint: docs/nix.md shows what to add to it",
-            path.display()
+            format!("{} exists already", path.display())
+                .hint("docs/nix.md shows what to add to it")
         );
     }
     let tool = tool::recognise(&project, None)?.with_context(|| {
@@ -47,13 +48,11 @@ pub fn run(args: &InitArgs) -> Result<()> {
     let created =
         std::fs::File::create_new(&path).and_then(|mut file| file.write_all(flake.as_bytes()));
     created.with_context(|| format!("cannot write {}", path.display()))?;
-    let mut message = format!("Wrote {}", path.display());
-    if args.mif_flake.is_none() {
-        message += &format!(
-            "\nhint: its input `mif` is {source}; before you share it, point that at the repository that you got mif from"
-        );
-    }
-    ui::info(message + "\nhint: next, run `mif run`, `git add flake.nix lock.nix` and `nix build`");
+    let own = args.mif_flake.is_none().then(|| {
+        format!("its input `mif` is {source}; before you share it, point that at the repository that you got mif from")
+    });
+    let message = format!("Wrote {}", path.display()).hints(own);
+    ui::info(message.hint("next, run `mif run`, `git add flake.nix lock.nix` and `nix build`"));
     Ok(())
 }
 

@@ -13,6 +13,7 @@ use crate::project::Project;
 use crate::remote::{Client, artifact};
 use crate::tool::Tool;
 use crate::util::files::{self, Scratch};
+use crate::util::message::{Explain, Hint, Message};
 use crate::util::ui;
 
 pub struct Finder<'a> {
@@ -82,8 +83,11 @@ impl Finder<'_> {
         let Some(version) = tool.pinned_version(self.project)?.or(default).or(last_used) else {
             let or_pin = tool.ways_to_pin();
             bail!(
-                "`{}` is not on PATH, and the project pins no version of it\nhint: install {tool}{or_pin}",
-                tool.command()
+                format!(
+                    "`{}` is not on PATH, and the project pins no version of it",
+                    tool.command()
+                )
+                .hint(format!("install {tool}{or_pin}"))
             );
         };
         let version = tool.checked_version(&version)?;
@@ -98,12 +102,19 @@ impl Finder<'_> {
                     .iter()
                     .find(|candidate| self.fetch(candidate, &place(candidate), &mut failures))
             });
-        let program = found.map(place).with_context(|| {
+        let program = found.map(place).explain(|| {
             format!(
-                "{tool} {version} is not installed, and could not be fetched:{}\n\
-                 hint: install {tool} or Maven, or name a repository that has it in COURSIER_REPOSITORIES",
+                "{tool} {version} is not installed, and could not be fetched:{}",
                 ui::list(&failures)
             )
+            .hints(
+                failures
+                    .iter()
+                    .flat_map(|failure| failure.next_steps().to_vec()),
+            )
+            .hint(format!(
+                "install {tool} or Maven, or name a repository that has it in COURSIER_REPOSITORIES"
+            ))
         })?;
         Ok(Launcher {
             tool,
@@ -114,7 +125,7 @@ impl Finder<'_> {
         })
     }
 
-    fn fetch(&self, wanted: &Coordinates, destination: &Path, failures: &mut Vec<String>) -> bool {
+    fn fetch(&self, wanted: &Coordinates, destination: &Path, failures: &mut Vec<Message>) -> bool {
         let from_repository = |root: &String| {
             let folder = Scratch::new()?;
             let found =
@@ -130,7 +141,7 @@ impl Finder<'_> {
             .chain(through_maven);
         attempts.any(|attempt| {
             attempt
-                .map_err(|error| failures.push(format!("{error:#}")))
+                .map_err(|error| failures.push(Message::of_error(&error, ": ")))
                 .is_ok()
         })
     }

@@ -16,6 +16,7 @@ use crate::cache::pom::Module;
 use crate::isolation::process::Step;
 use crate::isolation::workspace;
 use crate::project::Project;
+use crate::util::message::Hint;
 use crate::util::{files, java_options, ui};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +47,8 @@ pub fn is_launcher(module: &Module) -> bool {
 pub(super) fn ensure_java() -> Result<()> {
     ensure!(
         workspace::has_java(),
-        "there is no `java` on PATH or in JAVA_HOME\nhint: install a JDK; Mill 1.1 needs 17 or later"
+        "there is no `java` on PATH or in JAVA_HOME"
+            .hint("install a JDK; Mill 1.1 needs 17 or later")
     );
     Ok(())
 }
@@ -82,12 +84,7 @@ impl Launcher {
         if let (Some(version), Some(pin)) = (&self.version, self.tool.pinned_version(project)?)
             && *version != pin
         {
-            ui::warn(format!(
-                "the project pins {} {pin}, but {} is {version}; the lock will work with {version} only\n\
-                 hint: to lock with the pinned version, take the other off PATH or pass --mill",
-                self.tool,
-                self.program.display()
-            ));
+            ui::warn(format!("the project pins {} {pin}, but {} is {version}; the lock will work with {version} only", self.tool, self.program.display()).hint("to lock with the pinned version, take the other off PATH or pass --mill"));
         }
         Ok(())
     }

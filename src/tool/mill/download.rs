@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use super::select::{Selector, Sources};
 use super::session::Session;
@@ -10,6 +10,7 @@ use super::survey::Survey;
 use super::{bridge, files, recorded_tasks, required, results};
 use crate::isolation::failure::BuildFailure;
 use crate::tool::Job;
+use crate::util::message::{Explain, Hint};
 use crate::util::{text, ui};
 
 pub fn run(session: &mut Session, job: &Job) -> Result<()> {
@@ -86,18 +87,16 @@ fn warn_about_failure(error: anyhow::Error) -> Result<()> {
     let Some(failure) = error.downcast_ref::<BuildFailure>() else {
         return Err(error);
     };
-    ui::warn(if failure.tasks.is_empty() {
+    let message = if failure.tasks.is_empty() {
         format!(
             "the lock may lack what the build's own tasks and plugins resolve, because {failure}"
         )
+        .into()
     } else {
-        format!(
-            "these tasks failed, so the lock may lack what they and the tasks after them resolve:{}\n\
-             hint: if Nix has to run them, mend them and lock again with `mif run --force`{}",
-            failure.causes(),
-            failure.log_hint()
-        )
-    });
+        format!("these tasks failed, so the lock may lack what they and the tasks after them resolve:{}", failure.causes())
+            .hint("if Nix has to run them, mend them and lock again with `mif run --force`")
+    };
+    ui::warn(message.hints(failure.log_hint()));
     Ok(())
 }
 
@@ -108,11 +107,8 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
             "Mill has not downloaded the compiler bridge of Scala {version}, so a module is compiled to get it"
         ));
         let compiled = session.run(&[vec![task]], None);
-        job.tolerate(compiled).with_context(|| {
-            format!(
-                "cannot get the compiler bridge of Scala {version}, without which the build would fail offline\n\
-                 hint: check that the repositories serve it, or take another version of Scala"
-            )
+        job.tolerate(compiled).explain(|| {
+            format!("cannot get the compiler bridge of Scala {version}, without which the build would fail offline").hint("check that the repositories serve it, or take another version of Scala")
         })?;
     }
     Ok(())
@@ -123,12 +119,7 @@ fn warn_about_left_out(session: &Session, selector: &Selector) {
     let mut tasks = selector.left_out();
     tasks.retain(|name| !evaluated.contains(name));
     if let Some(first) = tasks.first() {
-        ui::warn(format!(
-            "these tasks may resolve dependencies, which are locked only if you ask for them:{}\n\
-             hint: add a flag such as `--task {}` for each that Nix has to run",
-            ui::list(&tasks),
-            ui::shell_words(&[first])
-        ));
+        ui::warn(format!("these tasks may resolve dependencies, which are locked only if you ask for them:{}", ui::list(&tasks)).hint(format!("add a flag such as `--task {}` for each that Nix has to run", ui::shell_words(&[first]))));
     }
 }
 
@@ -138,12 +129,16 @@ fn warn_about_scripts(job: &Job) -> Result<()> {
     let mut scripts = files::scripts(job.project)?;
     scripts.retain(|script| !recorded.iter().any(|word| word.contains(script)));
     if let Some(first) = scripts.first() {
-        ui::warn(format!(
-            "these scripts are no modules of the build, so what they need is not locked:{}\n\
-             hint: add a flag such as `--task {}` for each that Nix has to run",
-            ui::list(&scripts),
-            ui::shell_words(&[format!("{first}:runClasspath")])
-        ));
+        ui::warn(
+            format!(
+                "these scripts are no modules of the build, so what they need is not locked:{}",
+                ui::list(&scripts)
+            )
+            .hint(format!(
+                "add a flag such as `--task {}` for each that Nix has to run",
+                ui::shell_words(&[format!("{first}:runClasspath")])
+            )),
+        );
     }
     Ok(())
 }

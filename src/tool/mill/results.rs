@@ -7,6 +7,7 @@ use serde_json::Value;
 use walkdir::{DirEntry, WalkDir};
 
 use crate::tool::jdks::HINT;
+use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 const LARGEST: u64 = 256 << 20;
@@ -89,16 +90,21 @@ pub fn warn_about(out: &Path, workspace: &Path) {
         }
     }
     if !jdks.is_empty() {
-        ui::warn(format!(
-            "a module asks for a downloaded JDK, which cannot run in Nix:{}\n{HINT}",
-            ui::list(jdks)
-        ));
+        ui::warn(
+            format!(
+                "a module asks for a downloaded JDK, which cannot run in Nix:{}",
+                ui::list(jdks)
+            )
+            .hint(HINT),
+        );
     }
     if !local_jars.is_empty() {
-        ui::warn(format!(
-            "these files came from a local repository, so they are not in the lock:{}\n\
-             hint: supply them in Nix, for example with the setupHook of publishMillJar",
-            ui::list(local_jars)
-        ));
+        ui::warn(
+            format!(
+                "these files came from a local repository, so they are not in the lock:{}",
+                ui::list(local_jars)
+            )
+            .hint("supply them in Nix, for example with the setupHook of publishMillJar"),
+        );
     }
 }

@@ -10,6 +10,7 @@ use super::{EVERYTHING, each_target};
 use crate::isolation::failure::dismiss;
 use crate::recipe::Target;
 use crate::tool::Job;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 /// What a lock has to be enough for. Mill 1.0 renamed `test` to `testForked`.
@@ -45,19 +46,23 @@ impl Survey {
         let Some(names) = session.answer("resolve") else {
             asked?;
             bail!(
-                "{} succeeded, but did not list the build's tasks\nhint: check that it is Mill 0.11 or later",
-                session.launcher.program.display()
+                format!(
+                    "{} succeeded, but did not list the build's tasks",
+                    session.launcher.program.display()
+                )
+                .hint("check that it is Mill 0.11 or later")
             );
         };
         let assembly = match (session.answer("plan"), asked) {
             (None, Err(error)) if !super::report::cannot_resolve(&error) => return Err(error),
             // A build need not have a JVM module, but a target must be one.
             (None, Err(error)) if job.recipe.targets != [Target::everything()] => {
-                return Err(error.context(format!(
-                    "a target matches no JVM module: {}\n\
-                     hint: `mill resolve __.assembly` lists the modules that can be targets",
+                return Err(format!(
+                    "a target matches no JVM module: {}",
                     ui::texts(&job.recipe.targets).join(", ")
-                )));
+                )
+                .hint("`mill resolve __.assembly` lists the modules that can be targets")
+                .caused_by(error));
             }
             (plan, asked) => {
                 asked.err().iter().for_each(dismiss);
@@ -92,8 +97,8 @@ impl Survey {
             }
         }
         ui::warn(
-            "Mill cannot plan the tests, so the lock may lack its test runner\n\
-             hint: add `--task __.test` if Nix has to run them",
+            "Mill cannot plan the tests, so the lock may lack its test runner"
+                .hint("add `--task __.test` if Nix has to run them"),
         );
         Ok(Vec::new())
     }
@@ -104,8 +109,7 @@ impl Survey {
         let tasks = Vec::from_iter(planned.collect::<BTreeSet<_>>());
         if !tasks.is_empty() && !session.ask_about("inspect", &tasks)? {
             ui::warn(
-                "Mill cannot show the build's task graph, so the lock lacks what the build's own tasks and plugins resolve\n\
-                 hint: name what Nix will run, as in `--task __.assembly`",
+                "Mill cannot show the build's task graph, so the lock lacks what the build's own tasks and plugins resolve".hint("name what Nix will run, as in `--task __.assembly`"),
             );
         }
         Ok(session.graph())

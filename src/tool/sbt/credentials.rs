@@ -4,8 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::login::Login;
-use super::login_file::LoginFile;
+use crate::remote::login::Login;
+use crate::remote::login_file::LoginFile;
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// A file that cannot be used gives a warning, because the build may not need it.
@@ -17,7 +18,7 @@ pub fn load() -> Vec<Login> {
     paths
         .filter_map(|path| {
             from_file(&path)
-                .inspect_err(|error| ui::warn(format!("a login is ignored: {error:#}")))
+                .inspect_err(|error| ui::warn("a login is ignored".because(error)))
                 .ok()
                 .flatten()
         })
@@ -41,8 +42,8 @@ fn from_file(path: &Path) -> Result<Option<Login>> {
         key(&["password", "pwd", "pass", "passwd"])?,
     ]);
     let realm = file.get("realm").filter(|realm| !realm.is_empty());
-    Ok(login.map(|login| Login {
-        realm: realm.map(str::to_owned),
-        ..login
+    Ok(login.map(|mut login| {
+        login.realm = realm.map(str::to_owned);
+        login
     }))
 }

@@ -1,5 +1,7 @@
 //! sbt.
 
+mod credentials;
+
 use std::path::Path;
 
 use anyhow::Result;
@@ -12,6 +14,7 @@ use crate::isolation::workspace::Workspace;
 use crate::project::Project;
 use crate::project::fingerprint::{Part, Rules};
 use crate::recipe::{Recipe, Target};
+use crate::remote::login::Login;
 use crate::util::text;
 
 const PROPERTIES: &str = "project/build.properties";
@@ -73,6 +76,10 @@ impl BuildTool for Sbt {
     /// Any launcher starts the version that the project names.
     fn installed_version(&self, _program: &Path, pin: Option<&str>) -> Option<String> {
         pin.map(str::to_owned)
+    }
+
+    fn logins(&self) -> Vec<Login> {
+        credentials::load()
     }
 
     /// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough.
