@@ -247,6 +247,9 @@ pub struct FetchArgs {
     /// Keep the scratch copy, its cache and its log
     #[arg(long)]
     pub keep_workdir: bool,
+    /// Accept a release whose bytes differ from the lock's hash
+    #[arg(long)]
+    pub accept_changed: bool,
     /// Say what would run, and run nothing
     #[arg(long)]
     pub dry_run: bool,
@@ -265,9 +268,6 @@ pub struct RunArgs {
     /// Run although the lock is current, download everything anew, and overwrite a file that is no lock. A damaged lock loses its recorded flags
     #[arg(long)]
     pub force: bool,
-    /// Accept a release whose bytes differ from the lock's hash
-    #[arg(long)]
-    pub accept_changed: bool,
     /// Replay the build offline, add what it lacks, and write the lock only if it then passes
     #[arg(long)]
     pub verify: bool,

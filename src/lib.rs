@@ -24,10 +24,18 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::commands::Outcome;
-use crate::util::{interrupt, ui};
+use crate::util::{interrupt, secrets, ui};
 
 pub fn main() -> ExitCode {
-    let cli = cli::Cli::parse();
+    let cli = match cli::Cli::try_parse() {
+        Ok(cli) => cli,
+        // clap quotes what it cannot parse.
+        Err(error) if error.use_stderr() && secrets::occur_in(&error.to_string()) => {
+            eprint!("{}", secrets::redact(&error.to_string()));
+            return ExitCode::from(2);
+        }
+        Err(error) => error.exit(),
+    };
     ui::init();
     let result = commands::dispatch(cli.command);
     if let Some(code) = interrupt::exit_code() {

@@ -25,7 +25,7 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let listed = Repositories::from_env().unwrap_or_default();
     let mut located = assemble::assemble(scanned, &access, &listed, &existing.lock)?;
     if !args.accept_changed {
-        existing.ensure_same_releases(&located.lock)?;
+        existing.lock.ensure_same_releases(&located.lock)?;
     }
     let old = &existing.lock.header;
     let (header, bundle) = match export::fetched(&roots, &located.lock)? {

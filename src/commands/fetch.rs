@@ -39,7 +39,8 @@ pub fn run(args: &FetchArgs) -> Result<()> {
     let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
-        reuse: true,
+        reuse: !args.accept_changed,
+        trusted: (!args.accept_changed).then_some(&previous),
         keep_workdir: args.keep_workdir,
         ..Resolver::new(&request, &client, &cache, &previous)
     };

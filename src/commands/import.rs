@@ -14,9 +14,10 @@ use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
 use crate::resolve::{assemble, inferred_tool};
-use crate::util::files::{self, Scratch};
+use crate::util::files;
 use crate::util::message::Hint;
 use crate::util::nar;
+use crate::util::scratch::Scratch;
 
 pub fn run(args: &ImportArgs) -> Result<()> {
     let form = super::input::named(&args.old)?;
@@ -46,7 +47,7 @@ pub fn run(args: &ImportArgs) -> Result<()> {
         Form::Directories(old) => with_header(download(&old, args)?),
     };
     if !args.accept_changed {
-        existing.ensure_same_releases(&lock)?;
+        existing.lock.ensure_same_releases(&lock)?;
     }
     output::save(&lock, &args.output, &existing)
 }

@@ -35,7 +35,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     )?;
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
-    let reuse = !args.force && !args.accept_changed;
+    let reuse = !args.force && !flags.accept_changed;
     let current = existing.intact && reuse && is_current(&request, &existing.lock, &path)?;
     if flags.dry_run {
         if !current {
@@ -56,15 +56,9 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
         reuse,
+        trusted: (!flags.accept_changed).then_some(&existing.lock),
         keep_workdir: flags.keep_workdir,
         ..Resolver::new(&request, &client, &cache, &existing.lock)
-    };
-    let guard = |lock: &Lock| {
-        if args.accept_changed {
-            Ok(())
-        } else {
-            existing.ensure_same_releases(lock)
-        }
     };
     let suggest = |job: &Job| {
         Ok(suggest::command(
@@ -73,10 +67,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
             &suggest::compiling(job)?,
         ))
     };
-    let mender = Mender {
-        guard: &guard,
-        suggest: &suggest,
-    };
+    let mender = Mender { suggest: &suggest };
     if current && let Some(outcome) = verify_current(&mender, &resolver)? {
         return write_json(args, &existing.lock, None).map(|()| outcome);
     }
@@ -84,15 +75,13 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         files::ensure_writable(path)?;
     }
     let resolved = if args.verify {
-        let Some(resolved) = mender.resolve(&resolver)? else {
-            ui::info(format!("{} was not written", path.display()));
-            return Ok(Outcome::Differs);
-        };
-        resolved
+        mender.resolve(&resolver)?
     } else {
-        let resolved = resolver.resolve()?;
-        guard(&resolved.located.lock)?;
-        resolved
+        Some(resolver.resolve()?)
+    };
+    let Some(resolved) = resolved else {
+        ui::info(format!("{} was not written", path.display()));
+        return Ok(Outcome::Differs);
     };
 
     // Keep the files, and write the lock.

@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, proxy};
-use crate::util::files::{self, Scratch};
+use crate::util::files;
+use crate::util::scratch::{LOGINS, Scratch};
 use crate::util::{java_options, secrets};
 
 /// The folders of Coursier's downloads, and of what it unpacks.
@@ -153,7 +154,7 @@ impl Environment {
         }
         if let Some(content) = access.credentials.to_properties() {
             let folder = Scratch::new()?;
-            let file = folder.path().join("credentials.properties");
+            let file = folder.path().join(LOGINS);
             files::write(&file, content)?;
             self.set("COURSIER_CREDENTIALS", file);
             self._credentials = Some(folder);

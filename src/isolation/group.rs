@@ -11,6 +11,8 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use rustix::process::{Pid, Signal, getpid, kill_process, kill_process_group};
 
+use crate::util::scratch;
+
 /// The hidden subcommand that calls [`watch`].
 pub const SUBCOMMAND: &str = "watchdog";
 
@@ -58,10 +60,15 @@ impl Drop for Group {
     }
 }
 
-/// Waits until mif's end of the standard input closes, and then kills the group, itself included.
+/// Waits until mif's end of the standard input closes, and then clears up and kills the group,
+/// itself included.
 pub fn watch(workspace: &Path) {
     let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
     kill_marked(workspace);
+    workspace
+        .parent()
+        .into_iter()
+        .for_each(scratch::remove_abandoned);
     let _ = kill_process_group(getpid(), Signal::KILL);
 }
 

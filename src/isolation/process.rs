@@ -7,7 +7,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::failure::BuildFailure;
 use super::group::Group;
@@ -35,7 +35,21 @@ pub struct Step {
     /// What it leaves running stays for the next step.
     pub keeps_daemon: bool,
     pub dialect: Dialect,
+    /// Whether the program waits for something that will never come. It is asked every second.
+    pub has_stalled: Option<Box<dyn Fn() -> bool>>,
 }
+
+/// The error of a step that was killed because it had stalled.
+#[derive(Debug)]
+pub struct Stalled;
+
+impl std::fmt::Display for Stalled {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the build has stalled")
+    }
+}
+
+impl std::error::Error for Stalled {}
 
 impl Step {
     pub fn new(name: &str, mut words: Vec<OsString>, arguments: &[String]) -> Self {
@@ -86,8 +100,17 @@ pub fn run(
 
     let mut transcript = Transcript::new(&step.label, step.dialect);
     let mut ended = None;
+    let mut last_asked = Instant::now();
     let status = loop {
         interrupt::check()?;
+        if let Some(has_stalled) = step
+            .has_stalled
+            .as_ref()
+            .filter(|_| last_asked.elapsed().as_secs() > 0)
+        {
+            ensure!(ended.is_some() || !has_stalled(), Stalled);
+            last_asked = Instant::now();
+        }
         if ended.is_none()
             && let Some(status) = child.try_wait()?
         {

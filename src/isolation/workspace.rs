@@ -14,7 +14,7 @@ use super::{jit, network, process};
 use crate::project::Project;
 use crate::remote::Access;
 use crate::remote::repositories::Repositories;
-use crate::util::files::Scratch;
+use crate::util::scratch::Scratch;
 use crate::util::{text, ui};
 
 #[derive(Clone, Copy)]

@@ -6,6 +6,7 @@ pub mod diff;
 pub mod existing;
 pub mod legacy;
 pub mod read;
+mod releases;
 mod report;
 pub mod settings;
 mod syntax;
@@ -132,6 +133,19 @@ impl Lock {
             .filter_map(|file| Some((file, *old.get(file.url.as_str())?)))
             .filter(|(file, before)| file.hash != *before)
             .collect()
+    }
+
+    /// The launcher's path below its repository, and its hash.
+    pub fn launcher(&self) -> Option<(&str, Hash)> {
+        let (path, entry) = self
+            .files
+            .get_key_value(self.header.tool.as_ref()?.launcher.as_ref()?)?;
+        match entry.content {
+            Content::Download { hash, .. } => {
+                Some((path.below(&entry.repository.cache_dir)?, hash))
+            }
+            Content::Listing(_) => None,
+        }
     }
 
     /// Identifies the list of downloads. `nix/lib/bundle.nix` computes the same.

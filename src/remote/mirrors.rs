@@ -10,6 +10,7 @@ use super::login::{Login, split_login};
 use super::settings;
 use crate::cache::path::{split_any_url, split_url};
 use crate::util::message::Hint;
+use crate::util::ui;
 use crate::util::{secrets, text};
 
 /// The `from` of a Coursier mirror that replaces every Maven repository.
@@ -116,6 +117,23 @@ pub struct Mirrors {
     for_lock_only: Vec<Mirror>,
 }
 
+/// Leaves out the mirrors that stand for several repositories, because their files could not be
+/// locked under an original address. Other tools share `config.json`, so such a rule is no error.
+fn unambiguous(mirrors: Vec<Mirror>) -> Vec<Mirror> {
+    let is_clear = |mirror: &Mirror| {
+        let mut others = mirrors.iter().filter(|other| other.to == mirror.to);
+        others.all(|other| other.from == mirror.from && other.from != EVERY_REPOSITORY)
+    };
+    let (clear, unclear): (Vec<Mirror>, Vec<Mirror>) = mirrors.iter().cloned().partition(is_clear);
+    if let Some(mirror) = unclear.first() {
+        ui::warn(
+            format!("the mirror {} of config.json is not used, because it stands for several repositories", mirror.to)
+                .hint(format!("name the original with `--mirror FROM={}`", mirror.to)),
+        );
+    }
+    clear
+}
+
 impl Mirrors {
     pub(super) fn load(given: &[Mirror], of_config_json: Vec<Mirror>) -> Result<Self> {
         let mut paths: Vec<PathBuf> =
@@ -134,7 +152,7 @@ impl Mirrors {
         for path in paths.iter().filter(|path| path.exists()) {
             configured.extend(from_file(path)?);
         }
-        configured.extend(of_config_json);
+        configured.extend(unambiguous(of_config_json));
         // Coursier's order within a file is not defined, so only the first for each origin is kept.
         let mut origins: Vec<String> = given.iter().map(|mirror| mirror.from.clone()).collect();
         configured.retain(|mirror| {

@@ -52,7 +52,6 @@ impl Resolver<'_> {
         let Some((file, hash)) = found else {
             return Ok(None);
         };
-        self.ignore_cache_failure(self.cache.put(&file, hash));
         let content = Content::Download {
             url: repository.url.join(relative),
             hash,

@@ -15,8 +15,6 @@ use crate::util::ui;
 const MOST_ROUNDS: usize = 3;
 
 pub struct Mender<'a> {
-    /// Refuses a lock before anything runs from it.
-    pub guard: &'a dyn Fn(&Lock) -> Result<()>,
     /// Words the command that would lock all that a job's replay needs.
     pub suggest: &'a dyn Fn(&Job) -> Result<String>,
 }
@@ -30,7 +28,6 @@ impl Mender<'_> {
     fn round(&self, resolver: &Resolver, rounds: usize) -> Result<Option<Resolved>> {
         let resolved = resolver.resolve()?;
         let located = &resolved.located;
-        (self.guard)(&located.lock)?;
         let replay = self.replay(resolver, &located.lock)?;
         let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
             return Ok(Some(resolved));

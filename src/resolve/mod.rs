@@ -13,8 +13,9 @@ pub mod request;
 mod reuse;
 mod run_time;
 mod staleness;
+mod unfinished;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -30,8 +31,9 @@ use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::launcher::{Finder, Launcher};
+use crate::util::hash::Hash;
 use crate::util::message::Hint;
-use crate::util::ui;
+use crate::util::{interrupt, ui};
 
 /// A lock, and where each of its downloads lies on disk.
 #[derive(Default)]
@@ -55,6 +57,8 @@ pub struct Resolved {
     pub located: Located,
     /// Holds the files.
     pub workspace: Workspace,
+    /// The hashes of the files whose use Coursier would show, if a later build started with them.
+    seeds: HashSet<Hash>,
 }
 
 pub struct Resolver<'a> {
@@ -63,6 +67,8 @@ pub struct Resolver<'a> {
     pub cache: &'a DownloadCache,
     /// The lock that is being replaced.
     pub previous: &'a Lock,
+    /// The lock whose releases must keep their bytes, unless the user accepts others.
+    pub trusted: Option<&'a Lock>,
     /// Whether files in the download cache may stand in for downloads.
     pub reuse: bool,
     pub keep_workdir: bool,
@@ -80,12 +86,35 @@ impl<'a> Resolver<'a> {
             client,
             cache,
             previous,
+            trusted: Some(previous),
             reuse: false,
             keep_workdir: false,
         }
     }
 
+    /// Only what has passed the check is kept for other runs.
     pub fn resolve(&self) -> Result<Resolved> {
+        let resolved = self.resolve_unchecked()?;
+        self.forget_unfinished();
+        if let Some(trusted) = self.trusted {
+            trusted.ensure_same_releases(&resolved.located.lock)?;
+        }
+        self.ignore_cache_failure(self.keep(&resolved));
+        Ok(resolved)
+    }
+
+    fn keep(&self, Resolved { located, seeds, .. }: &Resolved) -> Result<()> {
+        for file in located.lock.downloads() {
+            self.cache.put(located.file(file.path), file.hash)?;
+            if seeds.contains(&file.hash) {
+                self.cache.allow_seed(file.hash)?;
+            }
+        }
+        self.save_as_last_lock(&located.lock)
+    }
+
+    /// The result may hold releases whose bytes have changed.
+    pub fn resolve_unchecked(&self) -> Result<Resolved> {
         let request = self.request;
         for entry in request.repositories.local() {
             ui::warn(format!("what {entry} supplies is not in the lock, because Coursier reads a local repository in place").hint("serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"));
@@ -103,14 +132,11 @@ impl<'a> Resolver<'a> {
             "the build downloaded nothing through Coursier"
                 .hint("check that it honours COURSIER_CACHE")
         );
-        for file in &scanned {
-            if let scan::Finding::Bytes(hash) = file.finding {
-                self.ignore_cache_failure(self.cache.put(&file.payload.file, hash));
-                if seed::would_be_marked(&file.payload) {
-                    self.ignore_cache_failure(self.cache.allow_seed(hash));
-                }
-            }
-        }
+        let seed = |file: &scan::Scanned| match file.finding {
+            scan::Finding::Bytes(hash) if seed::would_be_marked(&file.payload) => Some(hash),
+            _ => None,
+        };
+        let seeds = scanned.iter().filter_map(seed).collect();
 
         let mut located = assemble::assemble(
             scanned,
@@ -128,11 +154,14 @@ impl<'a> Resolver<'a> {
             tool,
             ..request.header()
         };
-        self.ignore_cache_failure(self.save_as_last_lock(&located.lock));
         if request.bundle {
             located.add_bundle()?;
         }
-        Ok(Resolved { located, workspace })
+        Ok(Resolved {
+            located,
+            workspace,
+            seeds,
+        })
     }
 
     /// A cache that is full or has just been cleaned costs the next run time, and this one nothing.
@@ -149,12 +178,16 @@ impl<'a> Resolver<'a> {
         if self.keep_workdir {
             workspace.keep();
         }
-        let seeds = if reuse {
-            self.seed_cache(&workspace.cache())?
-        } else {
-            Vec::new()
-        };
-        let launcher = job.download(&workspace, &self.finder())?;
+        let mut seeds = Vec::new();
+        if reuse {
+            seeds = self.seed_cache(&workspace.cache())?;
+            seeds.extend(self.seed_unfinished(&workspace.cache())?);
+        }
+        let launcher = job.download(&workspace, &self.finder()).inspect_err(|_| {
+            if interrupt::check().is_ok() {
+                self.ignore_cache_failure(self.keep_unfinished(&workspace.cache()));
+            }
+        })?;
         match seed::remove_unused(&seeds, &workspace.cache())? {
             Some(0) => {}
             Some(used) => ui::info(format!(
@@ -202,6 +235,8 @@ impl<'a> Resolver<'a> {
             project: &self.request.project,
             given: self.request.launcher.as_deref(),
             preferred: None,
+            locked: self.trusted.and_then(Lock::launcher),
+            reuse: self.reuse,
             last_used: last
                 .and_then(|tool| Some((Tool::of_command(&tool.name)?, tool.version.clone()))),
             repositories,

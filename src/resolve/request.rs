@@ -38,6 +38,7 @@ impl Request {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = flags.over(&recorded.recipe);
+        refuse_passwords(&recipe, &recorded.recipe)?;
         let request = Self {
             project: project.including(&recipe.include)?,
             recipe,
@@ -61,12 +62,6 @@ impl Request {
     }
 
     fn with_inputs(mut self) -> Result<Self> {
-        let words = self.recipe.words();
-        ensure!(
-            !secrets::occur_in_words(&words),
-            "a task or command holds a password, and would be recorded in the lock"
-                .hint("pass the password in COURSIER_CREDENTIALS or another variable")
-        );
         self.inputs = self.job()?.fingerprints(&self.lock)?;
         Ok(self)
     }
@@ -88,4 +83,19 @@ impl Request {
     pub fn describe_inputs(&self) -> String {
         ui::count(self.inputs.len(), "build file")
     }
+}
+
+/// An earlier mif knew fewer spellings of a password, and what it has recorded goes on working.
+fn refuse_passwords(recipe: &Recipe, recorded: &Recipe) -> Result<()> {
+    let (words, known) = (recipe.words(), recorded.words());
+    if !secrets::occur_in_words(&words) {
+        return Ok(());
+    }
+    let hint = "pass the password in COURSIER_CREDENTIALS or another variable";
+    ensure!(
+        words == known,
+        "a task or command holds a password, and would be recorded in the lock".hint(hint)
+    );
+    ui::warn("a recorded task or command holds a password".hint(hint));
+    Ok(())
 }

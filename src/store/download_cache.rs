@@ -11,9 +11,10 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::cache::path::CachePath;
 use crate::lock::{Download, Lock};
 use crate::remote::{Client, Expect, in_parallel};
-use crate::util::files::{self, Scratch};
+use crate::util::files;
 use crate::util::hash::Hash;
 use crate::util::message::{Explain, Hint};
+use crate::util::scratch::Scratch;
 use crate::util::ui;
 
 /// Everything lies in this one folder, since `MIF_CACHE_DIR` may name a folder that has other uses.
@@ -21,12 +22,13 @@ const LAYOUT: &str = "downloads-v1";
 const FILES: &str = "files";
 /// An empty file for each hash that may be used as a seed.
 const SEEDS: &str = "seeds";
-/// Build tools by their Maven path, the versions of those on PATH, and the last lock of each.
+/// Launchers, the versions of those on PATH, and the last lock of each tool.
 const TOOLS: &str = "tools";
 
 pub struct DownloadCache {
     root: PathBuf,
-    _scratch: Option<Scratch>,
+    /// Downloads arrive here, so that an unfinished one does not stay.
+    staging: Scratch,
 }
 
 impl DownloadCache {
@@ -51,13 +53,14 @@ impl DownloadCache {
 
     /// The user's cache, or a temporary one if that cannot be written.
     pub fn open() -> Result<Self> {
-        let writable =
-            |root: PathBuf| files::staging_file(&root.join(FILES).join("probe")).map(|_| root);
-        match Self::users_root().and_then(writable) {
-            Ok(root) => Ok(Self {
-                root,
-                _scratch: None,
-            }),
+        let open = |root: PathBuf| {
+            files::create_dir(&root.join(FILES))?;
+            let staging = Scratch::new_in(&root)
+                .with_context(|| format!("cannot write in {}", root.display()))?;
+            Ok(Self { root, staging })
+        };
+        match Self::users_root().and_then(open) {
+            Ok(cache) => Ok(cache),
             Err(error) => {
                 ui::warn("downloads will not be kept".because(&error));
                 Self::temporary()
@@ -69,7 +72,7 @@ impl DownloadCache {
         let scratch = Scratch::new()?;
         Ok(Self {
             root: scratch.path().to_owned(),
-            _scratch: Some(scratch),
+            staging: scratch,
         })
     }
 
@@ -84,6 +87,14 @@ impl DownloadCache {
 
     pub fn last_lock(&self, tool: &str, version: &str) -> PathBuf {
         self.tools().join(format!("locks/{tool}-{version}.nix"))
+    }
+
+    /// The list of what a project's failed runs have downloaded.
+    pub fn unfinished(&self, project: &Path) -> PathBuf {
+        self.path(
+            "unfinished",
+            Hash::of(project.as_os_str().as_encoded_bytes()),
+        )
     }
 
     pub fn clean() -> Result<()> {
@@ -139,7 +150,8 @@ impl DownloadCache {
             return Ok(path);
         }
         let path = self.path(FILES, file.hash);
-        let staged = files::staging_file(&path)?.into_temp_path();
+        let staged =
+            files::staging_file(&self.staging.path().join(file.hash.hex()))?.into_temp_path();
         let Some(hash) = client.download_as(
             Expect::Locked(file.hash),
             file.url.as_str(),
@@ -160,6 +172,7 @@ impl DownloadCache {
             )
             .hint("if you trust the new bytes, run `mif run --accept-changed`")
         );
+        files::create_dir(files::parent(&path))?;
         staged
             .persist(&path)
             .with_context(|| format!("cannot write {}", path.display()))?;

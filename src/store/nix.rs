@@ -13,10 +13,11 @@ use anyhow::{Context, Result, anyhow, ensure};
 
 use crate::lock::{Download, Lock};
 use crate::remote::in_parallel;
-use crate::util::files::{self, Scratch};
+use crate::util::files;
 use crate::util::hash::Hash;
 use crate::util::interrupt;
 use crate::util::message::Hint;
+use crate::util::scratch::Scratch;
 
 /// Arguments for one process, far below any system's limit.
 const BATCH: usize = 1000;

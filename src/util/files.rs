@@ -1,4 +1,4 @@
-//! File operations that are whole or not at all, and scratch folders that do not outlive mif.
+//! File operations that are whole or not at all.
 
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::NamedTempFile;
 
-use super::message::{Explain, Hint};
+use super::message::Hint;
 pub use super::remove::remove_tree;
+use super::stream;
 pub use super::stream::is_stream;
-use super::{interrupt, stream, ui};
 
 /// The folder that holds `path`, also for a bare file name.
 pub fn parent(path: &Path) -> &Path {
@@ -123,47 +123,4 @@ pub fn path_from_env(variable: &str) -> Option<PathBuf> {
     std::env::var_os(variable)
         .filter(|value| !value.is_empty())
         .map(PathBuf::from)
-}
-
-/// A private temporary folder, deleted when it is dropped or mif is interrupted.
-pub struct Scratch {
-    path: PathBuf,
-    kept: bool,
-}
-
-impl Scratch {
-    pub fn new() -> Result<Self> {
-        interrupt::listen()?;
-        let create = || {
-            let folder = tempfile::Builder::new()
-                .prefix("mif-")
-                .permissions(Permissions::from_mode(0o700))
-                .tempdir()?;
-            folder.keep().canonicalize()
-        };
-        let path = create().explain(|| "cannot create a scratch folder".hint("check TMPDIR"))?;
-        interrupt::remove_on_exit(&path, true);
-        Ok(Self { path, kept: false })
-    }
-
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    pub fn keep(&mut self) {
-        interrupt::remove_on_exit(&self.path, false);
-        self.kept = true;
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        if self.kept {
-            return;
-        }
-        if let Err(error) = remove_tree(&self.path) {
-            ui::warn(format!("cannot delete {}: {error}", self.path.display()));
-        }
-        interrupt::remove_on_exit(&self.path, false);
-    }
 }

@@ -8,6 +8,7 @@ pub mod java_options;
 pub mod message;
 pub mod nar;
 mod remove;
+pub mod scratch;
 pub mod secrets;
 mod stream;
 pub mod text;

@@ -128,7 +128,12 @@ pub fn logins(text: &str) -> Vec<Range<usize>> {
             .next()
             .unwrap_or_default();
         // The word may go on to another address.
-        let word = word.split("://").next().unwrap_or_default();
+        let first = word.split("://").next().unwrap_or_default();
+        // Or the password holds `://`, and then letters alone follow the colon.
+        let in_password = first.rsplit_once(':').is_some_and(|(user, start)| {
+            !user.contains(['/', '@']) && !start.contains(['@', '=', '|', ',', ';', '/'])
+        });
+        let word = if in_password { word } else { first };
         let address = match word.split_once('|') {
             Some((first, _)) if !has_bad_port(first) => first,
             _ => word,
@@ -203,6 +208,17 @@ pub fn occur_in(text: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_password_may_hold_an_address() {
+        let text = "https://bob:https://a.example:8443/b#c@repo.example/m";
+        assert_eq!(redact(text), "https://bob:****@repo.example/m");
+        let rule = "http://a.example:81=https://bob:word@b.example";
+        assert_eq!(
+            redact(rule),
+            "http://a.example:81=https://bob:****@b.example"
+        );
+    }
 
     #[test]
     fn passwords_are_hidden() {

@@ -98,6 +98,16 @@ def test_mills_daemon_does_not_outlive_a_killed_mif(warm_mif, tmp_path):
     assert processes_in(mif.home / "tmp") == []
 
 
+@pytest.mark.parametrize(
+    "log, text", [("mill-server/a-1/server.log", "Exception: Mill server process already present"), ("mill-worker-a-1/stderr", "PID already present")]
+)
+def test_a_daemon_that_loses_the_race_for_its_lock_is_started_again(log, text, mif, tmp_path):
+    loses = f'mkdir -p "$(dirname out/{log})"; echo "{text}" > out/{log}; exec sleep 600'
+    mill = script(tmp_path, "mill", f'[ "$1" != -i ] || {{ echo no daemon this time >&2; exit 1; }}\n{loses}')
+    message = mif("run", "-p", write(tmp_path / "project", {"build.mill": ""}), "--mill", mill, status=2).stderr
+    assert message.count("Mill is started again") == 3 and "no daemon this time" in message
+
+
 def test_a_process_that_escapes_and_keeps_printing_does_not_hold_mif(mif, tmp_path):
     escape = "env -i setsid sh -c 'for i in $(seq 600); do echo still here; sleep 0.1; done; touch \"$0\"' \"$END\" & sleep 0.5"
     project = write(tmp_path / "project", {"build.sh": f"{DOWNLOAD}; {escape}"})

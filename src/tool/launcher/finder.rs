@@ -2,19 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
+use super::kept::Kept;
 use super::{Launcher, Origin, installed, maven};
 use crate::cache::coordinates::Coordinates;
+use crate::cache::path::unescape;
 use crate::isolation::failure::{self, BuildFailure};
 use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
 use crate::project::Project;
 use crate::remote::{Client, artifact};
 use crate::tool::Tool;
-use crate::util::files::{self, Scratch};
+use crate::util::hash::Hash;
 use crate::util::message::{Explain, Hint, Message};
+use crate::util::scratch::Scratch;
 use crate::util::ui;
+
+const MAVEN: &str = "Maven";
 
 pub struct Finder<'a> {
     pub project: &'a Project,
@@ -24,6 +29,10 @@ pub struct Finder<'a> {
     pub preferred: Option<Launcher>,
     /// The tool and version that the project was last locked with.
     pub last_used: Option<(Tool, String)>,
+    /// The Maven path and the hash of the lock's launcher. No other bytes run in its place.
+    pub locked: Option<(&'a str, Hash)>,
+    /// Whether a kept launcher may stand in for a download that no hash decides.
+    pub reuse: bool,
     /// The roots of the Maven repositories that the user has named.
     pub repositories: Vec<String>,
     /// Where launchers are kept between runs.
@@ -92,17 +101,16 @@ impl Finder<'_> {
         };
         let version = tool.checked_version(&version)?;
         let candidates = tool.launcher_coordinates(&version);
-        let place = |candidate: &Coordinates| self.tools.join(candidate.maven_path());
         let mut failures = Vec::new();
         let found = candidates
             .iter()
-            .find(|candidate| place(candidate).is_file())
+            .find_map(|candidate| self.kept(candidate))
             .or_else(|| {
                 candidates
                     .iter()
-                    .find(|candidate| self.fetch(candidate, &place(candidate), &mut failures))
+                    .find_map(|candidate| self.fetch(candidate, &mut failures))
             });
-        let program = found.map(place).explain(|| {
+        let program = found.explain(|| {
             format!(
                 "{tool} {version} is not installed, and could not be fetched:{}",
                 ui::list(&failures)
@@ -125,24 +133,61 @@ impl Finder<'_> {
         })
     }
 
-    fn fetch(&self, wanted: &Coordinates, destination: &Path, failures: &mut Vec<Message>) -> bool {
-        let from_repository = |root: &String| {
-            let folder = Scratch::new()?;
-            let found =
-                artifact::fetch(self.client, root, &wanted.maven_path(), folder.path(), None)?;
-            let (file, _) = found.with_context(|| format!("{root} does not have it"))?;
-            files::copy_atomically(&file, destination)
+    fn locked_hash(&self, launcher: &Coordinates) -> Option<Hash> {
+        let (path, hash) = self.locked?;
+        (unescape(path)? == launcher.maven_path()).then_some(hash)
+    }
+
+    /// The user's repositories, and then whichever their Maven knows.
+    fn sources(&self) -> impl Iterator<Item = &str> {
+        self.repositories.iter().map(String::as_str).chain([MAVEN])
+    }
+
+    fn kept(&self, launcher: &Coordinates) -> Option<PathBuf> {
+        let kept = Kept {
+            folder: &self.tools,
+            launcher,
         };
-        let through_maven = std::iter::once_with(|| maven::fetch(wanted, destination));
-        let mut attempts = self
-            .repositories
-            .iter()
-            .map(from_repository)
-            .chain(through_maven);
-        attempts.any(|attempt| {
-            attempt
+        match self.locked_hash(launcher) {
+            Some(hash) => kept.with_hash(hash),
+            None => self
+                .sources()
+                .filter(|_| self.reuse)
+                .find_map(|source| kept.of_source(source)),
+        }
+    }
+
+    fn fetch(&self, launcher: &Coordinates, failures: &mut Vec<Message>) -> Option<PathBuf> {
+        let from = |source: &str| {
+            let folder = Scratch::new()?;
+            let (file, hash) = if source == MAVEN {
+                let file = maven::fetch(launcher, folder.path())?;
+                (file.clone(), Hash::of_file(&file)?)
+            } else {
+                artifact::fetch(
+                    self.client,
+                    source,
+                    &launcher.maven_path(),
+                    folder.path(),
+                    None,
+                )?
+                .with_context(|| format!("{source} does not have it"))?
+            };
+            ensure!(
+                self.locked_hash(launcher).is_none_or(|locked| locked == hash),
+                format!("{source} has other bytes for it than the lock")
+                    .hint("a release should never change; if you trust the new bytes, run `mif run --accept-changed`")
+            );
+            Kept {
+                folder: &self.tools,
+                launcher,
+            }
+            .put(&file, hash, source)
+        };
+        self.sources().find_map(|source| {
+            from(source)
                 .map_err(|error| failures.push(Message::of_error(&error, ": ")))
-                .is_ok()
+                .ok()
         })
     }
 }

@@ -1,6 +1,6 @@
 //! Fetches one file through the user's Maven client, which knows their repositories.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, anyhow};
@@ -8,12 +8,11 @@ use anyhow::{Context, Result, anyhow};
 use crate::cache::coordinates::Coordinates;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::process::{self, Step};
-use crate::util::files::{self, Scratch};
+use crate::util::files;
 
-pub fn fetch(wanted: &Coordinates, destination: &Path) -> Result<()> {
+/// `repository` is an empty folder, which leaves the user's local repository untouched.
+pub fn fetch(wanted: &Coordinates, repository: &Path) -> Result<PathBuf> {
     let artifact = format!("{}:{}", wanted.module, wanted.extension);
-    // A local repository of its own leaves the user's untouched.
-    let repository = Scratch::new()?;
     let mut command = Command::new(files::which("mvn").context("Maven (`mvn`) is not on PATH")?);
     command
         .args([
@@ -23,18 +22,15 @@ pub fn fetch(wanted: &Coordinates, destination: &Path) -> Result<()> {
             "-Dtransitive=false",
         ])
         .arg(format!("-Dartifact={artifact}"))
-        .arg(format!(
-            "-Dmaven.repo.local={}",
-            repository.path().display()
-        ))
-        .current_dir(repository.path());
+        .arg(format!("-Dmaven.repo.local={}", repository.display()))
+        .current_dir(repository);
     let step = Step {
         label: format!("Maven to fetch {artifact}"),
         hides_stdout: true,
         ..Step::default()
     };
-    process::run(command, &step, &mut None, repository.path()).map_err(first_line)?;
-    files::copy_atomically(&repository.path().join(wanted.maven_path()), destination)
+    process::run(command, &step, &mut None, repository).map_err(first_line)?;
+    Ok(repository.join(wanted.maven_path()))
 }
 
 /// Maven gives the cause first, and then advice on Maven.

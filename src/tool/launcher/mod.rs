@@ -2,6 +2,7 @@
 
 mod finder;
 mod installed;
+mod kept;
 mod maven;
 
 use std::ffi::OsString;

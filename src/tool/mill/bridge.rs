@@ -85,7 +85,8 @@ impl Bridges {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::util::files::{self, Scratch};
+    use crate::util::files;
+    use crate::util::scratch::Scratch;
 
     #[test]
     fn only_a_bridge_that_was_used_counts() {

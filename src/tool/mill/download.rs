@@ -51,7 +51,7 @@ fn sources(job: &Job) -> Result<Sources> {
 
 /// What the graph adds to the required tasks.
 fn further_tasks(
-    session: &Session,
+    session: &mut Session,
     survey: &Survey,
     selector: &Selector,
     required: &BTreeSet<String>,

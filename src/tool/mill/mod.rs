@@ -4,6 +4,7 @@
 //! are and what they depend on, and then runs those that download.
 
 mod bridge;
+mod daemon;
 mod download;
 mod files;
 mod graph;

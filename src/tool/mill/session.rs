@@ -9,18 +9,22 @@ use anyhow::Result;
 use serde::de::DeserializeOwned;
 
 use super::graph::{Graph, public_name};
-use super::{report, results};
+use super::{daemon, report, results};
 use crate::isolation::failure::{BuildFailure, dismiss};
-use crate::isolation::process::Step;
+use crate::isolation::process::{Stalled, Step};
 use crate::isolation::workspace::Workspace;
 use crate::tool::launcher::{Finder, Launcher};
 use crate::util::{java_options, ui};
+
+/// After so many failed starts of the daemon, each call starts Mill without one.
+const MOST_RESTARTS: usize = 3;
 
 pub struct Session<'a> {
     pub workspace: &'a Workspace,
     pub launcher: &'a mut Launcher,
     finder: &'a Finder<'a>,
     options: Options,
+    restarts: usize,
     /// The tasks that a report may name.
     known: BTreeSet<String>,
 }
@@ -70,6 +74,7 @@ impl<'a> Session<'a> {
             launcher,
             finder,
             options,
+            restarts: 0,
             known: BTreeSet::new(),
         }
     }
@@ -78,21 +83,40 @@ impl<'a> Session<'a> {
         self.workspace.source().join("out")
     }
 
-    /// Runs Mill's own commands, and finds another launcher if a script cannot download Mill.
+    /// Runs Mill once. `adjust` has the last word on how its output is shown.
+    fn call(&mut self, arguments: &[String], adjust: impl Fn(Step) -> Step) -> Result<()> {
+        let out = self.out();
+        loop {
+            let options = self.options;
+            let result = self.finder.run(self.launcher, self.workspace, |launcher| {
+                let out = out.clone();
+                Ok(Step {
+                    has_stalled: Some(Box::new(move || daemon::has_lost(&out))),
+                    ..adjust(options.step(launcher, arguments)?)
+                })
+            });
+            if !options.daemon || !result.as_ref().is_err_and(anyhow::Error::is::<Stalled>) {
+                return result;
+            }
+            ui::info("Mill's daemon has failed to start, so Mill is started again");
+            daemon::forget_losses(&out)?;
+            self.restarts += 1;
+            self.options.daemon = self.restarts < MOST_RESTARTS;
+        }
+    }
+
+    /// Runs Mill's own commands, and whatever else is among the arguments.
     pub fn ask_first(&mut self, arguments: &[String]) -> Result<()> {
-        let options = self.options;
-        let asked = self.finder.run(self.launcher, self.workspace, |launcher| {
-            Ok(Step {
-                hides_stdout: true,
-                ..options.step(launcher, arguments)?
-            })
+        let asked = self.call(arguments, |step| Step {
+            hides_stdout: true,
+            ..step
         });
         self.learn_names();
         self.name_tasks(asked)
     }
 
     /// Runs one of Mill's own commands on these tasks, and returns whether it succeeded.
-    pub fn ask_about(&self, command: &str, tasks: &[&str]) -> Result<bool> {
+    pub fn ask_about(&mut self, command: &str, tasks: &[&str]) -> Result<bool> {
         // An earlier answer must not pass for this one.
         let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
         let arguments: Vec<String> = [&[command], tasks]
@@ -100,12 +124,12 @@ impl<'a> Session<'a> {
             .iter()
             .map(ToString::to_string)
             .collect();
-        let step = Step {
-            label: format!("mill {command} for {}", ui::count(tasks.len(), "task")),
+        let label = format!("mill {command} for {}", ui::count(tasks.len(), "task"));
+        match self.call(&arguments, |step| Step {
+            label: label.clone(),
             hides_stdout: true,
-            ..self.options.step(self.launcher, &arguments)?
-        };
-        match self.workspace.run(step) {
+            ..step
+        }) {
             Err(error) if error.is::<BuildFailure>() => {
                 dismiss(&error);
                 Ok(false)
@@ -137,11 +161,11 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         self.learn_names();
-        let mut step = self
-            .options
-            .step(self.launcher, &tasks.join(&"+".to_owned()))?;
-        step.label = label.unwrap_or(step.label);
-        self.name_tasks(self.workspace.run(step))
+        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
+            label: label.clone().unwrap_or(step.label),
+            ..step
+        });
+        self.name_tasks(result)
     }
 
     /// Runs tasks that a plan has shown. One that turns out to be private is left to its users.

@@ -84,7 +84,7 @@ impl Survey {
     }
 
     /// `plan` fails on a command that needs arguments, so the second attempt is without commands.
-    fn plan_actions(&self, session: &Session) -> Result<Vec<String>> {
+    fn plan_actions(&self, session: &mut Session) -> Result<Vec<String>> {
         for actions in [&ACTIONS[..], &ACTIONS[..1]] {
             let goals: Vec<&str> = self.of_targets(actions).collect();
             if goals.is_empty() {
@@ -104,7 +104,7 @@ impl Survey {
     }
 
     /// One task that cannot be constructed fails `inspect __`, although no goal may need it.
-    fn inspect_plans(&self, session: &Session) -> Result<Graph> {
+    fn inspect_plans(&self, session: &mut Session) -> Result<Graph> {
         let planned = self.planned().filter(|name| self.names.contains(*name));
         let tasks = Vec::from_iter(planned.collect::<BTreeSet<_>>());
         if !tasks.is_empty() && !session.ask_about("inspect", &tasks)? {
