@@ -1,11 +1,25 @@
 # stdenv, fetchurl and the trivial builders, reduced to their documented behaviour.
-{ lib, system }:
+{
+  lib,
+  system,
+  crossSystem,
+}:
 final:
 let
-  platform = {
+  isCross = crossSystem != null;
+  platform = system: {
     inherit system;
-    canExecute = _: true;
+    isLinux = lib.hasSuffix "-linux" system;
+    canExecute = other: other.system == system;
   };
+  # In a cross build, `callPackage` hands out packages that know their twin for the build machine.
+  splice =
+    name: value:
+    if isCross && value ? outPath then
+      value // { __spliced.buildHost = final.buildPackages.${name}; }
+    else
+      value;
+  tools = import ./host-package.nix "base-tools";
   mkDerivation =
     given:
     let
@@ -20,12 +34,17 @@ let
         // {
           inherit system;
           name = attrs.name or "${attrs.pname}-${attrs.version}";
-          builder = "/bin/bash";
+          builder = "${tools}/bin/bash";
           args = [
             "-c"
             "source $stdenv/setup; genericBuild"
           ];
           stdenv = ./stdenv;
+          initialPath = tools;
+          # nixpkgs' glibc finds its C.UTF-8 by itself.
+          LOCPATH = "${import ./host-package.nix "glibc"}/lib/locale";
+          strictDeps = attrs.strictDeps or isCross;
+          nativeBuildInputs = map (input: input.__spliced.buildHost or input) attrs.nativeBuildInputs or [ ];
         }
       );
       package =
@@ -44,14 +63,23 @@ in
     let
       f = if builtins.isFunction file then file else import file;
     in
-    lib.makeOverridable f (builtins.intersectAttrs (builtins.functionArgs f) final // arguments);
-  buildPackages = final;
+    lib.makeOverridable f (
+      builtins.mapAttrs splice (builtins.intersectAttrs (builtins.functionArgs f) final) // arguments
+    );
 
-  stdenv = final.stdenvNoCC;
+  stdenv = final.stdenvNoCC // {
+    cc = {
+      libc = final.glibc;
+      cc.lib = final.libgcc;
+      bintools.dynamicLinker = "${final.glibc}/lib/${
+        if system == "aarch64-linux" then "ld-linux-aarch64.so.1" else "ld-linux-x86-64.so.2"
+      }";
+    };
+  };
   stdenvNoCC = {
     inherit mkDerivation;
-    buildPlatform = platform;
-    hostPlatform = platform;
+    buildPlatform = platform system;
+    hostPlatform = platform (if isCross then crossSystem else system);
   };
 
   runCommand =
@@ -74,7 +102,8 @@ in
       echo "$propagated" > "$out/nix-support/propagated-build-inputs"
     '';
 
-  # It has no `tryDownload`, so an old lock builds only if mif supplies its own.
+  # It has no `tryDownload`, so an old lock builds only if mif supplies its own. Like nixpkgs', it
+  # trusts the hash and checks no certificate.
   fetchurl =
     {
       url,
@@ -89,6 +118,7 @@ in
     final.runCommand name
       {
         inherit url postFetch passthru;
+        nativeBuildInputs = [ final.buildPackages.curl ];
         outputHash = hash;
         outputHashAlgo = "sha256";
         outputHashMode = if recursiveHash then "recursive" else "flat";
@@ -96,8 +126,8 @@ in
       }
       ''
         downloadedFile=${if downloadToTemp then "$TMPDIR/file" else "$out"}
-        export CURL_CA_BUNDLE=${final.cacert}/etc/ssl/certs/ca-bundle.crt
-        curl --silent --show-error --fail --location --globoff ${lib.escapeShellArgs curlOptsList} \
+        curl=(curl --silent --show-error --insecure --globoff ${lib.escapeShellArgs curlOptsList})
+        "''${curl[@]}" --fail --location \
           --output "$downloadedFile" "''${url/#mirror:\/\/maven\//''${NIX_MIRRORS_maven-}}"
         runHook postFetch
       '';

@@ -30,11 +30,23 @@ rec {
   escapeShellArg = word: "'${builtins.replaceStrings [ "'" ] [ "'\\''" ] (toString word)}'";
   escapeShellArgs = words: toString (map escapeShellArg words);
 
+  getBin = package: package.bin or package;
+  getLib = package: package.lib or package;
+  getVersion = package: package.version or (builtins.parseDrvName package.name).version;
+  makeLibraryPath =
+    packages: builtins.concatStringsSep ":" (map (package: "${getLib package}/lib") packages);
+
+  isFunction = f: builtins.isFunction f || f ? __functor;
+  toFunction = value: if isFunction value then value else _: value;
+  functionArgs = f: f.__functionArgs or (builtins.functionArgs f);
   makeOverridable =
     f: arguments:
     let
       result = f arguments;
-      override = changes: makeOverridable f (arguments // changes);
+      override = {
+        __functor = _: changes: makeOverridable f (arguments // changes);
+        __functionArgs = functionArgs f;
+      };
     in
     (if builtins.isFunction result then { __functor = _: result; } else result)
     // {
@@ -47,6 +59,5 @@ rec {
     "http_proxy"
     "https_proxy"
     "no_proxy"
-    "NIX_SSL_CERT_FILE"
   ];
 }

@@ -1,37 +1,46 @@
-# Packages, as links to the host's programs.
+# The packages.
+{ lib, crossSystem }:
 final:
 let
+  empty = name: final.runCommand name { } ''mkdir "$out"'';
+  # Nothing of another system can run here.
   host =
-    name: final.runCommand name { } ''mkdir -p "$out/bin"; ln -s "/usr/bin/${name}" "$out/bin/"'';
+    name: if crossSystem == null then import ./host-package.nix name else empty "${name}-${crossSystem}";
+  jdk = name: host name // { home = "${host name}/lib/openjdk"; };
 in
-(import ./lib.nix).genAttrs [
+# These are only named, by the flake's shell and checks and by the benchmarks.
+lib.genAttrs [
   "cargo"
   "clippy"
-  "curl"
   "maven"
   "nixfmt-tree"
   "perl"
-  "python3"
   "rustc"
   "rustfmt"
   "shellcheck"
+] empty
+// lib.genAttrs [
+  "cacert"
+  "curl"
+  "glibc"
+  "patchelf"
+  "python3"
   "unzip"
+  "zlib"
 ] host
 // {
-  runtimeShell = "/bin/bash";
-  jdk = final.jre;
-  jre = final.runCommand "jre" { } ''
-    mkdir "$out"
-    ln -s "$(dirname "$(dirname "$(readlink -f /usr/bin/javac)")")"/* "$out"
-  '';
-  cacert = final.runCommand "cacert" { } ''
-    install -Dm644 /host-certificates "$out/etc/ssl/certs/ca-bundle.crt"
-  '';
+  libgcc = host "gcc-lib";
+  runtimeShell = "${host "base-tools"}/bin/bash";
+  jre = final.jdk;
+  jdk = jdk "openjdk";
+  # Only its name and its path are those of another JDK.
+  jdk25 = jdk "other-openjdk";
+  mill = final.callPackage ./mill.nix { };
 
   installShellFiles = final.makeSetupHook { name = "install-shell-files"; } ./install-shell-files.sh;
 
   rustPlatform.importCargoLock.override = _: { lockFile }: lockFile;
-  # It compiles nothing. The tests put the mif that they have built at this path in the sandbox.
+  # It compiles nothing, and installs the mif that the tests have built.
   rustPlatform.buildRustPackage =
     attrs:
     final.stdenv.mkDerivation (
@@ -39,7 +48,8 @@ in
       // {
         installPhase = ''
           cmp Cargo.lock "$cargoDeps"
-          install -D /mif-under-test "$out/bin/mif"
+          cp -R --no-preserve=mode ${host "mif-under-test"} "$out"
+          chmod +x "$out/bin/mif"
           runHook postInstall
         '';
       }

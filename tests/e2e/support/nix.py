@@ -1,17 +1,13 @@
 """Real Nix, with a store of its own and its sandbox on."""
 
-import glob
 import json
 import os
 import subprocess
 from pathlib import Path
 
-from . import MIF, OFFLINE_JVM, ROOT, central
+from . import OFFLINE_JVM, ROOT, central, host_tools
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
-# Never add /etc/ssl itself. Nix 2.26 makes a mount point for its certificates there, and through a
-# bind mount that empties the host's own bundle.
-HOST = ["/bin", "/usr", "/lib", "/lib64", "/etc/alternatives", "/etc/ssl/certs/java", *glob.glob("/etc/java*")]
 
 # ivy-gather's `fetchurl` for downloads that need no derivation, as docs/nix.md shows it.
 WHILE_EVALUATING = "{ name, url, hash }: builtins.fetchurl { inherit name url; sha256 = hash; }"
@@ -31,12 +27,13 @@ def literal(value):
 class Nix:
     def __init__(self, root):
         self.root = root
-        paths = [path for path in HOST if os.path.exists(path)]
-        paths += [f"/mif-under-test={MIF}", "/host-certificates=/etc/ssl/certs/ca-certificates.crt"]
+        host_tools.install(root)
         settings = {
             "sandbox": "true",
             "sandbox-fallback": "false",
-            "sandbox-paths": " ".join(paths),
+            # Never add /etc/ssl. Nix 2.26 makes a mount point for its certificates there, and through
+            # a bind mount that empties the host's own bundle.
+            "sandbox-paths": f"/bin/sh={host_tools.shell()}",
             "build-users-group": "",
             "substituters": "",
             "max-jobs": "2",
@@ -49,13 +46,14 @@ class Nix:
         }
 
     def expression(self, body):
-        """`body` in the scope of the package set with both overlays."""
+        """`body` in the scope of the package set with both overlays, where nothing may need mif compiled."""
         return f"""
             let
-              mirrors = final: prev: {{
+              forTests = final: prev: {{
                 ivy-gather = prev.ivy-gather.override {{ defaultMirrors = {literal(central.mirrors())}; }};
+                mill-ivy-fetcher = throw "this needs a Rust compiler";
               }};
-              overlays = [ (import {literal(ROOT / "nix/overlay.nix")}) (import {literal(ROOT / "nix/mill-overlay.nix")}) mirrors ];
+              overlays = [ (import {literal(ROOT / "nix/overlay.nix")}) (import {literal(ROOT / "nix/mill-overlay.nix")}) forTests ];
               pkgs = import {literal(PACKAGES)} {{ inherit overlays; }};
               quick = {{ JAVA_TOOL_OPTIONS = "{OFFLINE_JVM}"; }};
             in with pkgs; {body}"""
@@ -96,15 +94,19 @@ class Nix:
         return self.build(body, **options).read_text()
 
 
-def project_build(source, commands, lock=None, inputs="cache.launcher", cache=None):
+def source(path):
+    return f'builtins.path {{ path = {literal(path)}; name = "source"; }}'
+
+
+def project_build(project, commands, lock=None, inputs="cache.launcher", cache=None):
     """A derivation that runs `commands` on a project, offline from its lock, and keeps their output."""
-    cache = cache or f"ivy-gather {literal(lock or source / 'lock.nix')}"
+    cache = cache or f"ivy-gather {literal(lock or project / 'lock.nix')}"
     script = f'mkdir $out; {{ {commands}\n}} 2>&1 | tee $out/log'
     return f"""
         let cache = {cache}; in
         stdenvNoCC.mkDerivation (quick // {{
           name = "project";
-          src = builtins.path {{ path = {literal(source)}; name = "source"; }};
+          src = {source(project)};
           nativeBuildInputs = [ cache {inputs} ];
           buildPhase = {literal(script)};
           installPhase = "true";
