@@ -32,6 +32,7 @@
         default = {
           type = "app";
           program = "${pkgs.mill-ivy-fetcher}/bin/mif";
+          meta = { inherit (pkgs.mill-ivy-fetcher.meta) description; };
         };
       });
 

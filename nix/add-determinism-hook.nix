@@ -7,7 +7,7 @@
 makeSetupHook { name = "add-determinism-hook"; } (
   writeText "add-determinism-hook.sh" (
     import ./lib/script.nix { inherit lib; } {
-      mifProgram = "${buildPackages.mill-ivy-fetcher}/bin/mif";
+      mifNormalize = import ./lib/python.nix { inherit (buildPackages) python3; } "normalize_jars";
     } [ ./hooks/add-determinism.sh ]
   )
 )

@@ -1,11 +1,13 @@
 # A Coursier cache from locks.
 {
   lib,
-  callPackage,
+  buildPackages,
   configure-mill-env-hook,
   defaultMirrors,
 }:
 let
+  # A cache and its launcher serve the machine that builds, also when it builds for another.
+  inherit (buildPackages) callPackage;
   script = import ./lib/script.nix { inherit lib; };
   lockedFiles = callPackage ./lib/locked-files.nix { };
 
@@ -15,14 +17,16 @@ let
       fetchurl ? null,
       mirrors ? { },
       overrides ? { },
+      patchElf ? true,
     }:
     let
       locked = lockedFiles {
-        inherit lockFile overrides;
+        inherit lockFile overrides patchElf;
         customFetchurl = fetchurl;
         mirrors = defaultMirrors // mirrors;
       };
-      inherit (locked) files headers;
+      inherit (locked) files locks;
+      headers = map (lock: lock.header) locks;
       paths = builtins.attrNames files;
       firstGroup = pattern: builtins.concatMap (path: lib.toList (builtins.match pattern path));
       matches = pattern: lib.unique (builtins.filter builtins.isString (firstGroup pattern paths));
@@ -31,7 +35,7 @@ let
       toolsNamed = name: builtins.filter (tool: tool.name == name) tools;
       hasLauncher = tool: files ? ${tool.launcher or ""};
       launcher =
-        name: candidates:
+        name: candidates: otherwise:
         let
           tool = lib.findFirst hasLauncher null candidates;
         in
@@ -41,6 +45,8 @@ let
             inherit (tool) version;
             jar = files.${tool.launcher}.source;
           }
+        else if otherwise != null then
+          otherwise
         else
           throw ''
             mif: the lock holds no launcher of ${name}.
@@ -52,6 +58,8 @@ let
         ++ matches ".*/com/lihaoyi/mill-runner-daemon_3/([^/]+)/[^/]+[.]jar"
         ++ matches ".*/com/lihaoyi/mill-scalalib-worker_2[.]13/([^/]+)/[^/]+[.]jar"
       );
+      release = import ./lib/mill-release.nix { inherit lib buildPackages; } millVersions;
+      failureHook = callPackage ./lib/failure-hook.nix { } { inherit locks files; };
       repositories = builtins.concatMap (header: header.repositories or [ ]) headers;
 
       # A build that had its login when it was locked may have none offline, and look under the bare host.
@@ -82,13 +90,16 @@ let
           [
             ./scripts/check-mill-version.sh
             ./hooks/ivy-gather.sh
-          ];
+          ]
+        + failureHook;
       passthru = {
         inherit (locked) sources;
+        inherit failureHook;
         lockedFiles = files;
+        lockedMills = millVersions;
         hasMill = builtins.any hasLauncher (toolsNamed "mill");
-        mill = launcher "Mill" (toolsNamed "mill");
-        launcher = launcher "its build tool" tools;
+        mill = launcher "Mill" (toolsNamed "mill") release;
+        launcher = launcher "its build tool" tools release;
       };
     };
 in

@@ -13,7 +13,7 @@
 let
   isMill = tool == "mill";
   variables = {
-    inherit jar;
+    inherit jar tool;
     jre = jre.home or jre;
     self = builtins.placeholder "out";
   }
@@ -22,10 +22,15 @@ let
     if isMill then
       [
         ./scripts/check-mill-version.sh
+        ./scripts/record-run.sh
         ./scripts/mill.sh
+        ./scripts/run-mill.sh
       ]
     else
-      [ ./scripts/jar.sh ];
+      [
+        ./scripts/record-run.sh
+        ./scripts/jar.sh
+      ];
 in
 runCommand "${tool}-${version}" {
   pname = tool;
@@ -34,7 +39,10 @@ runCommand "${tool}-${version}" {
   __structuredAttrs = false;
   preferLocalBuild = true;
   wrapper = "#!${runtimeShell}\n" + import ./lib/script.nix { inherit lib; } variables scripts;
-  passthru = { inherit jre; };
+  passthru = {
+    inherit jre;
+    usesSystemJdk = true;
+  };
   meta = {
     description = "The JVM launcher of ${tool} ${version}";
     mainProgram = tool;

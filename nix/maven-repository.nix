@@ -1,7 +1,7 @@
 # The files of locks as one plain Maven repository.
 {
   lib,
-  callPackage,
+  buildPackages,
   ivy-gather,
   configure-mill-env-hook,
 }:
@@ -10,6 +10,8 @@
   ...
 }@arguments:
 let
+  inherit (buildPackages) callPackage;
+  uniteListings = callPackage ./lib/unite-listings.nix { };
   cache = ivy-gather (builtins.removeAttrs arguments [ "name" ]);
   byPath = builtins.groupBy (file: lib.removePrefix "${file.root}/" file.path) (
     builtins.attrValues cache.lockedFiles
@@ -18,10 +20,12 @@ in
 callPackage ./lib/link-tree.nix { } {
   inherit name;
   prefix = ".";
-  files = builtins.mapAttrs (_: import ./lib/merge.nix { inherit lib; }) byPath;
+  files = builtins.mapAttrs (_: import ./lib/merge.nix { inherit lib uniteListings; }) byPath;
   propagated = [ configure-mill-env-hook ];
-  hook = import ./lib/script.nix { inherit lib; } {
-    mifHasIvy = toString (builtins.any (lib.hasSuffix "/ivys/ivy.xml") (builtins.attrNames byPath));
-  } [ ./hooks/maven-repository.sh ];
+  hook =
+    import ./lib/script.nix { inherit lib; } {
+      mifHasIvy = toString (builtins.any (lib.hasSuffix "/ivys/ivy.xml") (builtins.attrNames byPath));
+    } [ ./hooks/maven-repository.sh ]
+    + cache.failureHook;
   passthru = { inherit (cache) mill launcher sources; };
 }

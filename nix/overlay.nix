@@ -8,11 +8,11 @@ final: prev: {
   # `mill = null` stands for the lock's own Mill. `.override { mill = ...; }` picks another.
   publishMillJar = final.callPackage ./publish-mill-jar.nix {
     mill = null;
-    fallbackMill = final.mill or null;
+    fallbackMill = final.buildPackages.mill or null;
   };
   buildMillApplication = final.callPackage ./build-mill-application.nix {
     mill = null;
-    fallbackMill = final.mill or null;
+    fallbackMill = final.buildPackages.mill or null;
   };
 
   configure-mill-env-hook = final.callPackage ./configure-mill-env-hook.nix { };

@@ -8,17 +8,11 @@
   mill,
   fallbackMill,
 }:
-{
-  name,
-  src,
-  lockFile,
-  publishTargets,
-  ...
-}@arguments:
 let
   publish = target: "mill -i ${lib.escapeShellArg (lib.removePrefix "." "${target}.publishLocal")}";
 
   setupHook =
+    name:
     { mill, finalPackage }:
     makeSetupHook
       {
@@ -34,31 +28,41 @@ let
         )
       );
 
-  defaults = build: {
-    name = "${name}-mill-local-ivy";
-    buildPhase = ''
-      runHook preBuild
-      ${builtins.concatStringsSep "\n" (map publish publishTargets)}
-      runHook postBuild
-    '';
-    # Scaladoc's pages differ from one run to the next, and no build needs them.
-    installPhase = ''
-      runHook preInstall
-      mkdir -p "$out"
-      mv "$NIX_COURSIER_DIR/local" "$out/"
-      find "$out/local" -path '*/docs/*.jar' -type f -delete
-      runHook postInstall
-    '';
-    passthru.setupHook = setupHook build;
-  };
+  defaults =
+    {
+      name,
+      src,
+      lockFile,
+      publishTargets,
+      ...
+    }:
+    build: {
+      name = "${name}-mill-local-ivy";
+      buildPhase =
+        if publishTargets == [ ] then
+          throw "mif: publishMillJar `${name}` has nothing to publish.\nName a module, as in `publishTargets = [ \"core\" ]`."
+        else
+          ''
+            runHook preBuild
+            ${builtins.concatStringsSep "\n" (map publish publishTargets)}
+            runHook postBuild
+          '';
+      # Scaladoc's pages differ from one run to the next, and no build needs them.
+      installPhase = ''
+        runHook preInstall
+        mkdir -p "$out"
+        mv "$NIX_COURSIER_DIR/local" "$out/"
+        find "$out/local" -path '*/docs/*.jar' -type f -delete
+        runHook postInstall
+      '';
+      passthru.setupHook = setupHook name build;
+    };
 in
-if publishTargets == [ ] then
-  throw "mif: publishMillJar `${name}` has nothing to publish.\nName a module, as in `publishTargets = [ \"core\" ]`."
-else
-  callPackage ./lib/mill-derivation.nix { inherit mill fallbackMill; } lockFile defaults (
-    builtins.removeAttrs arguments [
-      "name"
-      "lockFile"
-      "publishTargets"
-    ]
-  )
+arguments:
+callPackage ./lib/mill-derivation.nix { inherit mill fallbackMill; } {
+  inherit defaults;
+  ownArguments = [
+    "name"
+    "publishTargets"
+  ];
+} arguments

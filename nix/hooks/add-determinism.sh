@@ -2,9 +2,7 @@
 # Normalises every jar in $out, so that two builds give the same bytes.
 
 mifNormalizeJars() {
-  if [[ -d $out || $out == *.jar ]]; then
-    "$mifProgram" normalize "$out"
-  fi
+  $mifNormalize "$out"
 }
 
 postFixupHooks+=(mifNormalizeJars)

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Gives Coursier, Ivy and the JVM writable places below $NIX_BUILD_TOP.
+# Gives Coursier, Ivy and the JVM writable places below $NIX_BUILD_TOP, and a locale.
 
 mifConfigureEnvironment() {
   [[ -z ${NIX_COURSIER_DIR-} ]] || return 0
@@ -12,10 +12,16 @@ mifConfigureEnvironment() {
   if [[ ! -d ${HOME-} || ! -w $HOME ]]; then
     export HOME=$top
   fi
+  # With no locale, a JVM on Linux cannot open a file whose name is not ASCII.
+  if [[ $OSTYPE == linux* && -z ${LC_ALL-}${LC_CTYPE-}${LANG-} ]]; then
+    export LANG=C.UTF-8
+  fi
 
   # Coursier and Mill each have a property of their own for Ivy's home. The user's options come
   # last, so they win.
   options=("-Dcoursier.ivy.home=$NIX_COURSIER_DIR" "-Divy.home=$NIX_COURSIER_DIR" "-Duser.home=$top")
+  # A JVM ignores TMPDIR, and builds without a sandbox would share /tmp and sbt's sockets in it.
+  [[ -n ${mifInShell-} ]] || options+=("-Djava.io.tmpdir=${TMPDIR:-$top}")
   for option in "${options[@]}"; do
     if [[ " ${JAVA_TOOL_OPTIONS-}" == *[[:space:]]"${option%%=*}="* ]]; then
       continue

@@ -20,7 +20,7 @@ mifInstallCaches() {
   # A development shell and a fixed-output derivation have a network, and may use it.
   if [[ -z ${mifInShell-}${outputHash-} ]]; then
     export COURSIER_MODE=${COURSIER_MODE:-offline}
-    [[ -z $mifNamesMill ]] || export MIF_MILL_VERSIONS=$mifMills
+    [[ -z ${mifMills// /} ]] || export MIF_MILL_VERSIONS=$mifMills
     mifCheckMillOnPath || exit 1
   else
     mifCheckMillOnPath || true
@@ -46,8 +46,13 @@ mifSetRepositories() {
 mifCheckMillOnPath() {
   local program pattern='/[0-9a-z]{32}-mill-([0-9][^/]*)/bin/mill$'
   program=$(type -P mill) || return 0
-  [[ -n $mifNamesMill && $(readlink -f "$program") =~ $pattern ]] || return 0
-  mifCheckMillVersion "${BASH_REMATCH[1]}" "$mifMills"
+  [[ -n ${mifMills// /} && $(readlink -f "$program") =~ $pattern ]] || return 0
+  local version=${BASH_REMATCH[1]}
+  # People package a snapshot of Mill under a version of their own making, which starts as Mill's does.
+  if [[ -z $mifNamesMill && $version$mifMills == *-* && "$mifMills " == *" ${version%%-*}"[-\ ]* ]]; then
+    return 0
+  fi
+  mifCheckMillVersion "$version" "$mifMills"
 }
 
 if [[ ${#mifCaches[@]} == 1 ]]; then

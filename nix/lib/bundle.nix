@@ -9,7 +9,7 @@
   cacert,
   mirrored,
 }:
-{ header, files }:
+{ header, files, ... }:
 let
   downloads = builtins.filter (file: file ? download) files;
   lines = line: builtins.concatStringsSep "" (map line downloads);

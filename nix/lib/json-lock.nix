@@ -1,5 +1,9 @@
 # The files of mill-ivy-fetcher's JSON locks, versions 2 and 3.
-{ lib, fail }:
+{
+  lib,
+  fail,
+  uniteListings,
+}:
 json:
 let
   escape = import ./escape.nix;
@@ -46,7 +50,7 @@ let
         }
         // (
           if name == "maven-metadata.xml" && !lib.hasSuffix "SNAPSHOT" directory then
-            { inherit listing; }
+            { listing = uniteListings directory [ listing ]; }
           else
             { download = download name hash; }
         );

@@ -1,7 +1,7 @@
 # A tree of real directories and symlinks to files, with a setup hook.
 #
-# The lists reach the builder as files, so their length meets no limit on arguments or environment.
-{ runCommand, perl }:
+# The list reaches the builder as a file, so its length meets no limit on arguments or environment.
+{ runCommand, python3 }:
 {
   name,
   # The tree's place in the output.
@@ -13,26 +13,22 @@
   passthru,
 }:
 let
-  # Two lines, the source and the path, for each file that `choose` gives.
-  pairs =
-    choose:
-    builtins.concatStringsSep "" (
-      builtins.concatMap (path: map (file: "${file.source}\n${path}\n") (choose files.${path})) (
-        builtins.attrNames files
-      )
+  plan = _: file: {
+    inherit (file) source;
+    copies = map (copy: copy.unpatched or copy.source) (
+      if file ? alternatives then [ file ] ++ file.alternatives else [ ]
     );
+  };
 in
 runCommand name {
   inherit hook propagated passthru;
   tree = prefix;
-  nativeBuildInputs = [ perl ];
+  link = import ./python.nix { inherit python3; } "link_tree";
   preferLocalBuild = true;
   __structuredAttrs = false;
   passAsFile = [
-    "links"
-    "comparisons"
+    "plan"
     "hook"
   ];
-  links = pairs (file: [ file ]);
-  comparisons = pairs (file: file.alternatives or [ ]);
+  plan = builtins.toJSON (builtins.mapAttrs plan files);
 } (builtins.readFile ../scripts/link-tree.sh)

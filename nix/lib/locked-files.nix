@@ -1,6 +1,7 @@
-# From the arguments of ivy-gather to the locks' headers and one `source` for each path.
+# From the arguments of ivy-gather to the locks and one `source` for each path.
 {
   lib,
+  callPackage,
   runCommand,
   fetchurl,
   curl,
@@ -11,6 +12,7 @@
   customFetchurl,
   mirrors,
   overrides,
+  patchElf,
 }:
 let
   fetchers = import ./fetchers.nix {
@@ -30,7 +32,8 @@ let
       ;
     inherit (fetchers) mirrored;
   };
-  locks = map (import ./read-lock.nix { inherit lib; }) (lib.toList lockFile);
+  uniteListings = callPackage ./unite-listings.nix { };
+  locks = map (import ./read-lock.nix { inherit lib uniteListings; }) (lib.toList lockFile);
 
   # A bundle would bypass the user's fetcher, and fetch what they have overridden.
   mayBundle = customFetchurl == null && overrides == { };
@@ -58,31 +61,25 @@ let
   everyFile = builtins.concatMap withSources locks;
   byPath = builtins.groupBy (file: file.path) everyFile;
 
-  override =
-    name: source:
-    let
-      matching = builtins.filter (path: lib.hasSuffix "/${name}" "/${path}") (builtins.attrNames byPath);
-      path = builtins.head matching;
-    in
-    if builtins.length matching == 1 then
-      {
-        name = path;
-        value = {
-          inherit path;
-          inherit (builtins.head byPath.${path}) root;
-          source = "${source}";
-        };
-      }
-    else
-      throw ''
-        mif: the override `${name}` matches ${toString (builtins.length matching)} locked files. ${toString matching}
-        Name one file by the end of its path, such as "os-lib_3-0.11.3.jar". `mif list --format json` shows them all.'';
+  override = ending: source: rec {
+    name = import ./find-file.nix { inherit lib; } "the override" (builtins.attrNames byPath) ending;
+    value = {
+      path = name;
+      inherit (builtins.head byPath.${name}) root;
+      source = "${source}";
+      overridden = true;
+    };
+  };
+  files =
+    builtins.mapAttrs (_: import ./merge.nix { inherit lib uniteListings; }) byPath
+    // builtins.listToAttrs (lib.mapAttrsToList override overrides);
+  patched = lib.optionalAttrs (patchElf != false) (
+    callPackage ./patch-elf.nix { } (if patchElf == true then { } else patchElf) files
+  );
 in
 {
-  headers = map (lock: lock.header) locks;
-  files =
-    builtins.mapAttrs (_: import ./merge.nix { inherit lib; }) byPath
-    // builtins.listToAttrs (lib.mapAttrsToList override overrides);
+  inherit locks;
+  files = files // patched;
   sources = builtins.listToAttrs (
     map (file: {
       name = file.key;

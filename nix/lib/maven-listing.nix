@@ -1,4 +1,4 @@
-# A maven-metadata.xml that lists `versions`.
+# A maven-metadata.xml that lists `versions` as they come. unite-listings.nix puts them in order.
 {
   group,
   artifact,
@@ -7,20 +7,11 @@
 let
   tag = name: text: "<${name}>${text}</${name}>";
   safe = builtins.filter (version: builtins.match "[A-Za-z0-9._+~-]+" version != null) versions;
-  newestFirst = builtins.sort (a: b: builtins.compareVersions a b > 0) safe;
-  newest = name: versions: if versions == [ ] then "" else tag name (builtins.head versions);
-  oldestFirst = builtins.foldl' (text: version: tag "version" version + text) "" newestFirst;
 in
 builtins.toFile "maven-metadata.xml" (
   tag "metadata" (
     tag "groupId" group
     + tag "artifactId" artifact
-    + tag "versioning" (
-      newest "latest" newestFirst
-      + newest "release" (
-        builtins.filter (version: builtins.match ".*SNAPSHOT" version == null) newestFirst
-      )
-      + tag "versions" oldestFirst
-    )
+    + tag "versioning" (tag "versions" (builtins.concatStringsSep "" (map (tag "version") safe)))
   )
 )

@@ -2,40 +2,15 @@
 #
 # Hashes are compared here. An old lock has none for a single file, so then the others go into
 # `alternatives`, and the builder compares their bytes.
-{ lib }:
+{ lib, uniteListings }:
 files:
 let
   first = builtins.head files;
   hashes = lib.unique (
     map (file: file.download.hash) (builtins.filter (file: file ? download) files)
   );
-  listings = lib.unique (map (file: file.listing) files);
-
-  texts = map builtins.readFile listings;
-  tagged =
-    name:
-    builtins.concatLists (
-      builtins.filter builtins.isList (builtins.split "<${name}>([^<]*)</${name}>" (toString texts))
-    );
-  listing =
-    if builtins.length listings == 1 then
-      first.listing
-    else if baseNameOf first.path == ".directory" then
-      builtins.toFile "directory" (toString texts)
-    else if tagged "value" == [ ] then
-      import ./maven-listing.nix {
-        group = builtins.head (tagged "groupId");
-        artifact = builtins.head (tagged "artifactId");
-        versions = lib.unique (tagged "version");
-      }
-    else
-      disagree "which snapshot is the latest";
-
-  disagree =
-    what:
-    throw ''
-      mif: the locks disagree on ${first.path}: ${what}.
-      Lock the projects again with `mif run --force`, or choose the file with `overrides`.'';
+  listings = lib.unique (map (file: "${file.listing}") files);
+  listing = if builtins.length listings == 1 then first.listing else uniteListings first.path listings;
 in
 if builtins.length files == 1 then
   first
@@ -43,10 +18,12 @@ else if builtins.all (file: file ? listing) files then
   first
   // {
     inherit listing;
-    source = listing;
+    source = "${listing}";
   }
 else if builtins.length hashes > 1 then
-  disagree (builtins.concatStringsSep " and " hashes)
+  throw ''
+    mif: the locks disagree on ${first.path}: ${builtins.concatStringsSep " and " hashes}.
+    Lock the projects again with `mif run --force`, or choose the file with `overrides`.''
 else
   first
   // {

@@ -2,27 +2,34 @@
 {
   lib,
   stdenvNoCC,
+  buildPackages,
   ivy-gather,
   add-determinism-hook,
   mill,
   fallbackMill,
 }:
-# `defaults` is a function of `{ mill, finalPackage }`. The user's `arguments` are laid over its result.
-lockFile: defaults: arguments:
-let
-  ivyCacheEnv = ivy-gather lockFile;
-  chosenMill =
-    if mill != null then
-      mill
-    else if ivyCacheEnv.hasMill || fallbackMill == null then
-      ivyCacheEnv.mill
-    else
-      fallbackMill;
-in
+{
+  # The builder's arguments that are not for mkDerivation, `lockFile` aside.
+  ownArguments,
+  # A function of the user's arguments and `{ mill, finalPackage }`. The user's are laid over its result.
+  defaults,
+}:
+# A set, or a function of `finalAttrs`.
+given:
 stdenvNoCC.mkDerivation (
   finalAttrs:
   let
-    base = defaults {
+    own = ownArguments ++ [ "lockFile" ];
+    arguments = lib.toFunction given (
+      finalAttrs // builtins.intersectAttrs (lib.genAttrs own (_: null)) arguments
+    );
+    jdk = arguments.jdk.__spliced.buildHost or arguments.jdk or null;
+    ivyCacheEnv = ivy-gather arguments.lockFile;
+    chosenMill = import ./choose-mill.nix { inherit lib buildPackages; } {
+      inherit mill fallbackMill jdk;
+      cache = ivyCacheEnv;
+    };
+    base = defaults arguments {
       mill = chosenMill;
       inherit (finalAttrs) finalPackage;
     };
@@ -34,13 +41,17 @@ stdenvNoCC.mkDerivation (
     __darwinAllowLocalNetworking = true;
   }
   // base
-  // arguments
+  // builtins.removeAttrs arguments own
+  // lib.optionalAttrs (arguments ? jdk) { inherit jdk; }
   // {
-    nativeBuildInputs = [
-      chosenMill
-      add-determinism-hook
-    ]
-    ++ arguments.nativeBuildInputs or [ ];
+    # The first JDK sets JAVA_HOME.
+    nativeBuildInputs =
+      lib.optional (jdk != null) jdk
+      ++ [
+        chosenMill
+        add-determinism-hook
+      ]
+      ++ arguments.nativeBuildInputs or [ ];
     buildInputs = [ ivyCacheEnv ] ++ arguments.buildInputs or [ ];
     passthru = {
       inherit ivyCacheEnv;

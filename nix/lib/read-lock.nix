@@ -1,11 +1,11 @@
-# Reads one lock, in any form, as plain data: `{ header, files }`.
+# Reads one lock, in any form, as plain data: `{ file, header, files }`.
 #
 # Each file has `path`, its place in a Coursier cache; `root`, the part of that path which is its
 # repository; `key`, its name in the lock; and one of
 #   `download`   the arguments of a flat fetchurl,
 #   `directory`  those of an old lock's fetchurl, which yields a directory holding `member`,
-#   `listing`    a version listing that is in the store already.
-{ lib }:
+#   `listing`    a version listing that needs no download.
+{ lib, uniteListings }:
 lockFile:
 let
   newestFormat = 1;
@@ -53,7 +53,7 @@ let
     if isJson then
       {
         header = { };
-        files = import ./json-lock.nix { inherit lib fail; } (builtins.fromJSON text);
+        files = import ./json-lock.nix { inherit lib fail uniteListings; } (builtins.fromJSON text);
       }
     else if header.format or newestFormat > newestFormat then
       fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}" "Please upgrade mif: update the flake input that provides its overlay."
@@ -76,4 +76,8 @@ in
 if builtins.isPath lockFile && !builtins.pathExists lockFile then
   fail "does not exist" "Write it with `mif run`. In a flake, also `git add` it."
 else
-  lock // { files = map checked lock.files; }
+  lock
+  // {
+    file = lockFile;
+    files = map checked lock.files;
+  }

@@ -1,5 +1,7 @@
 # shellcheck shell=bash disable=SC2154
 export PATH=$jre/bin:$PATH
 export JAVA_HOME=${JAVA_HOME:-$jre}
-# shellcheck disable=SC2086 # JAVA_OPTS holds several words.
-exec "$JAVA_HOME/bin/java" ${JAVA_OPTS-} -jar "$jar" "$@"
+# shellcheck disable=SC2206 # JAVA_OPTS holds several words.
+java=("$JAVA_HOME/bin/java" ${JAVA_OPTS-} -jar "$jar")
+[[ -n ${MIF_RUNS-} ]] || exec "${java[@]}" "$@"
+mifRun "$tool" $# "${java[@]}" "$@"

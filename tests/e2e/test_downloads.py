@@ -38,7 +38,7 @@ def test_nix_has_nothing_left_to_fetch(prefetch, small_lock, empty_nix):
     gather = f"ivy-gather {literal(lock)}"
     assert "beta-2.0_2B1.jar" in to_build(empty_nix, gather)
     assert "Added 4 files" in prefetch().stderr
-    assert to_build(empty_nix, gather) - {"perl"} == {"build-ivy-cache-env", "configure-mill-env-hook"}
+    assert to_build(empty_nix, gather) == {"build-ivy-cache-env", "configure-mill-env-hook"}
     assert len(repository.downloads()) == 4
 
     assert "Added 0 files to the Nix store, which had 4" in prefetch("--no-cache").stderr

@@ -6,9 +6,9 @@ import shutil
 import subprocess
 
 import pytest
-from support import ROOT, TARGET, git, write
+from support import MILL, ROOT, TARGET, git, write
 from support.nix import PACKAGES, literal
-from support.projects import example, yaml_project
+from support.projects import MAIN, example, yaml_project
 from support.repository import sri
 
 SYSTEMS = ["aarch64-darwin", "aarch64-linux", "x86_64-darwin", "x86_64-linux"]
@@ -43,6 +43,7 @@ def test_every_output_evaluates_for_every_system(nix, checkout):
     assert overlays == ["default", "mill-ivy-fetcher-overlay", "mill-overlay"]
     for system in SYSTEMS:
         assert flakes(nix, "eval", "--raw", f"{checkout}#apps.{system}.default.program").endswith("/bin/mif")
+        assert "Nix" in flakes(nix, "eval", "--raw", f"{checkout}#apps.{system}.default.meta.description")
         assert flakes(nix, "eval", "--raw", f"{checkout}#formatter.{system}.name") == "nixfmt-tree"
     assert flakes(nix, "eval", f"{checkout}#templates.default.path").strip().endswith("/templates/application")
 
@@ -56,24 +57,22 @@ def test_the_package_has_completions_and_man_pages(nix):
 
 @pytest.mark.parametrize("source", [pytest.param("init", marks=pytest.mark.slow), "template"])
 def test_a_new_flake_builds_the_project(source, checkout, locked_example, locker, nix, tmp_path):
-    project = yaml_project(tmp_path / "my app", [])
-    # The example's lock has Mill and its workers, and the store has that lock's files.
-    shutil.copy(locked_example("hello") / "lock.nix", project)
-    write(project, {"resources/word.txt": "built\n"})
     if source == "init":
+        project, name = yaml_project(tmp_path / "my app", []), "my-app"
+        write(project, {"resources/word.txt": "built\n"})
         locker("init", "-p", project, "--mif-flake", f"git+file://{checkout}")
     else:
-        template = (ROOT / "templates/application/flake.nix").read_text()
-        write(project, {"flake.nix": template.replace("flake:mif", f"git+file://{checkout}")})
+        template = (ROOT / "templates/application/flake.nix").read_text().replace("flake:mif", f"git+file://{checkout}")
+        files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
+        project, name = write(tmp_path / "my app", files | {"flake.nix": template, "build.mill.yaml": f"mill-version: {MILL}\n"}), "app"
+    # The example's lock has Mill and its workers, and the store has that lock's files.
+    shutil.copy(locked_example("hello") / "lock.nix", project)
     project = project.rename(tmp_path / "project")
 
-    if source == "template":
-        assert flakes(nix, "eval", "--raw", f"path:{project}#default.name") == "app-0.1.0"
-        return
     (built,) = json.loads(flakes(nix, "build", "--json", "--no-link", f"path:{project}"))
     result = nix.on_disk(built["outputs"]["out"])
-    assert (result / "bin/my-app").is_file()
-    assert subprocess.check_output(["java", "-jar", result / "share/java/my-app.jar", "word"], text=True) == "built\n"
+    assert (result / "bin" / name).is_file()
+    assert subprocess.check_output(["java", "-jar", result / f"share/java/{name}.jar", "word"], text=True) == "built\n"
 
 
 @pytest.mark.slow
@@ -101,4 +100,4 @@ def test_bump_adds_stable_mills_with_the_hash_of_their_download(checkout, serve,
 
     before, after = (json.loads((root / "nix/mill-versions.json").read_text()) for root in (checkout, copy))
     assert after == before | {"9.0.0": {"extension": "exe", "hash": sri(b"launcher")}}
-    assert subprocess.run([copy / "bump.sh", "nosuch"], capture_output=True).returncode == 2
+    assert subprocess.run([copy / "bump.sh", "nosuch"], capture_output=True, check=False).returncode == 2

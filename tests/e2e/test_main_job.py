@@ -23,7 +23,8 @@ def test_builds_offline_from_an_empty_store(name, locked_example, empty_nix, mif
         test "$(grep -c : /proc/net/dev)" = 1  # the loopback interface alone
         cp build.mill before
         mill -i __.compile + __.test + app.assembly + __.publishLocal
-        cmp build.mill before && test ! -e .mill-jvm-version
+        cmp build.mill before
+        test ! -e .mill-jvm-version
         cp out/app/assembly.dest/out.jar $out/app.jar
         cp -r $NIX_COURSIER_DIR/local $out/local"""
     result = empty_nix.build(project_build(project, commands, inputs="cache.mill"))
@@ -32,7 +33,7 @@ def test_builds_offline_from_an_empty_store(name, locked_example, empty_nix, mif
     assert "Tests: 1, Passed: 1, Failed: 0" in log and "capitalisesTheName" in log
     for module in ("app_3", "greeting"):
         assert (result / f"local/example.hello/{module}/1.0.0/jars/{module}.jar").is_file()
-    printed = subprocess.run(["java", "-jar", result / "app.jar", "offline world"], capture_output=True, text=True)
+    printed = subprocess.run(["java", "-jar", result / "app.jar", "offline world"], capture_output=True, text=True, check=True)
     assert printed.stdout == '{"message":"Hello, Offline World!"}\n'
 
 
@@ -69,7 +70,7 @@ def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, wa
         assert cache == snapshot(user.home / "coursier").keys()
     finally:
         write(project, {".mill-jvm-version": "system"})
-        subprocess.run([*mill, "shutdown"], cwd=project, env=personal, capture_output=True)
+        subprocess.run([*mill, "shutdown"], cwd=project, env=personal, capture_output=True, check=False)
 
 
 @each_example

@@ -5,7 +5,7 @@ import json
 
 import pytest
 from support import MILL, OLD_MILL, QUICK_JVM, ROOT, write
-from support.nix import literal, project_build
+from support.nix import literal, project_build, source
 from support.projects import old_nix_lock, yaml_project
 
 LIBRARY = f"""//| mill-version: {MILL}
@@ -31,10 +31,6 @@ object app extends JavaModule {{
 """
 MAIN = 'public class Main { public static void main(String[] a) { System.out.println(lib.Lib.text() + System.getProperty("end", "")); } }'
 TEST = "public class MainTest { @org.junit.Test public void runsInNix() { Main.main(null); } }"
-
-
-def source(path):
-    return f'builtins.path {{ path = {literal(path)}; name = "source"; }}'
 
 
 @pytest.fixture(scope="module")
@@ -126,6 +122,18 @@ def test_an_old_lock_builds_with_mill_versions(locker, nix, plain, tmp_path):
     assert (result / "out.jar").is_file()
 
 
+@pytest.mark.parametrize("cache", ["ivy-gather", pytest.param("mkMavenRepository", marks=pytest.mark.slow)])
+def test_a_failed_build_says_what_the_lock_lacks(cache, nix, plain, tmp_path):
+    edited = yaml_project(tmp_path / "project", ["org.example:added:1.0"])
+    ending = nix.last_lines(project_build(edited, "mill -i compile", cache=f"{cache} {{ lockFile = {literal(plain / 'lock.nix')}; }}"))
+    assert ending.endswith(
+        "org/example/added/1.0/added-1.0.pom\n"
+        "Changed since locking: build.mill.yaml.\n"
+        "In the project, run: mif run\n"
+        "If that is not enough: mif run --task compile\n"
+    )
+
+
 def test_bsp_points_at_the_wrapper(nix, plain):
     mill = "millVersions.mill_1_1_0"
     result = nix.build(project_build(plain, "mill -i --bsp-install; cp .bsp/mill-bsp.json $out", inputs=mill))
@@ -135,7 +143,7 @@ def test_bsp_points_at_the_wrapper(nix, plain):
 def test_the_table_of_mills_is_complete(nix):
     names = nix.evaluate("millVersions.allVersions")
     assert {f"mill_0_12_{patch}" for patch in (7, 8, 9, 10, 14, 17)} | {"mill_1_1_0", "mill_1_1_2"} <= set(names)
-    assert nix.evaluate("map (name: millVersions.${name}.jre == jre) millVersions.allVersions") == [True] * len(names)
+    assert nix.evaluate("map (name: \"${millVersions.${name}.jre}\" == \"${jre}\") millVersions.allVersions") == [True] * len(names)
 
 
 @pytest.mark.slow

@@ -5,6 +5,7 @@ import re
 
 import pytest
 from support import ROOT, write
+from support.network import Authority
 from support.nix import WHILE_EVALUATING, literal
 from support.projects import old_json_lock, old_nix_lock
 from support.repository import jar, pom, sri
@@ -60,7 +61,7 @@ def test_nix_and_mif_agree_on_awkward_names(seed, mif, serve, empty_nix, tmp_pat
 
 @pytest.mark.parametrize("form", ["inline", "fetchMaven", 2, 3])
 def test_each_older_form_builds_alone_and_merged(form, mif, serve, nix, small_lock, tmp_path):
-    new, new_lock = small_lock
+    _, new_lock = small_lock
     old = serve()
     old.publish("gamma", f"1.{form}", classifiers=["sources"])
     files = old.payloads()
@@ -92,10 +93,10 @@ def test_locks_that_disagree_name_the_file(mif, nix, small_lock, tmp_path):
         assert f"the locks disagree on {repository.cache_dir}/{ALPHA}" in nix.failure(f"ivy-gather {literal([lock, other])}")
 
 
-def test_the_listings_of_several_locks_are_united(mif, nix, serve, tmp_path):
+def test_the_listings_of_several_locks_are_united(mif, nix, empty_nix, serve, tmp_path):
     repository, locks = serve(), []
     listing = "org/example/alpha/maven-metadata.xml"
-    for version in ("1.10", "1.9"):
+    for version in ("1.10", "1.9", "1.10-RC1"):
         repository.publish("alpha", version)
         names = [listing, f"org/example/alpha/{version}/alpha-{version}.pom"]
         cache = write(tmp_path / version, {f"{repository.cache_dir}/{name}": repository.files[name] for name in names})
@@ -104,7 +105,20 @@ def test_the_listings_of_several_locks_are_united(mif, nix, serve, tmp_path):
     alone = tree(nix, f"ivy-gather {literal(locks[1])}")[f"{repository.cache_dir}/{listing}"]
     assert mif.files(locks[1])[f"{repository.url}/{listing}"] == sri(alone)
     united = tree(nix, f"ivy-gather {literal(locks)}")[f"{repository.cache_dir}/{listing}"].decode()
-    assert re.findall("<(?:version|release)>([^<]*)", united) == ["1.10", "1.9", "1.10"]
+    assert re.findall("<(?:version|release)>([^<]*)", united) == ["1.10", "1.9", "1.10-RC1", "1.10"]
+    # `nix flake check --no-build` evaluates like this, without writing to the store.
+    empty_nix.run("nix-instantiate", "--eval", "--readonly-mode", "-E", empty_nix.expression(f"(ivy-gather {literal(locks)}).drvPath"))
+
+
+def test_nix_and_mif_order_versions_alike(mif, nix, serve, tmp_path):
+    repository = serve()
+    for version in ("1.10", "1.10-RC1", "1.9", "1.10-M2", "1.10.1", "2.0-SNAPSHOT", "1.10.0", "final", "01.2"):
+        repository.publish("alpha", version)
+    listing = "org/example/alpha/maven-metadata.xml"
+    lock = old_json_lock(repository.url, repository.payloads() | {f"{repository.url}/{listing}": b""}, 3, tmp_path)
+    mif("import", lock, "-o", tmp_path / "imported.nix")
+    old, new = (tree(nix, f"ivy-gather {literal(path)}")[f"{repository.cache_dir}/{listing}"] for path in (lock, tmp_path / "imported.nix"))
+    assert old == new and b"1.10-RC1</version><version>1.10<" in old
 
 
 def test_mirrors_overrides_and_a_custom_fetchurl(empty_nix, serve, small_lock, tmp_path):
@@ -154,6 +168,21 @@ def test_a_bundle_logs_in_through_curl_flags(mif, empty_nix, small_lock, tmp_pat
     assert empty_nix.read(result / "cache" / repository.cache_dir / ALPHA) == repository.files[ALPHA]
 
 
+def test_a_bundle_trusts_the_authorities_that_nix_mounts(mif, empty_nix, small_lock, serve, tmp_path):
+    repository, lock = small_lock
+    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
+    authority = Authority(tmp_path / "authority")
+    mirror = serve(tls=authority.tls)
+    mirror.files = repository.files
+    gather = f"ivy-gather {{ lockFile = {literal(lock)}; mirrors = {literal({repository.url: mirror.url})}; }}"
+    assert "SSL certificate problem" in empty_nix.failure(gather)
+    # A Nix that has the setting `ssl-cert-file` makes this mount by itself.
+    mounts = "ssl-cert-file" in empty_nix.run("nix", "--extra-experimental-features", "nix-command", "show-config").stdout
+    flags = [] if mounts else ["--option", "extra-sandbox-paths", f"/etc/ssl/certs/ca-certificates.crt={authority.bundle}"]
+    empty_nix.build(gather, *flags, env={"NIX_SSL_CERT_FILE": str(authority.bundle)})
+    assert len(mirror.downloads()) == 4
+
+
 def test_a_bundle_is_one_fetch_and_never_stale(mif, empty_nix, small_lock, tmp_path):
     repository, lock = small_lock
     mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
@@ -165,7 +194,7 @@ def test_a_bundle_is_one_fetch_and_never_stale(mif, empty_nix, small_lock, tmp_p
     repository.publish("gamma", "3.0")
     mif("codegen", "--cache", repository.as_cache(tmp_path / "small-cache"), "-o", lock)
     current = lock.read_text()
-    block, hash_line = (re.compile(pattern, re.S) for pattern in (r"bundle = \{.*?\};", r'hash = "sha256-.*?";'))
+    block, hash_line = (re.compile(pattern, re.DOTALL) for pattern in (r"bundle = \{.*?\};", r'hash = "sha256-.*?";'))
     lock.write_text(block.sub(block.search(bundled)[0], current))
     assert len(tree(empty_nix, gather)) == 6
 
@@ -199,7 +228,7 @@ def test_twenty_thousand_files_meet_no_limit(flags, mif, empty_nix, serve, tmp_p
 
 
 def test_the_hooks_keep_their_timing_and_layout(nix, small_lock):
-    repository, lock = small_lock
+    _, lock = small_lock
     script = """
         before=$JAVA_TOOL_OPTIONS; runHook preUnpack; test "$before" = "$JAVA_TOOL_OPTIONS"
         test "$NIX_COURSIER_DIR" = "$NIX_BUILD_TOP/.coursier"
@@ -232,7 +261,7 @@ def test_each_lock_keeps_its_repositories(nix, small_lock, tmp_path):
 
 def test_a_lock_saved_on_windows_builds_alike(nix, small_lock, tmp_path):
     _, lock = small_lock
-    saved = write(tmp_path, {"saved.nix": ("\ufeff" + lock.read_text().replace("\n", "\r\n")).encode()}) / "saved.nix"
+    saved = write(tmp_path, {"saved/small.nix": ("\ufeff" + lock.read_text().replace("\n", "\r\n")).encode()}) / "saved/small.nix"
     assert nix.build(f"ivy-gather {literal(saved)}") == nix.build(f"ivy-gather {literal(lock)}")
 
 

@@ -21,7 +21,7 @@ CACHE = TARGET / "e2e/host-tools"
 # What nixpkgs' stdenv has on its PATH, as far as a test or a launcher script uses it.
 BASE = """awk basename bash cat chmod cmp cp cut date diff dirname env expr find grep gzip head id install ln
     ls mkdir mkfifo mktemp mv od readlink realpath rm rmdir sed sha256sum sleep sort split stat tail tar tee
-    touch tr uname wc xargs""".split()
+    touch tr uname wc xargs"""
 GLIBC = ["libc.so.6", "libdl.so.2", "libm.so.6", "libpthread.so.0", "libresolv.so.2", "librt.so.1", "libutil.so.1"]
 
 
@@ -152,7 +152,7 @@ def packages() -> dict[str, Package]:
         "glibc": Package([], glibc),
         "gcc-lib": libraries("libstdc++.so.6", "libgcc_s.so.1"),
         "zlib": libraries("libz.so.1"),
-        "base-tools": programs(sh=program("bash"), **{name: program(name) for name in BASE}),
+        "base-tools": programs(sh=program("bash"), **{name: program(name) for name in BASE.split()}),
         "dash": programs(sh=program("dash")),
         **{name: programs(**{name: program(name)}) for name in ("curl", "patchelf", "unzip")},
         "python3": Package([program("python3")], python),

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -60,7 +61,7 @@ class Nix:
 
     def run(self, *command, ok=True, env=None, **options):
         variables = os.environ | self.variables | (env or {})
-        result = subprocess.run(list(map(str, command)), env=variables, capture_output=True, text=True, timeout=1800, **options)
+        result = subprocess.run(list(map(str, command)), env=variables, capture_output=True, text=True, timeout=1800, check=False, **options)
         assert (result.returncode == 0) == ok, result.stdout[-2000:] + result.stderr[-6000:]
         return result
 
@@ -73,6 +74,11 @@ class Nix:
 
     def failure(self, body, *flags):
         return self.attempt(body, *flags, ok=False).stderr
+
+    def last_lines(self, body):
+        """What Nix shows of a failed build's log by default, without the indentation."""
+        shown = re.findall(r"^ +> ?(.*)", self.failure(body, "--no-build-output", "--option", "log-lines", "10"), re.MULTILINE)
+        return "".join(f"{line.strip()}\n" for line in shown)
 
     def evaluate(self, body):
         flags = ["--eval", "--strict", "--json", "--read-write-mode"]
@@ -96,6 +102,11 @@ class Nix:
 
 def source(path):
     return f'builtins.path {{ path = {literal(path)}; name = "source"; }}'
+
+
+def scripted_mill(script, name="scripted"):
+    return f"""(runCommand "{name}" {{ script = {literal("#!/bin/sh" + chr(10) + script)}; }}
+        ''printf %s "$script" > mill; install -D mill $out/bin/mill'')"""
 
 
 def project_build(project, commands, lock=None, inputs="cache.launcher", cache=None):

@@ -1,0 +1,114 @@
+"""Ends a failed build with what its lock lacks, and with the command that mends it.
+
+Standard input has a line of JSON for each lock. The argument is the record that a launcher keeps of
+its last failure. Nix shows ten lines of a failed build, so this prints fewer.
+"""
+
+import itertools
+import json
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+import build_files
+
+Lock = dict[str, Any]
+
+SHOWN = 3
+NO_NETWORK = re.compile("UnknownHostException|UnresolvedAddressException|Network is unreachable|Could(n't| not) resolve host|EAI_AGAIN")
+# Mill's flags that decide no download.
+HARMLESS = {"-i", "--interactive", "--no-server", "--no-daemon", "--offline", "-k", "--keep-going", "--disable-ticker"}
+HARMLESS_WITH_VALUE = {"-j", "--jobs", "--ticker", "--color"}
+
+
+def missing_files(log: str, trees: list[str]) -> list[str]:
+    """One path for each name, since Coursier looks for a file in every repository."""
+    paths = re.findall(f"not found.*?(?:{'|'.join(map(re.escape, trees))})/+([^\\s\x1b]+)", log)
+    by_name: dict[str, str] = {}
+    for path in paths:
+        if not path.endswith((".sha1", ".md5", "/ivy.xml")):
+            by_name.setdefault(os.path.basename(path), path)
+    return list(by_name.values()) or list(dict.fromkeys(paths))
+
+
+def tasks_of(tool: str, words: list[str]) -> list[str]:
+    """The values of `--task` that do what the command did. There are none if it needs more than that."""
+    if tool == "sbt":
+        return [] if any(word.startswith("-") for word in words) else words
+    if tool != "mill":
+        return []
+    while words and words[0] in HARMLESS | HARMLESS_WITH_VALUE:
+        words = words[1 if words[0] in HARMLESS else 2 :]
+    groups = [list(group) for plus, group in itertools.groupby(words, "+".__eq__) if not plus]
+    tasks = [" ".join(group[1:] if group[0] == "show" else group) for group in groups]
+    is_plain = not any(re.search(r"\s", word) for word in words) and not any(task.startswith("-") for task in tasks)
+    return tasks if is_plain else []
+
+
+def mif_run(lock: Lock, *flags: str) -> str:
+    name = lock.get("name", "lock.nix")
+    return shlex.join(["mif", "run", *([] if name == "lock.nix" else ["-o", name]), *flags])
+
+
+def covering(lock: Lock, command: list[str]) -> str:
+    """The `mif run` that also locks what `command` downloads."""
+    recorded, tasks = lock.get("tasks", []), tasks_of(command[0], command[1:])
+    if command in lock.get("commands", []) or (tasks and set(tasks) <= set(recorded)):
+        return mif_run(lock, "--force")
+    if not tasks or ("commands" in lock and "targets" not in lock):
+        return mif_run(lock, "--append", "--", *command)
+    # The flag replaces what the lock has recorded.
+    return mif_run(lock, *(word for task in dict.fromkeys(recorded + tasks) for word in ("--task", task)))
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(names[:SHOWN]) + (f" and {len(names) - SHOWN} more" if len(names) > SHOWN else "")
+
+
+def explanation(locks: list[Lock], project: Path, command: list[str], log: str) -> list[str]:
+    # Of several locks, the project's own is the one that fits it best.
+    compared = [(build_files.changed(project, lock.get("inputs", {})), lock) for lock in locks]
+    changed, lock = min(compared, key=lambda pair: sys.maxsize if pair[0] is None else len(pair[0]))
+    if changed is None:
+        state = "The lock does not show whether a build file has changed."
+    elif changed:
+        state = f"Changed since locking: {listed(changed)}."
+    else:
+        state = "No build file has changed since locking."
+
+    trees = [os.environ.get("COURSIER_CACHE", "/nowhere"), *(lock["tree"] for lock in locks)]
+    if missing := missing_files(log, trees):
+        count = "this file" if len(missing) == 1 else f"{len(missing)} files"
+        lines = [f"mif: the lock lacks {count}:", *(f"  {path}" for path in missing[:SHOWN]), state]
+        if changed:
+            return [*lines, f"In the project, run: {mif_run(lock)}", f"If that is not enough: {covering(lock, command)}"]
+        return [*lines, f"In the project, run: {covering(lock, command)}"]
+
+    warnings = [line for lock in locks for folder in lock["patched"] for line in Path(folder, "warnings").read_text().splitlines()]
+    lines = [line for line in dict.fromkeys(warnings) if (found := re.search(r" needs (\S+)\. ", line)) and found[1] in log][:SHOWN]
+    if NO_NETWORK.search(log):
+        lines.append("mif: the build tried to download outside Coursier, which no lock covers. Fetch that file in Nix.")
+    if changed:
+        lines += [f"mif: {state}", f"If the build lacks a dependency, run in the project: {mif_run(lock)}"]
+    return lines
+
+
+def main(record: Path) -> None:
+    project, command, log = ".", [], ""
+    if record.is_dir():
+        project, *command = os.fsdecode((record / "command").read_bytes()).split("\0")[:-1]
+        log = (record / "log").read_text(errors="replace")
+    # Mill's launcher keeps its own errors there.
+    launcher_log = Path(project, os.environ.get("MILL_OUTPUT_DIR", "out"), "mill-launcher/log")
+    if "Mill launcher failed" in log and launcher_log.is_file():
+        log += launcher_log.read_text(errors="replace")
+    locks = [lock for line in sys.stdin if line.strip() for lock in json.loads(line)]
+    for line in explanation(locks, Path(project), command, log) if locks else []:
+        print(line)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,107 @@
+"""Which Mill and which JDK the builders take."""
+
+import re
+
+import pytest
+from support import MILL, OLD_MILL, write
+from support.nix import literal, project_build, scripted_mill, source
+from support.projects import old_json_lock, yaml_project
+
+HOME = 'public class Main { public static void main(String[] a) { System.out.println("on " + System.getProperty("java.home")); } }'
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory, locker):
+    folder = write(yaml_project(tmp_path_factory.mktemp("mills"), []), {"src/Main.java": HOME})
+    locker("run", "-p", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def bare_lock(project, tmp_path_factory):
+    """As an older tool's lock: only the files tell which Mill made it."""
+    text, removed = re.subn(r'tool = \{.*?\};| *"mill-dist-[^"]*" = [^\n]*', "", (project / "lock.nix").read_text(), flags=re.DOTALL)
+    assert removed == 2
+    return write(tmp_path_factory.mktemp("bare"), {"lock.nix": text}) / "lock.nix"
+
+
+def application(project, lock, more="", builder="buildMillApplication"):
+    return f"""({builder} (finalAttrs: quick // {{
+        pname = "app"; version = "1"; src = {source(project)}; lockFile = {literal(lock)}; module = ""; {more} }}))"""
+
+
+def lock_showing(version, folder):
+    worker = f"https://repo.example/com/lihaoyi/mill-scalalib-worker_2.13/{version}/worker.jar"
+    return old_json_lock("https://repo.example", {worker: b""}, 3, folder / version)
+
+
+def test_a_lock_without_a_launcher_gets_the_matching_mill(nix, tmp_path):
+    def chosen(version, fallback="mill"):
+        builder = f"buildMillApplication.override {{ fallbackMill = {fallback}; }}"
+        return nix.evaluate(f'"${{builtins.head {application(tmp_path, lock_showing(version, tmp_path), builder=builder)}.nativeBuildInputs}}"')
+
+    def release(version):
+        return nix.evaluate(f'"${{millVersions.mill_{version.replace(".", "_")}}}"')
+
+    theirs = nix.evaluate("mill.version")
+    assert (chosen(OLD_MILL), chosen(OLD_MILL, "null"), chosen(theirs)) == (release(OLD_MILL), release(OLD_MILL), release(theirs))
+    # The package set's Mill serves a version that the table lacks, and stays if the user has given it a JDK.
+    for mill in (chosen("0.12.99"), chosen(theirs, "mill.override { jre = jdk25; }")):
+        assert mill.endswith(f"-mill-{theirs}") and mill != release(theirs)
+
+
+def test_the_files_of_a_lock_decide_the_version_check(project, bare_lock, nix):
+    message = nix.failure(project_build(project, "true", bare_lock, inputs="millVersions.mill_0_12_17"))
+    assert f"runs Mill {OLD_MILL}, but its lock was made with Mill {MILL}" in message
+    nix.build(project_build(project, "true", bare_lock, inputs="cache.mill"))
+    nix.build(project_build(project, "true", bare_lock, inputs=scripted_mill("", f"mill-{MILL}-patched")))
+
+
+def test_the_native_mill_is_wrapped_and_runs_on_the_given_jdk(project, bare_lock, nix):
+    package = application(project, bare_lock, 'jdk = jdk25; postBuild = "mill -i run";', "buildMillApplication.override { inherit mill; }")
+    assert f"on {nix.evaluate('jdk25.home')}\n" in nix.attempt(package).stderr.replace("\r", "")
+    unwrapped = "mill -i run || { head -20 out/mill-launcher/log; false; }"
+    assert "coursier.jvm" in nix.failure(project_build(project, unwrapped, bare_lock, inputs="mill"))
+
+
+def test_a_lock_that_lacks_a_part_of_mill_says_so(project, nix, tmp_path):
+    text = re.sub(r' *"mill-core-api_3-[^"]*" = .*\n', "", (project / "lock.nix").read_text())
+    ending = nix.last_lines(project_build(project, "mill -i compile", write(tmp_path, {"lock.nix": text}) / "lock.nix"))
+    assert ending.endswith(f"mill-core-api_3-{MILL}.pom\nNo build file has changed since locking.\nIn the project, run: mif run --task compile\n")
+
+
+def test_jdk_runs_mill_and_the_application(project, nix):
+    more = """jdk = jdk25; nativeBuildInputs = [ jdk ];
+        postBuild = "mill -i run; echo built ${finalAttrs.pname}-${finalAttrs.version}${finalAttrs.module}";"""
+    package = f'({application(project, project / "lock.nix", more)})'
+    log, expected = nix.attempt(package).stderr, f"on {nix.evaluate('jdk25.home')}\n"
+    assert expected in log and "built app-1\n" in log and "not on the JDK" not in log
+    assert nix.script("app", package) == expected
+
+
+def test_jre_is_for_the_application_alone(project, nix):
+    package = application(project, project / "lock.nix", "jre = jdk25;")
+    assert nix.evaluate(f'"${{(builtins.head {package}.nativeBuildInputs).jre}}"') == nix.evaluate('"${jre}"')
+    assert nix.evaluate('"${jdk25}/bin/java"') in nix.evaluate(f"{package}.wrapper")
+
+
+def test_publish_mill_jar_takes_jdk_and_final_attrs(project, nix):
+    library = f"""(publishMillJar (finalAttrs: {{ name = "library"; version = "2"; src = {source(project)}; jdk = jdk25;
+        lockFile = {literal(project / "lock.nix")}; publishTargets = [ "${{finalAttrs.name}}[${{finalAttrs.version}}]" ]; }}))"""
+    assert "mill -i 'library[2].publishLocal'" in nix.evaluate(f"{library}.buildPhase")
+    assert nix.evaluate(f'"${{(builtins.elemAt {library}.nativeBuildInputs 1).jre}}" == "${{jdk25}}"')
+    assert "has nothing to publish" in nix.failure(library.replace("publishTargets = [", "publishTargets = [ ]; unused = ["))
+
+
+def test_a_cross_build_takes_its_tools_from_build_packages(project, nix):
+    package = application(project, project / "lock.nix", "jdk = jdk25;")
+    result = nix.build(f"pkgsCross.riscv64.callPackage ({{ buildMillApplication, jdk25 }}: {package}) {{ }}")
+    assert nix.evaluate('"${pkgsCross.riscv64.jdk25}/bin/java"') in (result / "bin/app").read_text()
+    assert (result / "share/java/app.jar").read_bytes().startswith(b"#!")
+
+
+@pytest.mark.parametrize("printed", ["$PWD/out/a.jar", "../mill-workspace/out/a.jar", "out/mill-workspace/out/a.jar", "../mill-home/source/out/a.jar"])
+def test_the_assembly_is_found_however_mill_prints_its_path(printed, nix, small_lock, tmp_path):
+    mill = scripted_mill(f'mkdir out; echo assembly > out/a.jar; echo "\\"ref:v0:1a2b:{printed}\\""')
+    package = application(write(tmp_path / "project", {"build.mill": ""}), small_lock[1], builder=f"buildMillApplication.override {{ mill = {mill}; }}")
+    assert (nix.build(package) / "share/java/app.jar").read_text() == "assembly\n"
