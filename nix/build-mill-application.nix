@@ -49,7 +49,8 @@ let
         # The assembly may hold patched programs, and Nix cannot see what they need through its compression.
         for folder in $mifPatched; do
           if [[ -f $folder/libraries ]]; then
-            install -Dm644 "$folder/libraries" "$out/nix-support/patched-libraries/''${folder##*-patched-}"
+            mkdir -p "$out/nix-support"
+            cat "$folder/libraries" >> "$out/nix-support/patched-libraries"
           fi
         done
         runHook postInstall
