@@ -1,6 +1,7 @@
 """Which Mill and which JDK the builders take."""
 
 import re
+import zipfile
 
 import pytest
 from support import MILL, OLD_MILL, write
@@ -79,6 +80,11 @@ def test_jdk_runs_mill_and_the_application(project, nix):
     assert nix.script("app", package) == expected
 
 
+def test_a_jdk_among_the_inputs_gets_a_note(project, nix):
+    result = nix.build(project_build(project, "JAVA_OPTS=-version mill", inputs="cache.mill jdk25"))
+    assert "Choose it with the builder's `jdk`" in (result / "log").read_text()
+
+
 def test_jre_is_for_the_application_alone(project, nix):
     package = application(project, project / "lock.nix", "jre = jdk25;")
     assert nix.evaluate(f'"${{(builtins.head {package}.nativeBuildInputs).jre}}"') == nix.evaluate('"${jre}"')
@@ -97,7 +103,7 @@ def test_a_cross_build_takes_its_tools_from_build_packages(project, nix):
     package = application(project, project / "lock.nix", "jdk = jdk25;")
     result = nix.build(f"pkgsCross.riscv64.callPackage ({{ buildMillApplication, jdk25 }}: {package}) {{ }}")
     assert nix.evaluate('"${pkgsCross.riscv64.jdk25}/bin/java"') in (result / "bin/app").read_text()
-    assert (result / "share/java/app.jar").read_bytes().startswith(b"#!")
+    assert zipfile.ZipFile(result / "share/java/app.jar").getinfo("Main.class").date_time[0] == 1980
 
 
 @pytest.mark.parametrize("printed", ["$PWD/out/a.jar", "../mill-workspace/out/a.jar", "out/mill-workspace/out/a.jar", "../mill-home/source/out/a.jar"])

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 from support import ROOT, write
-from support.nix import literal, source
+from support.nix import literal, scripted_mill, source
 
 FOLDER = "org/example/tool/1.0"
 SOURCES = {
@@ -91,6 +91,10 @@ def test_a_missing_library_is_named_and_can_be_added(gather, programs, nix, tmp_
     files, run = {"-linux-x86_64.exe": programs["needy"]}, "$tool-linux-x86_64.exe"
     warning = "tool-1.0-linux-x86_64.exe needs libextra.so. Add its package to `patchElf.libraries`"
     assert warning in nix.attempt(script("true", gather(files))).stderr
+    failing = f"""publishMillJar.override {{ mill = {scripted_mill('"$COURSIER_CACHE"/*/*/*/' + FOLDER + "/*.exe")}; }} {{
+        name = "x"; src = {source(write(tmp_path / "project", {"build.mill": ""}))}; publishTargets = [ "x" ];
+        lockFile = {literal(next(tmp_path.glob("*.nix")))}; }}"""
+    assert warning in nix.last_lines(failing).splitlines()[-1]
     added = gather(files, f"patchElf.libraries = [ {extra_library(programs, tmp_path)} ];")
     assert nix.build(script(run, added)).read_text() == "extra\n"
 
