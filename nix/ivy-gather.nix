@@ -55,8 +55,9 @@ let
       # A `//` merge keeps one header, so the files have the last word on which Mills would start.
       millVersions = lib.unique (
         map (tool: tool.version) (toolsNamed "mill")
-        ++ matches ".*/com/lihaoyi/mill-runner-daemon_3/([^/]+)/[^/]+[.]jar"
-        ++ matches ".*/com/lihaoyi/mill-scalalib-worker_2[.]13/([^/]+)/[^/]+[.]jar"
+        ++ builtins.concatMap (
+          runtime: matches ".*/${builtins.replaceStrings [ "." ] [ "[.]" ] runtime}/([^/]+)/[^/]+[.]jar"
+        ) (import ./lib/data.nix "mill-runtimes")
       );
       release = import ./lib/mill-release.nix { inherit lib buildPackages; } millVersions;
       failureHook = callPackage ./lib/failure-hook.nix { } { inherit locks files; };

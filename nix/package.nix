@@ -12,7 +12,7 @@ let
   # Only what cargo reads, so that an edit to the docs rebuilds nothing.
   isRust =
     path: _:
-    builtins.match "/(Cargo[.](toml|lock)|src(/.*)?|tests|tests/cli(/.*)?)" (
+    builtins.match "/(Cargo[.](toml|lock)|src(/.*)?|nix|nix/data(/.*)?|tests|tests/cli(/.*)?)" (
       lib.removePrefix (toString ../.) (toString path)
     ) != null;
 

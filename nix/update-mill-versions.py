@@ -23,7 +23,7 @@ def numbers(version: str) -> tuple[int, ...]:
 def download(url: str) -> bytes | None:
     try:
         with urllib.request.urlopen(url, timeout=60) as response:
-            return response.read()
+            return bytes(response.read())
     except urllib.error.HTTPError as error:
         if error.code == 404:
             return None

@@ -7,6 +7,7 @@
 json:
 let
   escape = import ./escape.nix;
+  checksumEndings = import ./data.nix "checksum-endings";
   known =
     builtins.elem (json.kind or null) [
       "mif-maven-lock"
@@ -54,7 +55,7 @@ let
           else
             { download = download name hash; }
         );
-      isChecksum = name: builtins.match ".*[.](sha1|md5|sha256|sha512|asc)" name != null;
+      isChecksum = name: builtins.any (ending: lib.hasSuffix ending name) checksumEndings;
     in
     map (name: file name artifact.files.${name}) (
       builtins.filter (name: !isChecksum name) (builtins.attrNames artifact.files)

@@ -9,7 +9,7 @@
   fallbackMill,
 }:
 {
-  # The builder's arguments that are not for mkDerivation, `lockFile` aside.
+  # The builder's arguments that are not for mkDerivation, `lockFile` and `projectDir` aside.
   ownArguments,
   # A function of the user's arguments and `{ mill, finalPackage }`. The user's are laid over its result.
   defaults,
@@ -19,7 +19,10 @@ given:
 stdenvNoCC.mkDerivation (
   finalAttrs:
   let
-    own = ownArguments ++ [ "lockFile" ];
+    own = ownArguments ++ [
+      "lockFile"
+      "projectDir"
+    ];
     arguments = lib.toFunction given (
       finalAttrs // builtins.intersectAttrs (lib.genAttrs own (_: null)) arguments
     );
@@ -43,6 +46,13 @@ stdenvNoCC.mkDerivation (
   // base
   // builtins.removeAttrs arguments own
   // lib.optionalAttrs (arguments ? jdk) { inherit jdk; }
+  # All of `src` has been made writable by then, which `sourceRoot` alone would not do.
+  // lib.optionalAttrs (arguments ? projectDir) {
+    postUnpack = ''
+      sourceRoot=$sourceRoot/${lib.escapeShellArg arguments.projectDir}
+      ${arguments.postUnpack or ""}
+    '';
+  }
   // {
     # The first JDK sets JAVA_HOME.
     nativeBuildInputs =

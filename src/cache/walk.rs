@@ -115,8 +115,8 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
 }
 
 pub fn is_checksum(name: &str) -> bool {
-    [".sha1", ".md5", ".sha256", ".sha512", ".asc"]
-        .iter()
+    include_str!("../../nix/data/checksum-endings.txt")
+        .lines()
         .any(|ending| name.ends_with(ending))
 }
 

@@ -13,8 +13,8 @@ EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md")
 
 def session(document):
     """Each command of a document's console blocks, with the lines that it should print."""
-    text = "".join(re.findall(r"```console\n(.*?)```", document.read_text(), re.S))
-    steps = [step.splitlines() for step in re.split(r"^\$ ", text, flags=re.M)[1:]]
+    text = "".join(re.findall(r"```console\n(.*?)```", document.read_text(), re.DOTALL))
+    steps = [step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]]
     assert steps
     return [(command, lines) for command, *lines in steps]
 
@@ -28,13 +28,12 @@ def on_host(mif, command, expected, cwd):
     repositories = write(mif.home, {"sbt-repositories": "[repositories]\nlocal\nmaven-central\n"}) / "sbt-repositories"
     env = mif.env | {"PATH": f"{programs}:{mif.env['PATH']}"}
     env["JAVA_TOOL_OPTIONS"] += f" -Dsbt.repository.config={repositories}"
-    result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     assert result.returncode == 0 and set(expected) <= set(result.stdout.splitlines()), result.stdout
     assert "has not downloaded the compiler bridge" not in result.stdout
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[] if name == "sbt" else pytest.mark.slow) for name in EXAMPLES])
 def test_example(name, locker, nix, tmp_path):
     project = example(name, tmp_path)
     offline = []
@@ -51,14 +50,14 @@ def test_example(name, locker, nix, tmp_path):
 
 
 def test_every_example_is_listed():
-    assert sorted(re.findall(r"^\| \[(.*?)\]", (ROOT / "examples/README.md").read_text(), re.M)) == EXAMPLES
+    assert sorted(re.findall(r"^\| \[(.*?)\]", (ROOT / "examples/README.md").read_text(), re.MULTILINE)) == EXAMPLES
 
 
 def test_readme(locked_example, locker, tmp_path):
     project = example("hello", tmp_path / "examples")
     (project / "lock.nix").write_bytes((locked_example("hello") / "lock.nix").read_bytes())
     readme = (ROOT / "README.md").read_text()
-    (first,) = re.findall(r"^cargo run --release -- (.*?) +#", readme, re.M)
+    (first,) = re.findall(r"^cargo run --release -- (.*?) +#", readme, re.MULTILINE)
     on_host(locker, f"mif {first}", [], tmp_path)
     for command, expected in session(ROOT / "README.md"):
         on_host(locker, command, expected, project)

@@ -83,7 +83,7 @@ def test_the_callers_environment_stays_but_their_caches_do_not(mif, tmp_path):
 
 def test_a_daemon_does_not_outlive_its_command(mif, tmp_path):
     pid = inside(mif, write(tmp_path / "project", {"x": ""}), "setsid sleep 600 & echo $!").strip()
-    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True).stdout
+    state = subprocess.run(["ps", "-o", "stat=", "-p", pid], capture_output=True, text=True, check=False).stdout
     assert state.strip()[:1] in ("", "Z")
 
 

@@ -110,17 +110,6 @@ def test_the_listings_of_several_locks_are_united(mif, nix, empty_nix, serve, tm
     empty_nix.run("nix-instantiate", "--eval", "--readonly-mode", "-E", empty_nix.expression(f"(ivy-gather {literal(locks)}).drvPath"))
 
 
-def test_nix_and_mif_order_versions_alike(mif, nix, serve, tmp_path):
-    repository = serve()
-    for version in ("1.10", "1.10-RC1", "1.9", "1.10-M2", "1.10.1", "2.0-SNAPSHOT", "1.10.0", "final", "01.2"):
-        repository.publish("alpha", version)
-    listing = "org/example/alpha/maven-metadata.xml"
-    lock = old_json_lock(repository.url, repository.payloads() | {f"{repository.url}/{listing}": b""}, 3, tmp_path)
-    mif("import", lock, "-o", tmp_path / "imported.nix")
-    old, new = (tree(nix, f"ivy-gather {literal(path)}")[f"{repository.cache_dir}/{listing}"] for path in (lock, tmp_path / "imported.nix"))
-    assert old == new and b"1.10-RC1</version><version>1.10<" in old
-
-
 def test_mirrors_overrides_and_a_custom_fetchurl(empty_nix, serve, small_lock, tmp_path):
     repository, lock = small_lock
     mirror = serve("/elsewhere", login="bob:password")

@@ -4,7 +4,8 @@ import re
 import zipfile
 
 import pytest
-from support import MILL, OLD_MILL, write
+from support import MILL, OLD_MILL, git, write
+from support.builds import Build
 from support.nix import literal, project_build, scripted_mill, source
 from support.projects import old_json_lock, yaml_project
 
@@ -111,3 +112,17 @@ def test_the_assembly_is_found_however_mill_prints_its_path(printed, nix, small_
     mill = scripted_mill(f'mkdir out; echo assembly > out/a.jar; echo "\\"ref:v0:1a2b:{printed}\\""')
     package = application(write(tmp_path / "project", {"build.mill": ""}), small_lock[1], builder=f"buildMillApplication.override {{ mill = {mill}; }}")
     assert (nix.build(package) / "share/java/app.jar").read_text() == "assembly\n"
+
+
+@pytest.mark.slow
+def test_a_build_in_a_subfolder_reads_its_repository(locker, nix, tmp_path):
+    build = Build(MILL, """def shared = Task.Source(mill.api.BuildCtx.workspaceRoot / os.up / os.up / "shared")
+  def mvnDeps = Task { Seq(Dep.parse(os.read(shared().path / "library").trim)) }""")
+    top = write(tmp_path / "top", {"shared/library": "org.ow2.asm:asm:9.2"})
+    project = build.write(top / "services/my api")
+    git(top, "init", "-q")
+    git(top, "add", ".")
+    locker("run", cwd=project)
+    package = f"""buildMillApplication (quick // {{ pname = "app"; version = "1"; module = "app";
+        src = {source(top)}; projectDir = "services/my api"; lockFile = {literal(project / "lock.nix")}; }})"""
+    assert "org/objectweb/asm/Type.class" in zipfile.ZipFile(nix.build(package) / "share/java/app.jar").namelist()

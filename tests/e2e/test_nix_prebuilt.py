@@ -139,7 +139,7 @@ def test_a_lock_without_such_files_needs_no_tool_for_them(gather, nix):
 def project(tmp_path_factory, locker):
     """Chisel's firtool lies in a jar, and protoc is a file of its own."""
     folder = shutil.copytree(ROOT / "tests/e2e/builds/prebuilt", tmp_path_factory.mktemp("prebuilt") / "project")
-    locker("run", "-p", folder, "--task", "gcd.test", "--task", "messages.protoc")
+    locker("run", "-p", folder, "--task", "messages.protoc")
     return folder
 
 

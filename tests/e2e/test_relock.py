@@ -15,8 +15,7 @@ def old_mill(folder, names):
     return write(folder, {"build.mill": build, ".mill-version": OLD_MILL})
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("project_with", [new_mill, old_mill])
+@pytest.mark.parametrize("project_with", [new_mill, pytest.param(old_mill, marks=pytest.mark.slow)])
 def test_only_new_files_are_downloaded(project_with, warm_mif, serve, tmp_path):
     mif, repository = warm_mif, serve()
     for name in ("kept:1", "removed:1", "updated:1", "updated:2"):

@@ -13,8 +13,6 @@ from support.nix import literal, project_build
 from support.projects import MAIN, yaml_project
 from support.repository import depends_on, jar, pom
 
-pytestmark = pytest.mark.slow
-
 PASSWORD = "s3cret-pa55word"
 
 
@@ -22,6 +20,7 @@ def printed(result):
     return [line for line in (result / "log").read_text().splitlines() if line.startswith("lib-")]
 
 
+@pytest.mark.slow
 def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve, tmp_path):
     maven, other, ivy = serve("/nexus/content/groups/public"), serve(""), serve("/ivy")
     for version in ("1.0", "1.1", "2.0"):
@@ -91,6 +90,7 @@ def test_several_repositories_ranges_snapshots_and_platforms(locker, nix, serve,
     ]
 
 
+@pytest.mark.slow
 def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, nix, serve, tmp_path):
     authority = Authority(tmp_path / "authority")
     public, mirror = serve(), serve("/mirror", login=f"bob:{PASSWORD}", tls=authority.tls)
@@ -130,7 +130,7 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
     build = project_build(project, "mill -i run lib-a", cache=cache)
     result = nix.build(build, "--option", "netrc-file", netrc, env={"NIX_SSL_CERT_FILE": str(authority.bundle)})
     assert printed(result) == ["lib-a linux"] and public.requests == []
-    derivations = subprocess.run(["grep", "-rl", "--include=*.drv", PASSWORD, nix.root], capture_output=True, text=True)
+    derivations = subprocess.run(["grep", "-rl", "--include=*.drv", PASSWORD, nix.root], capture_output=True, text=True, check=False)
     assert derivations.returncode == 1, derivations.stdout
 
 
@@ -162,6 +162,7 @@ object app extends JavaModule {{
     assert printed(nix.build(project_build(project, "mill -i app.run lib-a lib-b lib-c"))) == ["lib-a 1.0", "lib-b 1.0", "lib-c 1.0"]
 
 
+@pytest.mark.slow
 def test_what_cannot_work_offline_gets_a_warning(warm_mif, serve, tmp_path):
     repository = serve()
     jdk = io.BytesIO()
@@ -193,6 +194,7 @@ object app extends JavaModule {{
     assert f"the build will fail:\n  {repository.url}/files/direct.jar" in message
 
 
+@pytest.mark.slow
 def test_a_full_check_sees_a_new_release(warm_mif, serve, tmp_path):
     repository = serve()
     repository.publish("lib-a", "1.0")
@@ -205,6 +207,7 @@ def test_a_full_check_sees_a_new_release(warm_mif, serve, tmp_path):
     assert snapshot(project) == before
 
 
+@pytest.mark.slow
 def test_an_error_page_that_coursier_saved_is_refused(warm_mif, serve, tmp_path):
     repository = serve()
     repository.publish("lib-a", "1.0")

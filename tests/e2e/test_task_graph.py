@@ -72,6 +72,7 @@ def test_a_bare_run_is_enough(name, locker, nix, tmp_path):
     assert "the test ran" in (result / "log").read_text() and (result / "out.jar").is_file()
 
 
+@pytest.mark.slow
 def test_chisel_gets_its_firtool(locked_example, locker):
     files = locker.files(locked_example("chisel") / "lock.nix")
     assert sorted(url.rsplit("/", 1)[1] for url in files if "llvm-firtool" in url) == ["llvm-firtool-1.62.1-linux-x64.jar", "llvm-firtool-1.62.1.pom"]

@@ -66,7 +66,7 @@ def test_it_says_when_the_network_cannot_be_cut(mif, tmp_path):
     mif("run", "--", "sh", "build.sh", cwd=project)
     forbid = 'echo 0 > /proc/sys/user/max_net_namespaces && exec "$@"'
     command = ["unshare", "--map-root-user", "sh", "-c", forbid, "sh", *mif.command("verify")]
-    result = subprocess.run(command, cwd=project, env=mif.env, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=project, env=mif.env, capture_output=True, text=True, check=False)
     assert result.returncode == 0 and "the network cannot be cut here" in result.stderr
 
 

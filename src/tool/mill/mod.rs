@@ -42,10 +42,7 @@ use crate::util::{java_options, ui};
 const EVERYTHING: &str = "__";
 
 /// The modules that only a running Mill of that version downloads, from 1.0 on and before it.
-const RUNTIMES: [&str; 2] = [
-    "/com/lihaoyi/mill-runner-daemon_3",
-    "/com/lihaoyi/mill-scalalib-worker_2.13",
-];
+const RUNTIMES: &str = include_str!("../../../nix/data/mill-runtimes.txt");
 
 pub struct Mill;
 
@@ -182,8 +179,13 @@ impl BuildTool for Mill {
     fn versions_among(&self, files: &[&CachePath]) -> BTreeSet<String> {
         let version = |path: &&CachePath| {
             let (module, version) = path.directory().rsplit_once('/')?;
-            (path.name().ends_with(".jar") && RUNTIMES.iter().any(|name| module.ends_with(name)))
-                .then(|| unescape(version))?
+            (path.name().ends_with(".jar")
+                && RUNTIMES.lines().any(|name| {
+                    module
+                        .strip_suffix(name)
+                        .is_some_and(|root| root.ends_with('/'))
+                }))
+            .then(|| unescape(version))?
         };
         files.iter().filter_map(version).collect()
     }

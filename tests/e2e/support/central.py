@@ -52,7 +52,7 @@ def coursier_default():
         env |= {"HOME": folder, "JAVA_TOOL_OPTIONS": f"-Duser.home={folder}"}
         with open(f"{folder}/.mill-jvm-version", "w") as setting:
             setting.write("system")
-        result = subprocess.run(["sh", mill(), "-i", "version"], cwd=folder, env=env, capture_output=True, text=True)
+        result = subprocess.run(["sh", mill(), "-i", "version"], cwd=folder, env=env, capture_output=True, text=True, check=False)
     found = re.search(r"/cache/(https?)/(\S+?)/com/lihaoyi/", result.stdout + result.stderr)
     assert found, result.stdout + result.stderr
     return f"{found[1]}://{found[2]}"

@@ -45,6 +45,7 @@ class Mif:
             capture_output=True,
             text=True,
             timeout=900,
+            check=False,
             **options,
         )
         assert result.returncode == status, result.stdout + result.stderr
