@@ -90,8 +90,11 @@ def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_
     shell = f"""let cache = ivy-gather {literal(application / "lock.nix")}; in mkShell (quick // {{
         packages = [ cache.mill cache {library}.setupHook ]; shellHook = mill-ivy-env-shell-hook; }})"""
     project = write(tmp_path / "my project", {"build.mill": APPLICATION, "app/src/Main.java": MAIN})
-    # The shell is not sandboxed, so it sees the store through a mount of its own, and no network.
-    enter = f'mount --rbind {nix.root}/nix /nix && ip link set lo up && exec "$@"'
+    # The shell is not sandboxed. It has no network, and a root of its own, since a machine may have no /nix.
+    enter = f"""set -e; root={tmp_path}/root; mkdir $root; mount -t tmpfs none $root; ip link set lo up
+        for path in $(ls -d /*/ | grep -vx /nix/); do mkdir $root$path; mount --rbind $path $root$path; done
+        mkdir $root/nix $root/old; mount --rbind {nix.root}/nix $root/nix
+        /sbin/pivot_root $root $root/old; cd "$PWD"; exec "$@" """
     command = ["nix-shell", "-E", nix.expression(shell), "--run", 'mill -i app.run; echo "$COURSIER_CACHE"']
     env = {"HOME": "/proc/nowhere", "NIX_BUILD_SHELL": "/bin/bash", "NIX_REMOTE": "local"}
     nix.build(shell)
