@@ -6,7 +6,7 @@ fi
 
 export PATH=$jre/bin:$PATH
 export JAVA_HOME=${JAVA_HOME:-$jre}
-if [[ -n ${MIF_RUNS-} && ! $JAVA_HOME/bin/java -ef $jre/bin/java ]]; then
+if [[ -n ${MIF_RUNS-} && ! $JAVA_HOME/bin -ef $jre/bin ]]; then
   echo "mif: Mill runs on $jre, not on the JDK among the inputs." >&2
   echo "Choose it with the builder's \`jdk\`, or with \`mill.override { jre = ...; }\`." >&2
 fi
