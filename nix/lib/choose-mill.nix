@@ -33,12 +33,10 @@ let
       fallbackMill
   );
 
-  version = lib.getVersion chosen;
-  # The cache's hook reads the version from this name.
+  # The cache's hook reads the version from the name, if that is a Mill's.
   wrapped =
-    buildPackages.runCommand "mill-${if version == "" then "wrapped" else version}"
+    buildPackages.runCommand chosen.name or "mill"
       {
-        inherit version;
         preferLocalBuild = true;
         __structuredAttrs = false;
         wrapper =

@@ -57,6 +57,14 @@ def test_the_files_of_a_lock_decide_the_version_check(project, bare_lock, nix):
     nix.build(project_build(project, "true", bare_lock, inputs="cache.mill"))
     nix.build(project_build(project, "true", bare_lock, inputs=scripted_mill("", f"mill-{MILL}-patched")))
 
+    def through(name):
+        builder = f"buildMillApplication.override {{ mill = {scripted_mill('', name)}; }}"
+        return application(project, bare_lock, 'installPhase = "mkdir $out";', builder)
+
+    # The version of a package that only starts Mill says nothing about that Mill.
+    nix.build(through("company-tools-9.0"))
+    assert "runs Mill 9.0, but" in nix.failure(through("mill-9.0"))
+
 
 def test_the_native_mill_is_wrapped_and_runs_on_the_given_jdk(project, bare_lock, nix):
     package = application(project, bare_lock, 'jdk = jdk25; postBuild = "mill -i run";', "buildMillApplication.override { inherit mill; }")
