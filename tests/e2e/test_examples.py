@@ -44,7 +44,8 @@ def test_example(name, locker, nix, tmp_path):
         else:
             offline.append((command, expected))
     commands = "\n".join(command for command, _ in offline)
-    log = (nix.build(project_build(project, commands, inputs="cache.launcher jre")) / "log").read_text()
+    # The plugin of the Mill 0.11 example runs git.
+    log = (nix.build(project_build(project, commands, inputs="cache.launcher jre git")) / "log").read_text()
     # Mill puts a task's number before its lines.
     assert all(f"{line}\n" in log for _, expected in offline for line in expected), log
     assert "up to date" in locker("run", "-p", project).stderr

@@ -22,6 +22,7 @@ lib.genAttrs [
 // lib.genAttrs [
   "cacert"
   "curl"
+  "git"
   "glibc"
   "patchelf"
   "python3"

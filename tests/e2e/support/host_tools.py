@@ -154,7 +154,7 @@ def packages() -> dict[str, Package]:
         "zlib": libraries("libz.so.1"),
         "base-tools": programs(sh=program("bash"), **{name: program(name) for name in BASE.split()}),
         "dash": programs(sh=program("dash")),
-        **{name: programs(**{name: program(name)}) for name in ("curl", "patchelf", "unzip")},
+        **{name: programs(**{name: program(name)}) for name in ("curl", "git", "patchelf", "unzip")},
         "python3": Package([program("python3")], python),
         "openjdk": jdk_package("openjdk"),
         # A machine may have a single JDK. The second is the same one under another path.
