@@ -60,7 +60,7 @@ def cold_nix_builds(folder: Path) -> None:
         def cold(name: str, lock: Path, prefetch: bool = False, fetchurl: str = "null") -> float:
             nix = Nix(folder / name)
             # The package set's own derivations would come from a binary cache.
-            nix.build(f"[ curl cacert perl (ivy-gather {literal(warm_up)}) ]")
+            nix.build(f"[ curl cacert (ivy-gather {literal(warm_up)}) ]")
 
             def build() -> None:
                 if prefetch:

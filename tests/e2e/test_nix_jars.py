@@ -6,6 +6,7 @@ import stat
 import warnings
 import zipfile
 
+import pytest
 from support import write
 from support.nix import source
 
@@ -37,14 +38,20 @@ def contents(data):
         return [(entry.filename, archive.read(entry)) for entry in archive.infolist()]
 
 
-def test_order_time_and_umask_no_longer_show_and_the_prefix_stays(nix, tmp_path):
+@pytest.mark.parametrize("normaliser", ["the hook", "mif normalize"])
+def test_order_time_and_umask_no_longer_show_and_the_prefix_stays(normaliser, mif, nix, tmp_path):
     def build(year, umask):
         properties = f"#A comment\n#Thu Nov 14 10:38:49 UTC {year}\nkey=value\n"
         entries = [("A.class", "code"), ("META-INF/MANIFEST.MF", "manifest"), ("a.properties", properties), ("run.sh", ""), ("in.jar", "")]
         random.Random(year).shuffle(entries)
         return PREFIX + jar(entries, year, umask)
 
-    result, _ = normalised(nix, tmp_path, {"one.jar": build(2020, 0o022), "deep/two.jar": build(2024, 0o077)})
+    files, folder = {"one.jar": build(2020, 0o022), "deep/two.jar": build(2024, 0o077)}, tmp_path / "jars"
+    if normaliser == "the hook":
+        result, _ = normalised(nix, folder, files)
+    else:
+        mif("normalize", write(folder, files))
+        result = {name: (folder / name).read_bytes() for name in files}
     assert result["one.jar"] == result["deep/two.jar"] and result["one.jar"].startswith(PREFIX + b"PK")
     entries = contents(result["one.jar"])
     assert entries[:3] == [("META-INF/MANIFEST.MF", b"manifest"), ("A.class", b"code"), ("a.properties", b"#A comment\nkey=value\n")]

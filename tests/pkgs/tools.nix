@@ -14,7 +14,6 @@ lib.genAttrs [
   "clippy"
   "maven"
   "nixfmt-tree"
-  "perl"
   "rustc"
   "rustfmt"
   "shellcheck"

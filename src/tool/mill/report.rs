@@ -11,14 +11,15 @@ pub const DIALECT: Dialect = Dialect {
     is_ticker,
 };
 
-/// Mill repeats its arguments at the start and at the end, and names each command as it starts.
+/// Mill repeats its arguments at the start and at the end, names each command as it starts, and
+/// names a task that has failed before its report does.
 fn is_ticker(line: &str) -> bool {
     let is_echo = line.starts_with("mill ") || line.starts_with("====");
     let signs = ["] ====", ", SUCCESS] "];
-    let questions = ["] resolve", "] inspect", "] plan"];
+    let endings = ["] resolve", "] inspect", "] plan", " task failed"];
     is_echo
         || signs.iter().any(|sign| line.contains(sign))
-        || questions.iter().any(|question| line.ends_with(question))
+        || endings.iter().any(|ending| line.ends_with(ending))
 }
 
 /// Each failed task has a line that starts with its name, and then its message.
@@ -37,7 +38,8 @@ pub fn failed_tasks(lines: &[String], is_task: impl Fn(&str) -> bool) -> Vec<Fai
         let text = labelled.map_or(line.as_str(), |(_, text)| text);
         let (word, rest) = text.split_once(' ').unwrap_or((text, ""));
         match tasks.last_mut() {
-            Some(task) if !is_task(word) => task.message.push(line.clone()),
+            // The root module's name is empty.
+            Some(task) if word.is_empty() || !is_task(word) => task.message.push(line.clone()),
             _ => tasks.push(FailedTask {
                 name: word.to_owned(),
                 message: Vec::from_iter((!rest.is_empty()).then(|| rest.to_owned())),
@@ -71,16 +73,17 @@ mod tests {
     #[test]
     fn each_series_names_its_failed_tasks() {
         for report in [
-            "4] a.c [error] a.c task failed\n6/6, 2 FAILED] mill a.b + a.c 7s\n5] [error] a.b\nno\n\tluck\n4] [error] a.c\nboom",
-            "[3] a.c failed\n2 tasks failed\na.b\nno\n\tluck\na.c boom",
-            "2 targets failed\na.b no\n\tluck\na.c boom",
+            "4] a.c [error] a.c task failed\n6/6, 2 FAILED] mill a.b + a.c 7s\n5] [error] a.b\nno\n luck\n4] [error] a.c\nboom",
+            "[3] a.c failed\n2 tasks failed\na.b\nno\n luck\na.c boom",
+            "2 targets failed\na.b no\n luck\na.c boom",
         ] {
             let lines: Vec<String> = report.lines().map(str::to_owned).collect();
-            let tasks: Vec<String> = failed_tasks(&lines, |word| word.starts_with("a."))
-                .iter()
-                .map(|task| format!("{}: {}", task.name, task.message.concat()))
-                .collect();
-            assert_eq!(tasks, ["a.b: no\tluck", "a.c: boom"]);
+            let tasks: Vec<String> =
+                failed_tasks(&lines, |word| word.is_empty() || word.starts_with("a."))
+                    .iter()
+                    .map(|task| format!("{}: {}", task.name, task.message.concat()))
+                    .collect();
+            assert_eq!(tasks, ["a.b: no luck", "a.c: boom"]);
         }
     }
 }
