@@ -3,6 +3,7 @@
 //! Such a JVM spends more on the optimising compiler, and on the profiling code that feeds it, than
 //! it gets back. But downloads are several times slower without that compiler, so it is kept for
 //! them alone: ciphers, digests, and the `Array.fill` with which Coursier zeroes a megabyte a request.
+//! A run that has nearly all its files already does without it, and so without profiling too.
 
 use std::path::Path;
 
@@ -29,8 +30,20 @@ const OPTIONS: [&str; 4] = [
     "-XX:TypeProfileWidth=8",
 ];
 
-/// The JVM's options. They name a file, which is written into `folder`.
-pub fn options(folder: &Path) -> Result<Vec<String>> {
+/// How much a build is expected to download.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Downloads {
+    Many,
+    Few,
+}
+
+/// The JVM's options. They may name a file, which is written into `folder`.
+pub fn options(folder: &Path, downloads: Downloads) -> Result<Vec<String>> {
+    if downloads == Downloads::Few {
+        return Ok([OPTIONS[0], "-XX:TieredStopAtLevel=1"]
+            .map(str::to_owned)
+            .to_vec());
+    }
     let file = folder.join("compiler-directives.json");
     files::write(&file, DIRECTIVES)?;
     let directives = format!("-XX:CompilerDirectivesFile={}", file.display());

@@ -9,6 +9,7 @@ use anyhow::Result;
 pub use super::environment::has_java;
 use super::environment::{ARCHIVES, CACHE, Environment};
 use super::group::Group;
+pub use super::jit::Downloads;
 use super::process::Step;
 use super::{jit, network, process};
 use crate::project::Project;
@@ -32,6 +33,7 @@ pub struct Workspace {
     scratch: Scratch,
     source: PathBuf,
     pub environment: Environment,
+    pub downloads: Downloads,
     is_cut: bool,
 }
 
@@ -48,6 +50,7 @@ impl Workspace {
             environment: Environment::new(scratch.path(), repositories, access)?,
             scratch,
             source,
+            downloads: Downloads::Many,
             is_cut: matches!(network, Network::Cut),
         })
     }
@@ -84,7 +87,7 @@ impl Workspace {
             step.words.clone()
         };
         let options = if step.short_lived {
-            jit::options(self.root())?
+            jit::options(self.root(), self.downloads)?
         } else {
             Vec::new()
         };

@@ -24,7 +24,7 @@ pub use self::launcher_file::inferred_tool;
 use self::request::Request;
 use crate::cache::path::CachePath;
 use crate::cache::{scan, seed};
-use crate::isolation::workspace::{Network, Workspace};
+use crate::isolation::workspace::{Downloads, Network, Workspace};
 use crate::lock::{Header, Lock};
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
@@ -181,6 +181,9 @@ impl<'a> Resolver<'a> {
         let mut seeds = Vec::new();
         if reuse {
             seeds = self.seed_cache(&workspace.cache())?;
+            if self.is_relock(seeds.len())? {
+                workspace.downloads = Downloads::Few;
+            }
             seeds.extend(self.seed_unfinished(&workspace.cache())?);
         }
         let launcher = job.download(&workspace, &self.finder()).inspect_err(|_| {

@@ -24,6 +24,19 @@ impl Resolver<'_> {
         }))
     }
 
+    /// Whether the same tool runs again, with about as many `seeds` as the old lock has files.
+    pub(super) fn is_relock(&self, seeds: usize) -> Result<bool> {
+        let (Some(tool), Some(locked)) = (self.request.job()?.tool()?, &self.previous.header.tool)
+        else {
+            return Ok(false);
+        };
+        let version = self.request.expected_version(tool)?.version;
+        Ok(
+            version.as_ref() == Some(&locked.version)
+                && seeds * 10 >= self.previous.files.len() * 9,
+        )
+    }
+
     pub(super) fn save_as_last_lock(&self, lock: &Lock) -> Result<()> {
         let Some(tool) = &lock.header.tool else {
             return Ok(());
