@@ -31,7 +31,7 @@ pub struct Replay<'a> {
 pub enum Verdict {
     /// It has said so.
     Passed,
-    Failed(Failure),
+    Failed(Box<Failure>),
 }
 
 pub struct Failure {
@@ -108,12 +108,12 @@ impl Replay<'_> {
                     .to_record
                     .iter()
                     .filter(|task| !self.job.recipe.tasks.contains(task));
-                Ok(Verdict::Failed(Failure {
+                Ok(Verdict::Failed(Box::new(Failure {
                     tasks: new.cloned().collect(),
                     lacks_artifacts: !build.missing().is_empty(),
                     explanation: self.explain(&build),
                     build,
-                }))
+                })))
             }
         }
     }
