@@ -16,7 +16,9 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
 
     // Blanks, quotes and `|` end an address, and `$` starts the name of a variable.
     let in_password = |c: char| c.is_ascii_graphic() && !"\"'`|$".contains(c);
-    if text.chars().all(in_password) {
+    // `a:b@c=d://e@f` is as much a mirror rule, which is two addresses.
+    let is_two = text.contains("://") && text.contains(['=', ',', ';', '(']);
+    if text.chars().all(in_password) && !is_two {
         let (before, after) = text.split_at(text.len() / 2);
         let url = format!("https://bob:{before}{SECRET}{after}@repo.example/m");
         assert!(!secrets::redact(&url).contains(SECRET), "{url}");

@@ -39,7 +39,7 @@ let
       };
       download = name: hash: {
         inherit hash;
-        name = import ./store-name.nix name;
+        name = import ./store-name.nix (escape name);
         url = "${url}/${directory}/${name}";
       };
       file =

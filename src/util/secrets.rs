@@ -127,13 +127,16 @@ pub fn logins(text: &str) -> Vec<Range<usize>> {
             .split(char::is_whitespace)
             .next()
             .unwrap_or_default();
-        // The word may go on to another address.
-        let first = word.split("://").next().unwrap_or_default();
-        // Or the password holds `://`, and then letters alone follow the colon.
-        let in_password = first.rsplit_once(':').is_some_and(|(user, start)| {
-            !user.contains(['/', '@']) && !start.contains(['@', '=', '|', ',', ';', '/'])
-        });
-        let word = if in_password { word } else { first };
+        // The word may go on to another address, unless that `://` is part of a password.
+        let word = word
+            .split_once("://")
+            .and_then(|(first, _)| {
+                first
+                    .trim_end_matches(char::is_alphanumeric)
+                    .strip_suffix(['=', '|', ',', ';', '"', '\'', '('])
+            })
+            .filter(|first| !has_bad_port(first))
+            .unwrap_or(word);
         let address = match word.split_once('|') {
             Some((first, _)) if !has_bad_port(first) => first,
             _ => word,
@@ -213,6 +216,10 @@ mod tests {
     fn a_password_may_hold_an_address() {
         let text = "https://bob:https://a.example:8443/b#c@repo.example/m";
         assert_eq!(redact(text), "https://bob:****@repo.example/m");
+        assert_eq!(
+            redact("https://bob:a/b@c://d@repo.example"),
+            "https://bob:****@repo.example"
+        );
         let rule = "http://a.example:81=https://bob:word@b.example";
         assert_eq!(
             redact(rule),

@@ -118,8 +118,8 @@ def test_a_maven_repository_serves_mill(nix, plain):
 
 @pytest.mark.slow
 def test_an_old_lock_builds_with_mill_versions(locker, nix, plain, tmp_path):
-    shelf = locker.cache / "downloads-v1/files"
-    files = {url: (shelf / base64.b64decode(hash[7:]).hex()).read_bytes() for url, hash in locker.files(plain / "lock.nix").items()}
+    downloads = locker.cache / "downloads-v1/files"
+    files = {url: (downloads / base64.b64decode(hash[7:]).hex()).read_bytes() for url, hash in locker.files(plain / "lock.nix").items()}
     lock = old_nix_lock(nix, {url: content for url, content in files.items() if "mill-dist" not in url}, "fetchMaven", tmp_path)
     result = nix.build(project_build(plain, "mill -i jar; cp out/jar.dest/out.jar $out", lock, inputs="millVersions.mill_1_1_0"))
     assert (result / "out.jar").is_file()

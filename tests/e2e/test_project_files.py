@@ -102,19 +102,19 @@ def test_an_ignored_folder_need_not_be_readable(in_git, mif, tmp_path):
 
 def test_a_build_in_a_subfolder_reads_its_neighbours(mif, tmp_path):
     library = repository(tmp_path / "library", {"inner": ""})
-    top = repository(tmp_path / "top", {"app/build.sbt": "", "shared/build.sbt": "1", "gone/a": "", ".gitignore": "*.log\n"})
+    top = repository(tmp_path / "top", {"app/build.sbt": "", "common/build.sbt": "1", "gone/a": "", ".gitignore": "*.log\n"})
     git(top, "-c", "protocol.file.allow=always", "submodule", "add", "-q", library, "module")
-    write(top, {"shared/a.log": "", "app/b.log": ""})
+    write(top, {"common/a.log": "", "app/b.log": ""})
     shutil.rmtree(top / "gone")
     before = snapshot(top)
-    script = f"{DOWNLOAD}; cat ../module/inner; test ! -e ../shared/a.log; test ! -e b.log; test -s ../shared/build.sbt; echo 3 > ../shared/build.sbt"
+    script = f"{DOWNLOAD}; cat ../module/inner; test ! -e ../common/a.log; test ! -e b.log; test -s ../common/build.sbt; echo 3 > ../common/build.sbt"
     place = ["-p", top / "app", "--lock", mif.home / "lock.nix"]
 
-    mif("run", *place, "--watch", "../shared", "--", "sh", "-ec", script)
+    mif("run", *place, "--watch", "../common", "--", "sh", "-ec", script)
     mif("verify", *place)
     assert snapshot(top) == before
-    write(top, {"shared/build.sbt": "2"})
-    assert mif("check", *place, status=1).stdout == "../shared/build.sbt changed\n"
+    write(top, {"common/build.sbt": "2"})
+    assert mif("check", *place, status=1).stdout == "../common/build.sbt changed\n"
 
 
 @pytest.mark.parametrize("folder", ["deps", "."])

@@ -33,10 +33,10 @@ def test_only_new_files_are_downloaded(project_with, warm_mif, serve, tmp_path):
     assert message.endswith("Removed org.example:removed 1\nUpdated org.example:updated 1 -> 2\n")
     assert "Downloaded 100 files" not in message
 
-    shelf = snapshot(mif.cache / "downloads-v1/files").keys()
+    downloads = snapshot(mif.cache / "downloads-v1/files").keys()
     mif("run", "-p", project, "-o", tmp_path / "cold.nix", "--no-cache", env=env)
     assert (tmp_path / "cold.nix").read_bytes() == (project / "lock.nix").read_bytes()
-    assert snapshot(mif.cache / "downloads-v1/files").keys() == shelf
+    assert snapshot(mif.cache / "downloads-v1/files").keys() == downloads
 
 
 def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):
@@ -70,14 +70,14 @@ def test_changed_bytes_fail_a_full_check_and_stop_a_forced_run(mif, tmp_path):
 
 def test_the_cache_can_be_found_and_emptied(mif, small_lock, tmp_path):
     repository, lock = small_lock
-    env = {"MIF_CACHE_DIR": write(tmp_path / "shelf", {"tools": "kept"})}
-    assert mif("cache", "dir", env=env).stdout == f"{tmp_path}/shelf\n"
+    env = {"MIF_CACHE_DIR": write(tmp_path / "downloads", {"tools": "kept"})}
+    assert mif("cache", "dir", env=env).stdout == f"{tmp_path}/downloads\n"
     for expected in (2, 0):
         mif("sbom", "--lock", lock, env=env)
         assert len(repository.downloads()) == expected
 
-    next((tmp_path / "shelf/downloads-v1/files").iterdir()).write_text("damaged")
+    next((tmp_path / "downloads/downloads-v1/files").iterdir()).write_text("damaged")
     mif("sbom", "--lock", lock, env=env)
     assert len(repository.downloads()) == 1
     mif("cache", "clean", env=env)
-    assert snapshot(tmp_path / "shelf") == {"tools": b"kept"}
+    assert snapshot(tmp_path / "downloads") == {"tools": b"kept"}
