@@ -108,6 +108,7 @@ def test_publish_mill_jar_takes_jdk_and_final_attrs(project, nix):
     assert "has nothing to publish" in nix.failure(library.replace("publishTargets = [", "publishTargets = [ ]; unused = ["))
 
 
+@pytest.mark.slow
 def test_a_cross_build_takes_its_tools_from_build_packages(project, nix):
     package = application(project, project / "lock.nix", "jdk = jdk25;")
     result = nix.build(f"pkgsCross.riscv64.callPackage ({{ buildMillApplication, jdk25 }}: {package}) {{ }}")

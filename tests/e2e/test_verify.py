@@ -39,6 +39,7 @@ def test_a_direct_download_is_caught(locked):
     assert "uses the network outside Coursier" in message and repository.requests == []
 
 
+@pytest.mark.slow
 def test_a_lazy_dependency_is_named_and_the_remedy_works(locked, tmp_path):
     mif, project, _ = locked
     lock = write(tmp_path, {"lock.nix": (project / "lock.nix").read_bytes()}) / "lock.nix"
