@@ -13,7 +13,7 @@ mod syntax;
 mod value;
 pub mod write;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -120,19 +120,6 @@ impl Lock {
     fn has_listings(&self) -> bool {
         let is_listing = |entry: &Entry| matches!(entry.content, Content::Listing(_));
         self.files.values().any(is_listing)
-    }
-
-    /// The releases that have other bytes in `new`, each with the hash that it has here.
-    pub fn changed_releases<'a>(&self, new: &'a Self) -> Vec<(Download<'a>, Hash)> {
-        let old: HashMap<&str, Hash> = self
-            .downloads()
-            .map(|file| (file.url.as_str(), file.hash))
-            .collect();
-        new.downloads()
-            .filter(|file| !file.path.is_mutable())
-            .filter_map(|file| Some((file, *old.get(file.url.as_str())?)))
-            .filter(|(file, before)| file.hash != *before)
-            .collect()
     }
 
     /// The launcher's path below its repository, and its hash.
