@@ -33,7 +33,10 @@ impl Existing {
         match read::file_text(path).and_then(|text| Self::parse(&text)) {
             Ok(existing) => {
                 if let Some(code) = &existing.lock.foreign_code {
-                    ui::warn(format!("{} has {code}; a new lock will not", path.display()));
+                    ui::warn(format!(
+                        "{} has {code}; a new lock will not",
+                        path.display()
+                    ));
                 }
                 Ok(existing)
             }
@@ -42,12 +45,18 @@ impl Existing {
             }
             Err(error) if force => {
                 ui::warn(format!(
-                    "{} cannot be read as a lock, so any flags that it recorded are lost: {error:#}",
+                    "{} cannot be read as a lock, so any flags that it recorded are lost: \
+                     {error:#}",
                     path.display()
                 ));
                 Ok(Self::default())
             }
-            Err(error) => Err(format!("{} exists and is not a lock", path.display()).hint("pass --force to overwrite it and lose any flags that it recorded, or choose another file with -o").caused_by(error)),
+            Err(error) => Err(format!("{} exists and is not a lock", path.display())
+                .hint(
+                    "pass --force to overwrite it and lose any flags that it recorded, or choose \
+                     another file with -o",
+                )
+                .caused_by(error)),
         }
     }
 

@@ -31,7 +31,13 @@ impl Project {
     pub fn including(self, globs: &[String]) -> Result<Self> {
         let included = globs.iter().map(|text| {
             let pattern = Pattern::new("--include", text)?;
-            ensure!(!pattern.leaves_project() && !text.starts_with('/'), format!("`--include {text}` is not a path in the project").hint("give it from the project's root; a file elsewhere in the repository has to be added to git"));
+            ensure!(
+                !pattern.leaves_project() && !text.starts_with('/'),
+                format!("`--include {text}` is not a path in the project").hint(
+                    "give it from the project's root; a file elsewhere in the repository has to \
+                     be added to git"
+                )
+            );
             Ok(pattern)
         });
         Ok(Self {

@@ -95,7 +95,12 @@ fn from_lines(value: &str) -> Result<Vec<Login>> {
         Regex::new(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$").expect("a valid pattern");
     let login = |(index, line): (usize, &str)| {
         let Some(found) = pattern.captures(line) else {
-            bail!(format!("entry {} of COURSIER_CREDENTIALS is malformed", index + 1).hint("write `host(realm) user:password`; the realm is optional, and the host has no port"));
+            bail!(
+                format!("entry {} of COURSIER_CREDENTIALS is malformed", index + 1).hint(
+                    "write `host(realm) user:password`; the realm is optional, and the host has \
+                     no port"
+                )
+            );
         };
         let realm = found.get(2).map(|realm| realm.as_str().to_owned());
         Ok(Login {

@@ -56,7 +56,13 @@ pub fn java_options() -> Vec<String> {
         };
         let (address, _) = split_login(&value);
         if address != value {
-            ui::warn(format!("{name} holds a login, which is not passed to the build because it cannot log in to a proxy").hint("point it at a local proxy that logs in for you, or use a mirror"));
+            ui::warn(
+                format!(
+                    "{name} holds a login, which is not passed to the build because it cannot log \
+                     in to a proxy"
+                )
+                .hint("point it at a local proxy that logs in for you, or use a mirror"),
+            );
         }
         match Url::parse(&address)
             .ok()
@@ -65,7 +71,8 @@ pub fn java_options() -> Vec<String> {
             Some(more) if options.ends_with(&more) => {}
             Some(more) => options.extend(more),
             None => ui::warn(format!(
-                "{name} is not passed to the build, because it is not the address of an HTTP or SOCKS proxy"
+                "{name} is not passed to the build, because it is not the address of an HTTP or \
+                 SOCKS proxy"
             )),
         }
     }

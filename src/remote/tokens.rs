@@ -103,7 +103,14 @@ impl Tokens {
         for address in ADDRESS.captures_iter(&filled) {
             if let Some(left) = PLACEHOLDER.captures(&address[3]) {
                 let (variable, host) = (&left[1], &address[2]);
-                anyhow::bail!(format!("an address on {host} needs the token that {variable} holds").hint(format!("if that host may have it, set {variable} and {VARIABLE}={variable}@{host}")));
+                anyhow::bail!(
+                    format!("an address on {host} needs the token that {variable} holds").hint(
+                        format!(
+                            "if that host may have it, set {variable} and \
+                             {VARIABLE}={variable}@{host}"
+                        )
+                    )
+                );
             }
         }
         Ok(filled)

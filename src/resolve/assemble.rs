@@ -104,7 +104,16 @@ pub fn assemble(
         located.files.insert(path, file.payload.file);
     }
     if !unreachable.is_empty() {
-        ui::warn(format!("these files are not locked, because Nix fetches over HTTP(S):{}", ui::list(unreachable)).hint("give their repository such an address with `--mirror FROM=https://...`; see docs/repositories.md"));
+        ui::warn(
+            format!(
+                "these files are not locked, because Nix fetches over HTTP(S):{}",
+                ui::list(unreachable)
+            )
+            .hint(
+                "give their repository such an address with `--mirror FROM=https://...`; see \
+                 docs/repositories.md",
+            ),
+        );
     }
     for repository in repositories
         .values()
@@ -197,7 +206,17 @@ fn warn_about_tokens(lock: &Lock, entries: &[String]) {
             .or_insert_with(|| format!("{}****", url.split(token).next().unwrap_or_default()));
     }
     if !places.is_empty() {
-        ui::warn(format!("the lock holds what looks like a token, in:{}", ui::list(places.into_values().collect::<BTreeSet<_>>())).hint(format!("if it is a secret, put it in a variable, set {}=VARIABLE@HOST, and lock again with --force before you commit", tokens::VARIABLE)));
+        ui::warn(
+            format!(
+                "the lock holds what looks like a token, in:{}",
+                ui::list(places.into_values().collect::<BTreeSet<_>>())
+            )
+            .hint(format!(
+                "if it is a secret, put it in a variable, set {}=VARIABLE@HOST, and lock again \
+                 with --force before you commit",
+                tokens::VARIABLE
+            )),
+        );
     }
 }
 
@@ -237,7 +256,17 @@ fn original(
         .filter(|path| previous.files.contains_key(path));
     match (locked.next(), locked.next()) {
         (Some(path), None) => Ok(Some(path)),
-        _ => bail!(format!("cannot tell which repository {url} stands for, because that mirror serves several:{}", ui::list(origins)).hint(format!("name the original with `--mirror FROM={to}`, or give each repository a mirror address of its own"))),
+        _ => bail!(
+            format!(
+                "cannot tell which repository {url} stands for, because that mirror serves \
+                 several:{}",
+                ui::list(origins)
+            )
+            .hint(format!(
+                "name the original with `--mirror FROM={to}`, or give each repository a mirror \
+                 address of its own"
+            ))
+        ),
     }
 }
 
@@ -275,7 +304,16 @@ fn warn_about_fragile_files(lock: &Lock) {
         .map(|file| file.url.to_string())
         .collect();
     if !direct.is_empty() {
-        ui::warn(format!("these jars have no POM. If they are direct-URL dependencies, Coursier tests \
-             their address even when it is offline, and the build will fail:{}", ui::list(direct)).hint("publish them to a repository, or fetch them in Nix and add them to unmanagedClasspath"));
+        ui::warn(
+            format!(
+                "these jars have no POM. If they are direct-URL dependencies, Coursier tests \
+                 their address even when it is offline, and the build will fail:{}",
+                ui::list(direct)
+            )
+            .hint(
+                "publish them to a repository, or fetch them in Nix and add them to \
+                 unmanagedClasspath",
+            ),
+        );
     }
 }

@@ -52,7 +52,16 @@ impl Resolver<'_> {
                 }
             }
         }
-        ui::warn(format!("the launcher of {tool} {} is not in the repository that served the build, so it is not locked", locked.version).hint(format!("put that version of {tool} in the Nix build's nativeBuildInputs")));
+        ui::warn(
+            format!(
+                "the launcher of {tool} {} is not in the repository that served the build, so it \
+                 is not locked",
+                locked.version
+            )
+            .hint(format!(
+                "put that version of {tool} in the Nix build's nativeBuildInputs"
+            )),
+        );
         Ok(Some(locked))
     }
 

@@ -117,7 +117,15 @@ impl<'a> Resolver<'a> {
     pub fn resolve_unchecked(&self) -> Result<Resolved> {
         let request = self.request;
         for entry in request.repositories.local() {
-            ui::warn(format!("what {entry} supplies is not in the lock, because Coursier reads a local repository in place").hint("serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too"));
+            ui::warn(
+                format!(
+                    "what {entry} supplies is not in the lock, because Coursier reads a local \
+                     repository in place"
+                )
+                .hint(
+                    "serve it over HTTP, or add it to COURSIER_REPOSITORIES in the Nix build too",
+                ),
+            );
         }
         if let Some(other) = request.job()?.other_tool() {
             ui::info(
@@ -199,7 +207,8 @@ impl<'a> Resolver<'a> {
             )),
             None => {
                 ui::info(
-                    "The build does not show which cached files it used, so it runs again without them",
+                    "The build does not show which cached files it used, so it runs again without \
+                     them",
                 );
                 drop(workspace);
                 return self.build(false);

@@ -65,7 +65,10 @@ impl Replay<'_> {
     ) -> Result<Verdict> {
         let cut = network::probe()
             .inspect_err(|error| {
-                ui::warn(format!("the network cannot be cut here, so a download outside Coursier will go unnoticed: {error:#}"));
+                ui::warn(format!(
+                    "the network cannot be cut here, so a download outside Coursier will go \
+                     unnoticed: {error:#}"
+                ));
             })
             .is_ok();
         let repositories = Repositories(self.lock.header.repositories.clone());
@@ -187,8 +190,15 @@ impl Replay<'_> {
                 .hint(format!("add it with `{}`", self.suggestion));
         }
         match failure.network() {
-            Some(line) => format!("the build uses the network outside Coursier, which no lock can cover:\n  {line}").hint("fetch that in Nix and hand it to the build; see docs/troubleshooting.md"),
-            None => "the build fails offline".hint(format!("if it passes online, Coursier may have skipped a jar that the lock lacks; run `{}`", self.suggestion)),
+            Some(line) => format!(
+                "the build uses the network outside Coursier, which no lock can cover:\n  {line}"
+            )
+            .hint("fetch that in Nix and hand it to the build; see docs/troubleshooting.md"),
+            None => "the build fails offline".hint(format!(
+                "if it passes online, Coursier may have skipped a jar that the lock lacks; run \
+                 `{}`",
+                self.suggestion
+            )),
         }
     }
 

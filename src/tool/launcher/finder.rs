@@ -72,7 +72,8 @@ impl Finder<'_> {
             Err(error) if error.is::<BuildFailure>() && tool.is_stuck(launcher, workspace) => {
                 failure::dismiss(&error);
                 ui::warn(format!(
-                    "the bootstrap script {} did not start {tool}, so {tool} is fetched from a Maven repository",
+                    "the bootstrap script {} did not start {tool}, so {tool} is fetched from a \
+                     Maven repository",
                     launcher.program.display()
                 ));
                 *launcher = self.download(tool, launcher.version.clone())?;
@@ -121,7 +122,8 @@ impl Finder<'_> {
                     .flat_map(|failure| failure.next_steps().to_vec()),
             )
             .hint(format!(
-                "install {tool} or Maven, or name a repository that has it in COURSIER_REPOSITORIES"
+                "install {tool} or Maven, or name a repository that has it in \
+                 COURSIER_REPOSITORIES"
             ))
         })?;
         Ok(Launcher {
@@ -174,9 +176,12 @@ impl Finder<'_> {
                 .with_context(|| format!("{source} does not have it"))?
             };
             ensure!(
-                self.locked_hash(launcher).is_none_or(|locked| locked == hash),
-                format!("{source} has other bytes for it than the lock")
-                    .hint("a release should never change; if you trust the new bytes, run `mif run --accept-changed`")
+                self.locked_hash(launcher)
+                    .is_none_or(|locked| locked == hash),
+                format!("{source} has other bytes for it than the lock").hint(
+                    "a release should never change; if you trust the new bytes, run `mif run \
+                     --accept-changed`"
+                )
             );
             Kept {
                 folder: &self.tools,

@@ -85,7 +85,15 @@ impl Launcher {
         if let (Some(version), Some(pin)) = (&self.version, self.tool.pinned_version(project)?)
             && *version != pin
         {
-            ui::warn(format!("the project pins {} {pin}, but {} is {version}; the lock will work with {version} only", self.tool, self.program.display()).hint("to lock with the pinned version, take the other off PATH or pass --mill"));
+            ui::warn(
+                format!(
+                    "the project pins {} {pin}, but {} is {version}; the lock will work with \
+                     {version} only",
+                    self.tool,
+                    self.program.display()
+                )
+                .hint("to lock with the pinned version, take the other off PATH or pass --mill"),
+            );
         }
         Ok(())
     }

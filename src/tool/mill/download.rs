@@ -93,8 +93,12 @@ fn warn_about_failure(error: anyhow::Error) -> Result<()> {
         )
         .into()
     } else {
-        format!("these tasks failed, so the lock may lack what they and the tasks after them resolve:{}", failure.causes())
-            .hint("if Nix has to run them, mend them and lock again with `mif run --force`")
+        format!(
+            "these tasks failed, so the lock may lack what they and the tasks after them \
+             resolve:{}",
+            failure.causes()
+        )
+        .hint("if Nix has to run them, mend them and lock again with `mif run --force`")
     };
     ui::warn(message.hints(failure.log_hint()));
     Ok(())
@@ -104,11 +108,16 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
     let cache = session.workspace.cache();
     for (version, task) in bridge::lacking(&session.out(), &cache, &survey.assembly) {
         ui::info(format!(
-            "Mill has not downloaded the compiler bridge of Scala {version}, so a module is compiled to get it"
+            "Mill has not downloaded the compiler bridge of Scala {version}, so a module is \
+             compiled to get it"
         ));
         let compiled = session.run(&[vec![task]], None);
         job.tolerate(compiled).explain(|| {
-            format!("cannot get the compiler bridge of Scala {version}, without which the build would fail offline").hint("check that the repositories serve it, or take another version of Scala")
+            format!(
+                "cannot get the compiler bridge of Scala {version}, without which the build would \
+                 fail offline"
+            )
+            .hint("check that the repositories serve it, or take another version of Scala")
         })?;
     }
     Ok(())
@@ -119,7 +128,17 @@ fn warn_about_left_out(session: &Session, selector: &Selector) {
     let mut tasks = selector.left_out();
     tasks.retain(|name| !evaluated.contains(name));
     if let Some(first) = tasks.first() {
-        ui::warn(format!("these tasks may resolve dependencies, which are locked only if you ask for them:{}", ui::list(&tasks)).hint(format!("add a flag such as `--task {}` for each that Nix has to run", ui::shell_words(&[first]))));
+        ui::warn(
+            format!(
+                "these tasks may resolve dependencies, which are locked only if you ask for \
+                 them:{}",
+                ui::list(&tasks)
+            )
+            .hint(format!(
+                "add a flag such as `--task {}` for each that Nix has to run",
+                ui::shell_words(&[first])
+            )),
+        );
     }
 }
 

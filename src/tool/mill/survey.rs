@@ -109,7 +109,9 @@ impl Survey {
         let tasks = Vec::from_iter(planned.collect::<BTreeSet<_>>());
         if !tasks.is_empty() && !session.ask_about("inspect", &tasks)? {
             ui::warn(
-                "Mill cannot show the build's task graph, so the lock lacks what the build's own tasks and plugins resolve".hint("name what Nix will run, as in `--task __.assembly`"),
+                "Mill cannot show the build's task graph, so the lock lacks what the build's own \
+                 tasks and plugins resolve"
+                    .hint("name what Nix will run, as in `--task __.assembly`"),
             );
         }
         Ok(session.graph())
