@@ -1,14 +1,19 @@
 //! The command line. It also yields the man pages and the shell completions.
 
+mod common;
+mod init;
+mod recipe;
+
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::isolation::{group, network};
-use crate::recipe::{self, Flags, Platform, Target};
-use crate::tool::Tool;
+
+pub use common::{DownloadArgs, LauncherArgs, LockArgs, MirrorArgs, ProjectArgs};
+pub use init::InitArgs;
+use recipe::{BundleArgs, RecipeArgs};
 
 /// Lock the dependencies of a Mill, sbt or Scala CLI build, so that Nix can build it offline
 #[derive(Parser)]
@@ -78,159 +83,6 @@ pub enum CacheAction {
     Dir,
     /// Delete everything in the cache
     Clean,
-}
-
-#[derive(Args)]
-pub struct ProjectArgs {
-    /// The project's folder. Builds run in a copy of it
-    #[arg(short, long, value_name = "DIR", default_value = ".")]
-    pub project_dir: PathBuf,
-}
-
-impl ProjectArgs {
-    /// `given`, or else `lock.nix` in the project.
-    pub fn lock_or_default(&self, given: Option<&PathBuf>) -> PathBuf {
-        let folder = self
-            .project_dir
-            .strip_prefix(".")
-            .unwrap_or(&self.project_dir);
-        given.cloned().unwrap_or_else(|| folder.join("lock.nix"))
-    }
-}
-
-#[derive(Args)]
-pub struct LockArgs {
-    #[command(flatten)]
-    pub project: ProjectArgs,
-    /// The lock [default: lock.nix in the project]
-    #[arg(long, value_name = "FILE")]
-    pub lock: Option<PathBuf>,
-}
-
-impl LockArgs {
-    pub fn path(&self) -> PathBuf {
-        self.project.lock_or_default(self.lock.as_ref())
-    }
-}
-
-#[derive(Args)]
-pub struct LauncherArgs {
-    /// The Mill to run [default: the one on PATH, the project's script, or its pinned version]
-    #[arg(long = "mill", value_name = "PATH")]
-    pub program: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct MirrorArgs {
-    /// Download addresses that start with FROM from TO, and keep FROM in the lock (repeats)
-    // A string, because clap would echo a password in a value that it cannot parse.
-    #[arg(long = "mirror", value_name = "FROM=TO")]
-    pub mirrors: Vec<String>,
-}
-
-#[derive(Args)]
-pub struct DownloadArgs {
-    #[command(flatten)]
-    pub mirrors: MirrorArgs,
-    /// Neither read nor fill mif's download cache
-    #[arg(long)]
-    pub no_cache: bool,
-}
-
-#[derive(Args)]
-pub struct BundleArgs {
-    /// Add a hash with which Nix fetches all files in one derivation (recorded)
-    #[arg(long, overrides_with = "no_bundle")]
-    bundle: bool,
-    /// Drop a recorded bundle
-    #[arg(long)]
-    no_bundle: bool,
-}
-
-impl BundleArgs {
-    pub fn choice(&self) -> Option<bool> {
-        (self.bundle || self.no_bundle).then_some(self.bundle)
-    }
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "What to lock (recorded in the lock; an empty value clears a flag)")]
-pub struct RecipeArgs {
-    /// The build tool, for a project that has builds for several [default: the first that it has]
-    #[arg(long, value_name = "TOOL", value_parser = or_empty(Tool::all().map(|tool| tool.command())))]
-    pub tool: Option<String>,
-    /// Lock this module and those that it depends on (repeats) [default: __, every module]
-    #[arg(short, long, visible_alias = "target", value_name = "MODULE")]
-    pub targets: Vec<String>,
-    /// Also run this task, for what only it downloads (repeats)
-    #[arg(long = "task", value_name = "SELECTOR")]
-    pub tasks: Vec<String>,
-    /// Treat the lock as stale when a matching file changes (repeats)
-    #[arg(long, value_name = "GLOB")]
-    pub watch: Vec<String>,
-    /// Count matching files as the project's although git ignores them (repeats)
-    #[arg(long, value_name = "GLOB")]
-    pub include: Vec<String>,
-    /// Also lock this system's variants of native artifacts (repeats)
-    #[arg(long = "platform", value_name = "SYSTEM", value_parser = or_empty(Platform::ALL.map(Platform::name)))]
-    pub platforms: Vec<String>,
-    /// Warn of a download that fails, and lock the rest
-    #[arg(long, overrides_with = "no_keep_going")]
-    pub keep_going: bool,
-    /// Drop a recorded --keep-going
-    #[arg(long)]
-    pub no_keep_going: bool,
-    #[command(flatten)]
-    pub bundle: BundleArgs,
-    /// Ignore everything that the lock has recorded
-    #[arg(long)]
-    pub forget: bool,
-    /// Add COMMAND to what is recorded, instead of replacing it
-    #[arg(long, requires = "command")]
-    pub append: bool,
-    /// A Coursier-based command to run in place of the project's build tool
-    #[arg(last = true)]
-    pub command: Vec<String>,
-}
-
-impl RecipeArgs {
-    pub fn flags(&self) -> Flags {
-        /// An empty value only shows that the flag was given.
-        fn given<T>(values: &[String], parse: impl Fn(String) -> Option<T>) -> Option<Vec<T>> {
-            let filled = values.iter().filter(|value| !value.trim().is_empty());
-            (!values.is_empty()).then(|| filled.cloned().filter_map(parse).collect())
-        }
-        let command = if self.append {
-            recipe::Command::After
-        } else {
-            recipe::Command::Instead
-        };
-        Flags {
-            build_tool: self
-                .tool
-                .clone()
-                .map(|name| Some(name).filter(|name| !name.is_empty())),
-            targets: given(&self.targets, |name| Some(Target(name))),
-            tasks: given(&self.tasks, Some),
-            watch: given(&self.watch, Some),
-            include: given(&self.include, Some),
-            platforms: given(&self.platforms, |name| name.parse().ok()),
-            keep_going: (self.keep_going || self.no_keep_going).then_some(self.keep_going),
-            bundle: self.bundle.choice(),
-            command: (!self.command.is_empty()).then(|| command(self.command.clone())),
-            forget: self.forget,
-        }
-    }
-}
-
-/// One of `values`, or the empty value that clears a recorded flag.
-fn or_empty(values: impl IntoIterator<Item = &'static str>) -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        values
-            .into_iter()
-            .map(PossibleValue::new)
-            .chain([PossibleValue::new("").hide(true)]),
-    )
 }
 
 #[derive(Args)]
@@ -400,16 +252,4 @@ pub struct ImportArgs {
     pub accept_changed: bool,
     #[command(flatten)]
     pub download: DownloadArgs,
-}
-
-#[derive(Args)]
-pub struct InitArgs {
-    #[command(flatten)]
-    pub project: ProjectArgs,
-    /// The Mill module to package as an application [default: the first with a main method]
-    #[arg(long)]
-    pub module: Option<String>,
-    /// The flake reference to take mif from [default: the source that this mif was built from]
-    #[arg(long, value_name = "REF")]
-    pub mif_flake: Option<String>,
 }

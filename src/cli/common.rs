@@ -1,0 +1,62 @@
+//! The arguments that several commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+#[derive(Args)]
+pub struct ProjectArgs {
+    /// The project's folder. Builds run in a copy of it
+    #[arg(short, long, value_name = "DIR", default_value = ".")]
+    pub project_dir: PathBuf,
+}
+
+impl ProjectArgs {
+    /// `given`, or else `lock.nix` in the project.
+    pub fn lock_or_default(&self, given: Option<&PathBuf>) -> PathBuf {
+        let folder = self
+            .project_dir
+            .strip_prefix(".")
+            .unwrap_or(&self.project_dir);
+        given.cloned().unwrap_or_else(|| folder.join("lock.nix"))
+    }
+}
+
+#[derive(Args)]
+pub struct LockArgs {
+    #[command(flatten)]
+    pub project: ProjectArgs,
+    /// The lock [default: lock.nix in the project]
+    #[arg(long, value_name = "FILE")]
+    pub lock: Option<PathBuf>,
+}
+
+impl LockArgs {
+    pub fn path(&self) -> PathBuf {
+        self.project.lock_or_default(self.lock.as_ref())
+    }
+}
+
+#[derive(Args)]
+pub struct LauncherArgs {
+    /// The Mill to run [default: the one on PATH, the project's script, or its pinned version]
+    #[arg(long = "mill", value_name = "PATH")]
+    pub program: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct MirrorArgs {
+    /// Download addresses that start with FROM from TO, and keep FROM in the lock (repeats)
+    // A string, because clap would echo a password in a value that it cannot parse.
+    #[arg(long = "mirror", value_name = "FROM=TO")]
+    pub mirrors: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct DownloadArgs {
+    #[command(flatten)]
+    pub mirrors: MirrorArgs,
+    /// Neither read nor fill mif's download cache
+    #[arg(long)]
+    pub no_cache: bool,
+}
