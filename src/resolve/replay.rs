@@ -96,6 +96,13 @@ impl Replay<'_> {
                 &path.with_user(None).in_cache(&cache),
             )?;
         }
+        let served = self.lock.files.iter();
+        let served: Vec<(String, &CachePath)> = served
+            .map(|(path, entry)| (entry.repository.url.to_string(), path))
+            .collect();
+        for tool in Tool::all() {
+            tool.prepare_replay(&mut workspace, &served)?;
+        }
         if self.finder.given.is_none() {
             self.finder.preferred = self.locked_launcher(&cache);
         }

@@ -131,6 +131,12 @@ pub trait BuildTool: Sync {
         Ok(())
     }
 
+    /// Tells it where a replay finds the locked files, each of which comes with the address of its
+    /// repository.
+    fn prepare_replay(&self, _: &mut Workspace, _files: &[(String, &CachePath)]) -> Result<()> {
+        Ok(())
+    }
+
     /// The arguments of each start that compiles the targets and runs the tasks. A tool that
     /// needs more than that has its own `download`, `describe` and `replay` instead.
     fn invocations(&self, _job: &Job) -> Result<Vec<Vec<String>>> {
