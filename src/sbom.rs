@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::{License, Module, Pom};
+use crate::lock::labels::Labels;
 use crate::lock::{Download, Lock};
 
 /// Longer than any real chain of parents, and an end to a circle of them.
@@ -16,11 +17,13 @@ const MOST_PARENTS: usize = 32;
 /// Each file that holds code or data is a component. A version of which only the POM was fetched is
 /// a parent or lost a conflict, and listing it would raise alarms about code that is not there.
 pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
+    let labels = Labels::of(lock);
     let payloads = lock
         .downloads()
-        .filter(|file| !Coordinates::is_descriptor(file.path.name()));
+        .filter(|file| !labels.is_descriptor(file.path));
     let components = payloads.map(|file| {
-        component(&file, poms).with_context(|| format!("{} has no package URL", file.url))
+        component(&file, labels.coordinates(file.path), poms)
+            .with_context(|| format!("{} has no package URL", file.url))
     });
     Ok(json!({
         "bomFormat": "CycloneDX",
@@ -33,13 +36,17 @@ pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
     }))
 }
 
-fn component(file: &Download, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
+fn component(
+    file: &Download,
+    found: Option<Coordinates>,
+    poms: &BTreeMap<Module, Pom>,
+) -> Result<Value> {
     let mut component = json!({
         "bom-ref": file.path.as_str(),
         "hashes": [{ "alg": "SHA-256", "content": file.hash.hex() }],
         "externalReferences": [{ "type": "distribution", "url": file.url.as_str() }],
     });
-    let Some(found) = Coordinates::of(file.relative()) else {
+    let Some(found) = found else {
         component["type"] = "file".into();
         component["name"] = file.path.name().into();
         let mut purl = PackageUrl::new("generic", file.path.name())?;

@@ -35,14 +35,13 @@ impl Coordinates {
                         name.strip_prefix(artifact)
                             .filter(|rest| is_ivy && rest.starts_with(['.', '-']))
                     })?;
-                // `.tar.gz` has two parts, and a classifier such as `jdk1.8` may hold a dot.
-                let dot = rest.find(".tar.").or_else(|| rest.rfind('.'))?;
+                let (classifier, extension) = split_extension(rest)?;
                 Some(Self::new(
                     &group.join("."),
                     artifact,
                     version,
-                    &rest[..dot],
-                    &rest[dot + 1..],
+                    classifier,
+                    extension,
                 ))
             }
             _ => None,
@@ -87,6 +86,12 @@ impl Coordinates {
         let name = without_query(name);
         name.ends_with(".pom") || name.ends_with(".module") || is_ivy_descriptor(name)
     }
+}
+
+/// `.tar.gz` has two parts, and a classifier such as `jdk1.8` may hold a dot.
+pub fn split_extension(name: &str) -> Option<(&str, &str)> {
+    let dot = name.find(".tar.").or_else(|| name.rfind('.'))?;
+    Some((&name[..dot], &name[dot + 1..]))
 }
 
 /// A file's name in the cache, less the query of its address.

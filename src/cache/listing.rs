@@ -54,7 +54,7 @@ pub fn is_listing(name: &str) -> bool {
     name == MAVEN_METADATA || name == DIRECTORY_LISTING
 }
 
-fn is_plain(word: &str) -> bool {
+pub(super) fn is_plain(word: &str) -> bool {
     let allowed = |c: char| c.is_ascii_alphanumeric() || "._+~*@,=-".contains(c);
     word.len() <= 200 && word != ".." && word.chars().all(allowed)
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
+use super::listing::is_plain;
 use super::xml;
 use crate::util::text;
 
@@ -19,11 +20,27 @@ pub struct Pom {
     pub licenses: Vec<License>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Module {
     pub group: String,
     pub artifact: String,
     pub version: String,
+}
+
+impl Module {
+    /// `None` unless each part is a plain word. That keeps out free text, and a `${property}` that
+    /// only a parent defines.
+    pub fn checked(group: &str, artifact: &str, version: &str) -> Option<Self> {
+        let module = Self {
+            group: group.into(),
+            artifact: artifact.into(),
+            version: version.into(),
+        };
+        [group, artifact, version]
+            .into_iter()
+            .all(|word| !word.is_empty() && is_plain(word))
+            .then_some(module)
+    }
 }
 
 impl std::fmt::Display for Module {

@@ -7,9 +7,11 @@ use anyhow::{Result, bail};
 use rayon::prelude::*;
 
 use super::coordinates::Coordinates;
+use super::descriptor::Description;
 use super::listing::{self, Listing};
 use super::neighbours::Neighbours;
 use super::path::CachePath;
+use super::pom::Module;
 use super::walk::{self, Payload};
 use super::{descriptor, integrity, xml};
 use crate::util::hash::Hash;
@@ -21,6 +23,13 @@ pub struct Scanned {
     /// The root of the repository, or a folder above a file that no repository claims.
     pub root: CachePath,
     pub finding: Finding,
+    pub role: Role,
+}
+
+pub enum Role {
+    /// With the module that it describes, if that is known.
+    Descriptor(Option<Module>),
+    Other,
 }
 
 #[derive(PartialEq)]
@@ -29,8 +38,8 @@ pub enum Finding {
     Listing(Listing),
 }
 
-/// What a file holds, if that is to be locked, and the root that it implies as a descriptor.
-type Examined = (Option<Finding>, Result<Option<CachePath>>);
+/// What a file holds, if that is to be locked, and what it says as a descriptor.
+type Examined = (Option<Finding>, Result<Option<Description>>);
 
 /// Scans the caches at `roots`, without changing them.
 pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
@@ -52,7 +61,7 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
     let examine = |payload: &Payload| -> Result<Examined> {
         Ok((
             finding(payload, &neighbours)?,
-            descriptor::repository_root(payload),
+            descriptor::describe(payload),
         ))
     };
     let results: BTreeMap<usize, _> = queue
@@ -79,13 +88,13 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
                 ui::warn(format!("a file is left out: {}", describe(error)))
             }
             Err(error) => faults.push(describe(error)),
-            Ok((Some(finding), root)) => {
-                let root = root.unwrap_or_else(|error| {
+            Ok((Some(finding), description)) => {
+                let description = description.unwrap_or_else(|error| {
                     let path = payload.path.with_user(None);
                     ui::warn(format!("{path} is locked, but cannot be parsed: {error:#}"));
                     None
                 });
-                found.push((payload, finding, root));
+                found.push((payload, finding, description));
             }
             Ok((None, _)) => {}
         }
@@ -112,26 +121,33 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
 
     let known: BTreeSet<CachePath> = found
         .iter()
-        .filter_map(|(_, _, root)| root.clone())
+        .filter_map(|(_, _, description)| description.as_ref()?.root.clone())
         .collect();
     let mut by_directory: BTreeMap<String, CachePath> = BTreeMap::new();
-    for (payload, _, root) in &found {
-        if let Some(root) = root {
+    for (payload, _, description) in &found {
+        if let Some(root) = description.as_ref().and_then(|found| found.root.as_ref()) {
             by_directory
                 .entry(payload.path.directory().to_owned())
                 .or_insert_with(|| root.clone());
         }
     }
-    let scanned = found.into_iter().map(|(payload, finding, _)| {
+    let scanned = found.into_iter().map(|(payload, finding, description)| {
         let path = &payload.path;
         let root = by_directory
             .get(path.directory())
             .or_else(|| known.iter().rfind(|root| path.below(root).is_some()))
             .map_or_else(|| unclaimed_root(path), CachePath::clone);
+        let from_path = || Some(Coordinates::of(path.below(&root)?)?.module);
+        let role = match description {
+            Some(description) => Role::Descriptor(description.module.or_else(from_path)),
+            None if Coordinates::is_descriptor(path.name()) => Role::Descriptor(None),
+            None => Role::Other,
+        };
         Scanned {
             payload,
             root,
             finding,
+            role,
         }
     });
     Ok(scanned.collect())
@@ -180,7 +196,9 @@ fn rejected_descriptors(payloads: &[Payload], results: &[Result<Examined>]) -> V
     for (path, result) in all() {
         let folder = descriptor::module_folder(path);
         match result {
-            Ok((_, Ok(root))) if Coordinates::is_descriptor(path.name()) => {
+            Ok((_, Ok(Some(Description { root, .. }))))
+                if Coordinates::is_descriptor(path.name()) =>
+            {
                 described.insert(folder);
                 let found = root
                     .as_ref()

@@ -1,9 +1,10 @@
 use anyhow::Result;
 
-use crate::cache::coordinates::Coordinates;
+use crate::cache::coordinates::without_query;
 use crate::cache::pom::Pom;
 use crate::cli::SbomArgs;
 use crate::lock::Download;
+use crate::lock::labels::Labels;
 use crate::remote::{Client, in_parallel};
 use crate::util::{files, ui};
 
@@ -14,8 +15,9 @@ pub fn run(args: &SbomArgs) -> Result<()> {
 
     let descriptors: Vec<Download> = lock
         .downloads()
-        .filter(|file| file.path.name().ends_with(".pom"))
+        .filter(|file| without_query(file.path.name()).ends_with(".pom"))
         .collect();
+    let labels = Labels::of(&lock);
     let poms = in_parallel("Reading POMs", &descriptors, |file| {
         let pom = Pom::read(&cache.obtain(file, &client)?).inspect_err(|error| {
             ui::warn(format!(
@@ -23,7 +25,8 @@ pub fn run(args: &SbomArgs) -> Result<()> {
                 file.url
             ))
         });
-        Ok(Coordinates::of(file.relative())
+        Ok(labels
+            .coordinates(file.path)
             .map(|found| found.module)
             .zip(pom.ok()))
     })?;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::labels::Labels;
 use super::legacy::Directory;
 use super::read::Form;
 use super::{Content, Lock};
@@ -26,6 +27,7 @@ pub struct Artifact {
 impl Artifacts {
     pub fn of(lock: &Lock) -> Self {
         let mut artifacts = Self::default();
+        let labels = Labels::of(lock);
         for (path, entry) in &lock.files {
             let (url, hash) = match &entry.content {
                 Content::Download { url, hash } => (url.to_string(), *hash),
@@ -34,9 +36,8 @@ impl Artifacts {
                     Hash::of(listing.render()),
                 ),
             };
-            let relative = path.below(&entry.repository.cache_dir).unwrap_or_default();
             artifacts
-                .at(Coordinates::of(relative), &url)
+                .at(labels.coordinates(path), &url)
                 .files
                 .insert(url.clone(), Some(hash));
         }

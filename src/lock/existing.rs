@@ -77,6 +77,7 @@ impl Existing {
         let mut merged = Self::of(read::parse_with(&ours, Repeats::KeepFirst)?);
         let theirs = Self::of(read::parse_with(&theirs, Repeats::KeepLast)?).lock;
         unite(&mut merged.lock.header, theirs.header);
+        merged.lock.declared.unite(theirs.declared);
         merged.lock.foreign_code = merged.lock.foreign_code.or(theirs.foreign_code);
         for (path, entry) in theirs.files {
             merged.lock.files.entry(path).or_insert(entry);

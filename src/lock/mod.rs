@@ -4,6 +4,7 @@ pub mod artifacts;
 pub mod code;
 pub mod diff;
 pub mod existing;
+pub mod labels;
 pub mod legacy;
 pub mod read;
 mod releases;
@@ -32,6 +33,8 @@ pub const FORMAT: i64 = 1;
 pub struct Lock {
     pub header: Header,
     pub files: BTreeMap<CachePath, Entry>,
+    /// Written in the header, but decided by the files.
+    pub declared: labels::Declared,
     /// What the reader found. The writer always writes mif's own code.
     pub foreign_code: Option<code::ForeignCode>,
 }

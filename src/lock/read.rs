@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::code;
+use super::labels::Declared;
 use super::legacy::{self, DirectoryLock};
 use super::syntax::{self, Node, Repeats};
 use super::{Bundle, Content, Entry, FORMAT, Header, Lock, LockedTool, Repository};
@@ -117,6 +118,7 @@ fn parse_nix(text: &str, repeats: Repeats) -> Result<Form> {
     };
     let mut lock = Lock {
         header: read_header(&header)?,
+        declared: header.set()?.or_default("coordinates", Declared::read)?,
         ..Lock::default()
     };
     top.finish()?;
@@ -170,6 +172,7 @@ fn read_header(node: &Node) -> Result<Header> {
                 .collect()
         })?,
     };
+    fields.take("coordinates");
     fields.finish()?;
     Ok(header)
 }

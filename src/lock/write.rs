@@ -8,7 +8,7 @@ use super::code;
 use super::read::{self, Form};
 use super::value::Value;
 pub use super::value::quote;
-use super::{Content, FORMAT, Header, Lock, Repository};
+use super::{Content, FORMAT, Lock, Repository};
 use crate::cache::listing::Listing;
 
 /// nixfmt would wrap the longer lines, and a file is easier to review and to merge on one.
@@ -62,7 +62,7 @@ pub fn to_text(lock: &Lock) -> String {
         out += code::FOR_LISTINGS;
     }
     out += "in\n";
-    Value::set([("mif", header_value(&lock.header))]).write(&mut out, 0);
+    Value::set([("mif", header_value(lock))]).write(&mut out, 0);
     for (Repository { url, cache_dir }, directories) in repositories {
         let (url, cache_dir) = (quote(url.as_str()), quote(cache_dir.as_str()));
         out += &format!("\n// repository {{ url = {url}; cacheDir = {cache_dir}; }} ");
@@ -74,7 +74,8 @@ pub fn to_text(lock: &Lock) -> String {
     out + "\n"
 }
 
-fn header_value(header: &Header) -> Value {
+fn header_value(lock: &Lock) -> Value {
+    let header = &lock.header;
     let nothing = || Value::Set(Vec::new());
     let tool = header.tool.as_ref().map_or_else(nothing, |tool| {
         Value::sparse_set([
@@ -121,6 +122,7 @@ fn header_value(header: &Header) -> Value {
         ("platforms", Value::texts(&recipe.platforms)),
         ("keepGoing", Value::Boolean(recipe.keep_going)),
         ("repositories", Value::texts(&header.repositories)),
+        ("coordinates", lock.declared.value()),
         ("bundle", bundle),
         ("inputs", Value::Set(inputs.collect())),
     ])

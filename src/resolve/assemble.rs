@@ -10,7 +10,8 @@ use super::Located;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::descriptor::module_folder;
 use crate::cache::path::{Address, CachePath};
-use crate::cache::scan::{Finding, Scanned};
+use crate::cache::scan::{Finding, Role, Scanned};
+use crate::lock::labels::Labels;
 use crate::lock::{Content, Download, Entry, Lock, Repository};
 use crate::remote::Access;
 use crate::remote::mirrors::EVERY_REPOSITORY;
@@ -94,6 +95,9 @@ pub fn assemble(
             Finding::Bytes(hash) => Content::Download { url, hash },
             Finding::Listing(listing) => Content::Listing(listing),
         };
+        if let Role::Descriptor(module) = file.role {
+            located.lock.declared.note(&path, &root, module);
+        }
         located.lock.insert(
             path.clone(),
             Entry {
@@ -285,22 +289,21 @@ fn warn_about_fragile_files(lock: &Lock) {
             .hint("depend on a release or a timestamped snapshot"),
         );
     }
-    let module = |file: &Download| Coordinates::of(file.relative()).map(|found| found.module);
-    let descriptors = || {
-        lock.downloads()
-            .filter(|file| Coordinates::is_descriptor(file.path.name()))
+    let labels = Labels::of(lock);
+    let directories: BTreeSet<&str> = lock
+        .downloads()
+        .filter(|file| labels.is_descriptor(file.path))
+        .map(|file| module_folder(file.path))
+        .collect();
+    let is_launcher = |file: &Download| {
+        Coordinates::of(file.relative()).is_some_and(|found| launcher::is_launcher(&found.module))
     };
-    let modules: BTreeSet<_> = descriptors().filter_map(|file| module(&file)).collect();
-    let directories: BTreeSet<&str> = descriptors().map(|file| module_folder(file.path)).collect();
     let direct: Vec<String> = lock
         .downloads()
         .filter(|file| {
             file.path.name().ends_with(".jar") && !directories.contains(module_folder(file.path))
         })
-        .filter(|file| {
-            !module(file)
-                .is_some_and(|module| modules.contains(&module) || launcher::is_launcher(&module))
-        })
+        .filter(|file| labels.coordinates(file.path).is_none() && !is_launcher(file))
         .map(|file| file.url.to_string())
         .collect();
     if !direct.is_empty() {

@@ -4,6 +4,7 @@ use std::os::unix::fs::symlink;
 
 use crate::{Sandbox, pom};
 
+mod coordinates;
 mod sloppy;
 
 const MAVEN: &str = "cache/https/repo.example/maven2";
@@ -182,7 +183,11 @@ fn a_pom_that_cannot_be_parsed_is_locked_with_a_warning() {
             && stderr.contains("limit of 8 MiB"),
         "{stderr}"
     );
-    assert_eq!(sandbox.mif("list", 0).stdout, "org:a 1\norg:b 1\norg:c 1\n");
+    assert_eq!(
+        sandbox.mif("list", 0).stdout,
+        "https://repo.example/maven2/org/b/1/b-1.pom\n\
+         https://repo.example/maven2/org/c/1/c-1.pom\norg:a 1\n"
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Caches as real repositories fill them: other schemes and layouts, and careless metadata.
 
 use super::{CODEGEN, MAVEN, urls, with_one_artifact};
-use crate::{Sandbox, pom};
+use crate::pom;
 
 const OTHER: &str = "cache/https/first.example/m";
 
@@ -140,51 +140,4 @@ fn a_careless_listing_still_leads_to_what_the_build_took() {
         let lock = sandbox.read("lock.nix");
         assert!(lock.contains(expected), "{lock}");
     }
-}
-
-#[test]
-fn coordinates_are_those_of_the_descriptor_or_none() {
-    let ivy =
-        r#"<ivy-module><info organisation="org.example" module="lib" revision="1"/></ivy-module>"#;
-    let known = "org.example:lib 1\n";
-    for (descriptor, jar, expected) in [
-        (
-            "org.example/lib/1/ivy.xml",
-            "org.example/lib/1/lib.jar",
-            known,
-        ),
-        (
-            "org/example/lib/1/ivy-1.xml",
-            "org/example/lib/1/lib-1.jar",
-            known,
-        ),
-        (
-            "org.example/lib/jdk8/1/ivys/ivy.xml",
-            "org.example/lib/jdk8/1/jars/lib.jar",
-            known,
-        ),
-        (
-            "org.example/lib/1/ivy.xml%3Fa%3Db",
-            "org.example/lib/1/lib.jar%3Fa%3Db",
-            known,
-        ),
-        (
-            "lib/1/ivy.xml",
-            "lib/1/lib-1.jar",
-            "https://repo.example/maven2/lib/1/ivy.xml\nhttps://repo.example/maven2/lib/1/lib-1.jar\n",
-        ),
-    ] {
-        let sandbox = Sandbox::new();
-        sandbox.write(&format!("{MAVEN}/{descriptor}"), ivy);
-        sandbox.write(&format!("{MAVEN}/{jar}"), "x");
-        sandbox.mif(CODEGEN, 0);
-        assert_eq!(sandbox.mif("list", 0).stdout, expected, "{descriptor}");
-    }
-    let sandbox = Sandbox::new();
-    sandbox.write("cache/https/repo.example/releases/tool/1/tool-1.zip", "x");
-    sandbox.mif(CODEGEN, 0);
-    assert_eq!(
-        sandbox.mif("list", 0).stdout,
-        "https://repo.example/releases/tool/1/tool-1.zip\n"
-    );
 }
