@@ -2,6 +2,7 @@
 {
   lib,
   runCommand,
+  writeText,
   runtimeShell,
   unzip,
   jre,
@@ -9,28 +10,42 @@
   tool,
   version,
   jar,
+  # The files of its lock, if it comes from one.
+  lockedFiles ? { },
 }:
 let
-  isMill = tool == "mill";
   variables = {
     inherit jar tool;
     jre = jre.home or jre;
     self = builtins.placeholder "out";
   }
-  // lib.optionalAttrs isMill { millVersion = version; };
-  scripts =
-    if isMill then
-      [
-        ./scripts/check-mill-version.sh
-        ./scripts/record-run.sh
-        ./scripts/mill.sh
-        ./scripts/run-mill.sh
-      ]
-    else
-      [
-        ./scripts/record-run.sh
-        ./scripts/jar.sh
-      ];
+  // lib.optionalAttrs (tool == "mill") { millVersion = version; }
+  // lib.optionalAttrs (tool == "sbt") {
+    properties = toString (import ./lib/data.nix "sbt/properties");
+    repositories = lib.optionalString (lockedFiles != { }) "${writeText "sbt-repositories" (
+      import ./lib/sbt-repositories.nix { inherit lib; } lockedFiles
+    )}";
+  };
+  scripts = [
+    ./scripts/record-run.sh
+  ]
+  ++ {
+    mill = [
+      ./scripts/check-mill-version.sh
+      ./scripts/mill.sh
+      ./scripts/run-mill.sh
+    ];
+    sbt = [
+      ./data/sbt/options.sh
+      ./scripts/sbt.sh
+      ./scripts/jar.sh
+    ];
+    scala-cli = [
+      ./scripts/scala-cli.sh
+      ./scripts/jar.sh
+    ];
+  }
+  .${tool} or [ ./scripts/jar.sh ];
 in
 runCommand "${tool}-${version}" {
   pname = tool;

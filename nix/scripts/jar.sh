@@ -2,6 +2,7 @@
 export PATH=$jre/bin:$PATH
 export JAVA_HOME=${JAVA_HOME:-$jre}
 # shellcheck disable=SC2206 # JAVA_OPTS holds several words.
-java=("$JAVA_HOME/bin/java" ${JAVA_OPTS-} -jar "$jar")
+[[ $tool == sbt ]] || options=(${JAVA_OPTS-})
+java=("$JAVA_HOME/bin/java" "${options[@]}" -jar "$jar")
 [[ -n ${MIF_RUNS-} ]] || exec "${java[@]}" "$@"
 mifRun "$tool" $# "${java[@]}" "$@"

@@ -45,6 +45,7 @@ pub struct Environment {
     removed: Vec<&'static str>,
     variables: BTreeMap<String, OsString>,
     java_options: Vec<String>,
+    forced_options: Vec<String>,
     /// Apart from the rest, so that `--keep-workdir` keeps no password.
     _credentials: Option<Scratch>,
 }
@@ -61,6 +62,7 @@ impl Environment {
             removed: REMOVED.to_vec(),
             variables: BTreeMap::new(),
             java_options: Vec::new(),
+            forced_options: Vec::new(),
             _credentials: None,
         };
         environment.isolate()?;
@@ -90,6 +92,22 @@ impl Environment {
     /// Hides the caller's values of these variables.
     pub fn remove(&mut self, names: &[&'static str]) {
         self.removed.extend(names);
+    }
+
+    /// Gives every JVM an option that wins even over its command line.
+    pub fn force(&mut self, option: String) {
+        self.forced_options.push(option);
+    }
+
+    pub fn is_offline(&self) -> bool {
+        self.variables["COURSIER_MODE"] == "offline"
+    }
+
+    /// The system properties that every JVM gets, as options.
+    pub fn properties(&self) -> impl Iterator<Item = &String> {
+        self.java_options
+            .iter()
+            .filter(|option| option.starts_with("-D"))
     }
 
     fn isolate(&mut self) -> Result<()> {
@@ -204,6 +222,11 @@ impl Environment {
             command.env_remove("JAVA_HOME");
         }
         options.extend_from_slice(&self.java_options);
+        let mut last = java_options::from_env("_JAVA_OPTIONS");
+        last.extend_from_slice(&self.forced_options);
+        if !last.is_empty() {
+            command.env("_JAVA_OPTIONS", java_options::join(&last));
+        }
         command
             .envs(&self.variables)
             .env("JAVA_TOOL_OPTIONS", java_options::join(&options));

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+use super::environment::Environment;
 use super::failure::BuildFailure;
 use super::group::Group;
 use super::transcript::{Dialect, Transcript};
@@ -22,12 +23,16 @@ const SILENCE: Duration = Duration::from_secs(2);
 const LAST_WORDS: Duration = Duration::from_secs(10);
 const LONGEST_LINE: u64 = 1 << 20;
 
+pub type Variables = Vec<(&'static str, OsString)>;
+
 /// One start of a program.
 #[derive(Default)]
 pub struct Step {
     pub label: String,
     pub words: Vec<OsString>,
-    pub variables: Vec<(&'static str, OsString)>,
+    pub variables: Variables,
+    /// The variables that it needs in place of some of the workspace's.
+    pub adapt: Option<fn(&Environment) -> Variables>,
     /// Its standard output is a result for mif, and no message for the user.
     pub hides_stdout: bool,
     /// It ends before most of the optimising compiler's work would pay.
@@ -151,7 +156,9 @@ fn forward(pipe: impl Read + Send + 'static, wanted: bool, sender: SyncSender<(S
             let line = secrets::redact(console::strip_ansi_codes(&text).trim_end());
             bytes.clear();
             // The JVM echoes its option variables, whatever they hold.
-            let is_echo = line.contains("Picked up J") || super::jit::is_announcement(&line);
+            let is_echo = line.contains("Picked up J")
+                || line.contains("Picked up _J")
+                || super::jit::is_announcement(&line);
             if !is_echo && sender.send((line, wanted)).is_err() {
                 return;
             }

@@ -6,8 +6,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-pub use super::environment::has_java;
-use super::environment::{ARCHIVES, CACHE, Environment};
+use super::environment::{ARCHIVES, CACHE};
+pub use super::environment::{Environment, has_java};
 use super::group::Group;
 pub use super::jit::Downloads;
 use super::process::Step;
@@ -97,6 +97,9 @@ impl Workspace {
             .current_dir(&self.source)
             .env("PWD", &self.source);
         self.environment.apply(&mut command, options);
+        if let Some(adapt) = step.adapt {
+            command.envs(adapt(&self.environment));
+        }
         command.envs(step.variables.iter().cloned());
         process::run(command, &step, &mut self.daemons.borrow_mut(), self.root())
     }

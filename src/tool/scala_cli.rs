@@ -8,11 +8,12 @@ use super::launcher::Launcher;
 use super::{BuildTool, Job, Package};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
-use crate::isolation::workspace::Workspace;
+use crate::isolation::process::{Step, Variables};
+use crate::isolation::workspace::{Environment, Workspace};
 use crate::project::fingerprint::{Part, Rules};
 use crate::project::{Project, has_ending};
 use crate::recipe::Recipe;
-use crate::util::{java_options, text};
+use crate::util::{java_options, secrets, text};
 
 const SOURCES: [&str; 4] = [".scala", ".sc", ".java", ".md"];
 
@@ -62,6 +63,13 @@ impl BuildTool for ScalaCli {
         )]
     }
 
+    fn step(&self, launcher: &Launcher, arguments: &[String]) -> Result<Step> {
+        Ok(Step {
+            adapt: Some(variables),
+            ..launcher.plain_step(arguments)?
+        })
+    }
+
     fn isolate(&self, workspace: &mut Workspace) -> Result<()> {
         workspace
             .environment
@@ -69,9 +77,7 @@ impl BuildTool for ScalaCli {
         Ok(())
     }
 
-    /// Compiles the targets, which are Scala CLI's inputs, and then runs each task on them. Bloop is
-    /// avoided because it is a daemon, and the JVM is the system's because a downloaded one cannot run
-    /// in Nix.
+    /// Compiles the targets, which are Scala CLI's inputs, and then runs each task on them.
     fn invocations(&self, job: &Job) -> Result<Vec<Vec<String>>> {
         let mut inputs = Vec::new();
         for target in &job.recipe.targets {
@@ -82,15 +88,17 @@ impl BuildTool for ScalaCli {
                 inputs.push(target.to_string());
             }
         }
+        let options = options(job.project)?;
         let invocation = |task: &str| {
-            let options = ["--server=false", "--jvm=system"].map(str::to_owned);
-            [
-                &["--power".to_owned()][..],
-                &java_options::split(task),
-                &options,
-                &inputs,
-            ]
-            .concat()
+            let words = java_options::split(task);
+            // What follows `--` is for the program.
+            let end = words.iter().position(|word| word == "--");
+            let (own, program) = words.split_at(end.unwrap_or(words.len()));
+            let is_given = |option: &str| own.iter().any(|word| flag(word) == flag(option));
+            let mut arguments = [&["--power".to_owned()], own].concat();
+            let added = options.iter().filter(|option| !is_given(option));
+            arguments.extend(added.map(|option| (*option).to_owned()));
+            [&arguments, &inputs, program].concat()
         };
         let tasks = job.recipe.tasks.iter().map(String::as_str);
         Ok(["compile --test"]
@@ -120,6 +128,51 @@ impl BuildTool for ScalaCli {
         let build = "scala-cli --power package --library --server=false --jvm=system . -o app.jar";
         Ok(Package::of_jars(build, "echo app.jar"))
     }
+}
+
+/// A JVM that it downloads cannot run in Nix, and neither can its native Scala.js linker. Bloop is a
+/// daemon, and is avoided unless there is Java beside Scala, which nothing else compiles.
+/// nix/scripts/scala-cli.sh adds the same options.
+fn options(project: &Project) -> Result<Vec<&'static str>> {
+    let files = project.files()?;
+    let has = |endings: &[&str]| files.iter().any(|name| has_ending(name, endings));
+    let is_mixed = has(&[".java"]) && has(&[".scala", ".sc"]);
+    let server = (!is_mixed).then_some("--server=false");
+    Ok(server
+        .into_iter()
+        .chain(["--jvm=system", "--js-cli-on-jvm"])
+        .collect())
+}
+
+/// The flag of an option, without its value. Scala CLI refuses one that is given twice.
+fn flag(word: &str) -> &str {
+    match word.split_once('=').map_or(word, |(flag, _)| flag) {
+        "-j" => "--jvm",
+        flag => flag,
+    }
+}
+
+fn variables(environment: &Environment) -> Variables {
+    // The native launcher ignores JAVA_TOOL_OPTIONS, and splits these two on blanks. A script would
+    // put JAVA_OPTS on a command line, which other users can read.
+    let (secret, public): (Vec<String>, Vec<String>) = environment
+        .properties()
+        .filter(|option| !option.contains(char::is_whitespace))
+        .cloned()
+        .partition(|option| secrets::occur_in(option));
+    let mut others = java_options::from_env("JAVA_OPTS");
+    others.retain(|option| !option.starts_with("-D"));
+    let mut variables = vec![("JAVA_OPTS", [others, public].concat().join(" ").into())];
+    if !secret.is_empty() {
+        let all = [java_options::from_env("JDK_JAVA_OPTIONS"), secret].concat();
+        variables.push(("JDK_JAVA_OPTIONS", java_options::join(&all).into()));
+    }
+    // This means `offline` to Coursier. At that very word, Scala CLI would take `//> using scala 3`
+    // for a whole version.
+    if environment.is_offline() {
+        variables.push(("COURSIER_MODE", "offline,offline".into()));
+    }
+    variables
 }
 
 struct Directives {

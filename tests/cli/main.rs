@@ -131,11 +131,12 @@ fn init_never_overwrites_a_flake() {
 #[test]
 fn the_tool_is_recognised_from_the_files() {
     let directive = "//> using dep org::a:1\n";
-    let scala_cli = "Would run scala-cli --power compile --test --server=false --jvm=system .";
+    let scala_cli =
+        "Would run scala-cli --power compile --test --server=false --jvm=system --js-cli-on-jvm .";
     for (files, expected) in [
         (
             &["build.sbt"][..],
-            "Would run sbt Test/compile\n".to_owned(),
+            "Would run sbt 'Test/compile; mifComplete'\n".to_owned(),
         ),
         (
             &["build.sbt", "build.mill"],

@@ -115,6 +115,7 @@ fn sbt() {
         .with_program("sbt", DOWNLOAD)
         .transcript(&[
             "mif run --dry-run -t core --task assembly",
+            "mif run --dry-run --task '; set a := 1; b' --task=-Dc=d --task 'testOnly e'",
             "mif run --no-store -j -",
             "mif run",
             "echo sbt.version=1.9.1 > project/build.properties; echo > project/A.scala; mif check",
@@ -133,13 +134,26 @@ fn scala_cli() {
     let installed = Shell::new(&files)
         .with_program("scala-cli", &format!("{DOWNLOAD}; echo 1.5.0"))
         .transcript(&[
-            "mif run --dry-run --task test",
+            "mif run --dry-run --task test --task 'run --server=true -j 17 -- x --jvm'",
+            "echo > A.java; mif run --dry-run; rm A.java",
             "mif run --no-store",
             "echo 'val a = 1' >> b.scala; mif check",
             "echo '//> using scala 3' >> b.scala; mif check",
             "mif init --mif-flake github:example/mif; cat flake.nix",
         ]);
     insta::assert_snapshot!(missing + &installed);
+}
+
+#[test]
+fn scala_cli_environment() {
+    let report = r#"[ "$1" = version ] || echo "$COURSIER_MODE | $JAVA_OPTS | ${JDK_JAVA_OPTIONS%=*}"; echo 1.5.0"#;
+    let transcript = Shell::new(&[("a.scala", "//> using scala 3")])
+        .with_program("scala-cli", &format!("{DOWNLOAD}; {report}"))
+        .transcript(&[
+            "JAVA_OPTS=-Xmx1g JAVA_TOOL_OPTIONS='-Da=b -Dmy.password=hunter22' mif run --no-store",
+            "mif verify > log 2>&1; while read -r a b; do case $a in offline*) echo $a; esac; done < log",
+        ]);
+    insta::assert_snapshot!(transcript);
 }
 
 #[test]

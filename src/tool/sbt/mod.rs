@@ -1,21 +1,25 @@
 //! sbt.
 
 mod credentials;
+mod isolation;
+mod repositories;
+mod run;
 
 use std::path::Path;
 
 use anyhow::Result;
 
-use super::launcher::Launcher;
+use super::launcher::{Finder, Launcher};
 use super::{BuildTool, Job, Package};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
+use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
 use crate::project::Project;
 use crate::project::fingerprint::{Part, Rules};
-use crate::recipe::{Recipe, Target};
+use crate::recipe::Recipe;
 use crate::remote::login::Login;
-use crate::util::text;
+use crate::util::{text, ui};
 
 const PROPERTIES: &str = "project/build.properties";
 
@@ -82,19 +86,45 @@ impl BuildTool for Sbt {
         credentials::load()
     }
 
-    /// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough.
+    fn step(&self, launcher: &Launcher, arguments: &[String]) -> Result<Step> {
+        run::step(launcher, arguments)
+    }
+
+    fn isolate(&self, workspace: &mut Workspace) -> Result<()> {
+        isolation::isolate(workspace);
+        Ok(())
+    }
+
+    fn prepare_copy(&self, _project: &Project, workspace: &mut Workspace) -> Result<()> {
+        isolation::hold_homes(workspace);
+        repositories::copy_users(workspace)
+    }
+
+    fn prepare_replay(
+        &self,
+        workspace: &mut Workspace,
+        files: &[(String, &CachePath)],
+    ) -> Result<()> {
+        repositories::list_locked(workspace, files)
+    }
+
     fn invocations(&self, job: &Job) -> Result<Vec<Vec<String>>> {
-        let compile = |target: &Target| {
-            if target.is_everything() {
-                "Test/compile".to_owned()
-            } else {
-                format!("{target}/Test/compile")
-            }
-        };
-        let Recipe { targets, tasks, .. } = job.recipe;
-        Ok(vec![
-            targets.iter().map(compile).chain(tasks.clone()).collect(),
-        ])
+        Ok(vec![run::arguments(job, false)])
+    }
+
+    fn download(
+        &self,
+        job: &Job,
+        workspace: &Workspace,
+        _finder: &Finder,
+        launcher: &mut Launcher,
+    ) -> Result<()> {
+        run::download(job, workspace, launcher)
+    }
+
+    fn describe(&self, job: &Job) -> Result<Vec<String>> {
+        let arguments = ui::shell_words(&run::arguments(job, true));
+        Ok(vec![format!("sbt {arguments}")])
     }
 
     /// sbt writes its version into a project that names none.

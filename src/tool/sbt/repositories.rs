@@ -1,0 +1,69 @@
+//! The file that tells sbt's launcher, and through it the build, which repositories to ask.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::isolation;
+use crate::cache::path::CachePath;
+use crate::isolation::workspace::Workspace;
+use crate::util::{files, java_options, text, ui};
+
+const IVY_PATTERN: &str = include_str!("../../../nix/data/sbt/ivy-pattern.txt");
+
+/// The user's file lies in the global base, which the workspace replaces.
+pub fn copy_users(workspace: &Workspace) -> Result<()> {
+    let usual = || Some(std::env::home_dir()?.join(".sbt"));
+    let path = users_base().or_else(usual);
+    let path = path.map(|base| workspace.source().join(base).join("repositories"));
+    if let Some(path) = path.filter(|path| path.is_file()) {
+        ui::trace(format!("sbt gets a copy of {}", path.display()));
+        write(workspace, &text::read(&path)?)?;
+    }
+    Ok(())
+}
+
+fn users_base() -> Option<PathBuf> {
+    let options = java_options::from_env("SBT_OPTS");
+    let mut bases = options.iter().enumerate().filter_map(|(index, option)| {
+        match option.trim_start_matches('-') {
+            "sbt-dir" => options.get(index + 1).map(String::as_str),
+            other => other.strip_prefix("Dsbt.global.base="),
+        }
+    });
+    let base = bases.next_back().map(str::to_owned);
+    base.or_else(|| java_options::property("sbt.global.base"))
+        .map(PathBuf::from)
+}
+
+/// Coursier's cache is laid out by address, so a replay has to ask the repositories that served the
+/// lock. nix/lib/sbt-repositories.nix writes the same list.
+pub fn list_locked(workspace: &mut Workspace, locked: &[(String, &CachePath)]) -> Result<()> {
+    let ending = |end: &'static str| {
+        let roots = locked
+            .iter()
+            .filter(|(_, path)| path.as_str().ends_with(end));
+        BTreeSet::from_iter(roots.map(|(root, _)| root))
+    };
+    let maven = ending(".pom").into_iter().map(|root| format!("{root}/"));
+    let ivy = ending("/ivys/ivy.xml")
+        .into_iter()
+        .map(|root| format!("{root}/, {}", IVY_PATTERN.trim()));
+    let lines: String = maven
+        .chain(ivy)
+        .enumerate()
+        .map(|(index, entry)| format!("locked-{index}: {entry}, allowInsecureProtocol\n"))
+        .collect();
+    let path = write(workspace, &format!("[repositories]\nlocal\n{lines}"))?;
+    workspace.environment.set("MIF_SBT_REPOSITORIES", path);
+    Ok(())
+}
+
+fn write(workspace: &Workspace, text: &str) -> Result<PathBuf> {
+    let base = isolation::base(workspace);
+    files::create_dir(&base)?;
+    let path = base.join("repositories");
+    files::write(&path, text)?;
+    Ok(path)
+}

@@ -1,0 +1,105 @@
+//! Starts sbt, and has it download what a build needs.
+
+use anyhow::Result;
+
+use super::isolation;
+use crate::isolation::failure::BuildFailure;
+use crate::isolation::process::Step;
+use crate::isolation::workspace::Workspace;
+use crate::tool::Job;
+use crate::tool::launcher::{Launcher, Origin, ensure_java};
+use crate::util::message::Hint;
+use crate::util::{files, text, ui};
+
+const OPTIONS: &str = include_str!("../../../nix/data/sbt/options.sh");
+const START: &str = r#"jar=$1; shift; sbtRead "$@" || exit
+eval "exec java $sbtJvm -jar \"\$jar\" $sbtCommands""#;
+
+/// A launcher from a repository is a bare jar, so a script of ours reads the options for it.
+pub fn step(launcher: &Launcher, arguments: &[String]) -> Result<Step> {
+    if launcher.origin != Origin::Repository {
+        return launcher.plain_step(arguments);
+    }
+    ensure_java()?;
+    let script = format!("{OPTIONS}\n{START}");
+    let mut words = Vec::from(["sh", "-c", &script, "sbt"].map(Into::into));
+    words.push(launcher.word());
+    Ok(Step::new("sbt", words, arguments))
+}
+
+/// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough. With
+/// `complete`, the command that complete.sbt defines follows.
+pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
+    let targets = &job.recipe.targets;
+    let mut commands = Vec::new();
+    for target in targets {
+        commands.push(if target.is_everything() {
+            "Test/compile".to_owned()
+        } else {
+            format!("{target}/Test/compile")
+        });
+    }
+    if complete {
+        let is_whole = targets.iter().any(|target| target.is_everything());
+        let names = targets.iter().filter(|_| !is_whole);
+        commands.push(names.fold("mifComplete".to_owned(), |line, name| {
+            format!("{line} {name}")
+        }));
+    }
+    let (mut flags, tasks): (Vec<String>, Vec<String>) =
+        (job.recipe.tasks.iter().cloned()).partition(|task| task.starts_with('-'));
+    let tasks = tasks.iter().map(|task| task.trim_matches([' ', ';']));
+    commands.extend(tasks.map(str::to_owned));
+    // sbt 2's script hands its arguments to a client, which joins them with blanks.
+    flags.push(commands.join("; "));
+    flags
+}
+
+pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result<()> {
+    let settings = isolation::base(workspace).join("settings");
+    files::create_dir(&settings)?;
+    let definition = settings.join("mif.sbt");
+    files::write(&definition, include_str!("complete.sbt"))?;
+    let run = |complete| workspace.run(launcher.step(&arguments(job, complete))?);
+    let mut result = run(true);
+    // An sbt whose API has changed can still lock what it compiles.
+    if let Err(error) = &result
+        && let Some(failure) = error.downcast_ref::<BuildFailure>()
+        && failure
+            .lines
+            .iter()
+            .any(|line| line.contains("settings/mif.sbt:"))
+    {
+        failure.delete_log();
+        ui::warn(
+            "this sbt cannot load mif's settings, so only what `Test/compile` needs is locked"
+                .hint("add what else the Nix build runs, as in `--task publishLocal`"),
+        );
+        files::write(&definition, "")?;
+        result = run(false);
+    }
+    job.tolerate(result)?;
+
+    let warnings = text::read(&settings.join("warnings")).unwrap_or_default();
+    let escaping: Vec<&str> = warnings
+        .lines()
+        .filter_map(|line| line.strip_prefix("escapes "))
+        .collect();
+    if !escaping.is_empty() {
+        ui::warn(
+            format!(
+                "the lock lacks the dependencies of these projects, which sbt keeps outside \
+                 Coursier's cache:{}",
+                ui::list(escaping)
+            )
+            .hint("remove `useCoursier := false` and `csrCacheDirectory` from the build"),
+        );
+    }
+    if warnings.lines().any(|line| line == "incomplete") {
+        ui::warn(
+            "a task beyond `Test/compile` has failed, so the lock may lack what it downloads"
+                .hint("sbt's errors above name it; `-t PROJECT` locks only that project"),
+        );
+    }
+    Ok(())
+}
