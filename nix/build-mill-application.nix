@@ -2,37 +2,24 @@
 {
   lib,
   callPackage,
-  runtimeShell,
+  buildPackages,
   jre,
   mill,
   fallbackMill,
-}@packages:
+}:
 let
-  defaults =
+  steps =
     {
-      pname,
-      version,
-      src,
-      lockFile,
       # "" is the root module.
       module,
       testTargets ? [ (lib.removePrefix "." "${module}.__.testCached") ],
-      jdk ? null,
-      jre ? if jdk == null then packages.jre else jdk,
-      jvmFlags ? [ ],
       ...
-    }@arguments:
-    _:
-    let
-      program = arguments.meta.mainProgram or pname;
-      assembly = lib.escapeShellArg (lib.removePrefix "." "${module}.assembly");
-      jar = "${builtins.placeholder "out"}/share/java/${pname}.jar";
-    in
+    }:
     {
       # Only `show` tells where the result of any module's task is.
       buildPhase = ''
         runHook preBuild
-        mill -i show ${assembly} > "$NIX_BUILD_TOP/assembly.json"
+        mill -i show ${lib.escapeShellArg (lib.removePrefix "." "${module}.assembly")} > "$NIX_BUILD_TOP/assembly.json"
         ${builtins.readFile ./scripts/find-assembly.sh}
         runHook postBuild
       '';
@@ -41,34 +28,17 @@ let
         mill -i ${builtins.concatStringsSep " + " (map lib.escapeShellArg testTargets)}
         runHook postCheck
       '';
-      installPhase = ''
-        runHook preInstall
-        install -Dm644 "$assembly" ${lib.escapeShellArg jar}
-        printf %s "$wrapper" > "$NIX_BUILD_TOP/wrapper"
-        install -Dm755 "$NIX_BUILD_TOP/wrapper" "$out/bin/"${lib.escapeShellArg program}
-        # The assembly may hold patched programs, and Nix cannot see what they need through its compression.
-        for folder in $mifPatched; do
-          if [[ -f $folder/libraries ]]; then
-            mkdir -p "$out/nix-support"
-            cat "$folder/libraries" >> "$out/nix-support/patched-libraries"
-          fi
-        done
-        runHook postInstall
+      install = ''
+        install -Dm644 "$assembly" "$jar"
+        start="$java -jar ''${jar@Q}"
       '';
-      wrapper = ''
-        #!${runtimeShell}
-        exec ${jre}/bin/java ${lib.escapeShellArgs jvmFlags} $JAVA_OPTS -jar ${lib.escapeShellArg jar} "$@"
-      '';
-      meta.mainProgram = program;
     };
 in
 arguments:
-callPackage ./lib/mill-derivation.nix { inherit mill fallbackMill; } {
-  inherit defaults;
-  ownArguments = [
-    "module"
-    "testTargets"
-    "jre"
-    "jvmFlags"
-  ];
+callPackage ./lib/application.nix { inherit jre; } {
+  inherit steps;
+  chooseTool =
+    build:
+    import ./lib/choose-mill.nix { inherit lib buildPackages; } (build // { inherit mill fallbackMill; });
+  ownArguments = [ "module" ];
 } arguments

@@ -15,6 +15,16 @@ final: prev: {
     fallbackMill = final.buildPackages.mill or null;
   };
 
+  publishSbtJar = final.callPackage ./publish-sbt-jar.nix { };
+  buildSbtApplication = final.callPackage ./build-sbt-application.nix {
+    scriptTools = builtins.concatMap (name: final.lib.optional (final ? ${name}) final.${name}) [
+      "coreutils"
+      "gawk"
+      "gnugrep"
+      "gnused"
+    ];
+  };
+
   configure-mill-env-hook = final.callPackage ./configure-mill-env-hook.nix { };
   add-determinism-hook = final.callPackage ./add-determinism-hook.nix { };
   mill-ivy-env-shell-hook = builtins.readFile ./hooks/shell.sh;

@@ -4,9 +4,9 @@ import re
 import subprocess
 
 import pytest
-from support import MIF, ROOT, write
+from support import MIF, ROOT
 from support.nix import project_build
-from support.projects import example
+from support.projects import example, keep_sbt_to_central
 
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
 
@@ -24,16 +24,15 @@ def on_host(mif, command, expected, cwd):
     if not programs.exists():
         programs.mkdir()
         (programs / "mif").symlink_to(MIF)
-    # sbt's launcher has further repositories of its own, which these examples do not need.
-    repositories = write(mif.home, {"sbt-repositories": "[repositories]\nlocal\nmaven-central\n"}) / "sbt-repositories"
+    keep_sbt_to_central(mif)
     env = mif.env | {"PATH": f"{programs}:{mif.env['PATH']}"}
-    env["JAVA_TOOL_OPTIONS"] += f" -Dsbt.repository.config={repositories}"
     result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     assert result.returncode == 0 and set(expected) <= set(result.stdout.splitlines()), result.stdout
     assert "has not downloaded the compiler bridge" not in result.stdout
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[] if name == "sbt" else pytest.mark.slow) for name in EXAMPLES])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_example(name, locker, nix, tmp_path):
     project = example(name, tmp_path)
     offline = []

@@ -1,4 +1,4 @@
-"""Small Mill projects, and the locks of mill-ivy-fetcher."""
+"""Small Mill and sbt projects, and the locks of mill-ivy-fetcher."""
 
 import json
 import shutil
@@ -22,7 +22,7 @@ MAIN = """public class Main {
 
 
 def example(name, folder):
-    return shutil.copytree(ROOT / "examples" / name, folder / name, ignore=shutil.ignore_patterns("out", "lock.nix"))
+    return shutil.copytree(ROOT / "examples" / name, folder / name, ignore=shutil.ignore_patterns("out", "target", "lock.nix"))
 
 
 def yaml_project(folder, dependencies, **settings):
@@ -30,6 +30,15 @@ def yaml_project(folder, dependencies, **settings):
     keys = {"mill-version": MILL, "extends": "JavaModule", "mvnDeps": dependencies} | settings
     text = "".join(f"{key}: {json.dumps(value)}\n" for key, value in keys.items())
     return write(folder, {"build.mill.yaml": text, "src/Main.java": MAIN})
+
+
+def sbt_project(folder, build, files=None, version="1.12.11"):
+    return write(folder, {"build.sbt": build, "project/build.properties": f"sbt.version={version}\n"} | (files or {}))
+
+
+def keep_sbt_to_central(mif, *more):
+    """sbt's launcher has further repositories of its own, which the tests must not ask."""
+    write(mif.home, {".sbt/repositories": "\n".join(["[repositories]", "local", "maven-central", *more])})
 
 
 def old_nix_lock(nix, files, form, scratch):

@@ -1,17 +1,16 @@
-# What publishMillJar and buildMillApplication share: a derivation with a lock's cache and a Mill.
+# What all builders share: a derivation with a lock's cache and its build tool.
 {
   lib,
   stdenvNoCC,
-  buildPackages,
   ivy-gather,
   add-determinism-hook,
-  mill,
-  fallbackMill,
 }:
 {
+  # A function of `{ cache, jdk }`, which gives the build tool's package.
+  chooseTool,
   # The builder's arguments that are not for mkDerivation, `lockFile` and `projectDir` aside.
   ownArguments,
-  # A function of the user's arguments and `{ mill, finalPackage }`. The user's are laid over its result.
+  # A function of the user's arguments and `{ tool, finalPackage }`. The user's are laid over its result.
   defaults,
 }:
 # A set, or a function of `finalAttrs`.
@@ -28,17 +27,17 @@ stdenvNoCC.mkDerivation (
     );
     jdk = arguments.jdk.__spliced.buildHost or arguments.jdk or null;
     ivyCacheEnv = ivy-gather arguments.lockFile;
-    chosenMill = import ./choose-mill.nix { inherit lib buildPackages; } {
-      inherit mill fallbackMill jdk;
+    tool = chooseTool {
+      inherit jdk;
       cache = ivyCacheEnv;
     };
     base = defaults arguments {
-      mill = chosenMill;
+      inherit tool;
       inherit (finalAttrs) finalPackage;
     };
   in
   {
-    # Jars are all that these builds make, and Mill talks to itself over the loopback interface.
+    # Jars are all that these builds make, and their tools talk to themselves over the loopback interface.
     dontStrip = true;
     dontPatchELF = true;
     __darwinAllowLocalNetworking = true;
@@ -58,7 +57,7 @@ stdenvNoCC.mkDerivation (
     nativeBuildInputs =
       lib.optional (jdk != null) jdk
       ++ [
-        chosenMill
+        tool
         add-determinism-hook
       ]
       ++ arguments.nativeBuildInputs or [ ];

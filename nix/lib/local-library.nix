@@ -1,0 +1,71 @@
+# What publishMillJar and publishSbtJar share: a derivation that keeps the local Ivy repository as $out/local.
+{
+  lib,
+  callPackage,
+  makeSetupHook,
+  writeText,
+  configure-mill-env-hook,
+}:
+{
+  chooseTool,
+  # The builder's name, and the end of its derivations' names.
+  builder,
+  suffix,
+  # A function from the targets to the shell code that publishes them.
+  publish,
+  defaultTargets ? [ ],
+  # Whether a build that takes the library gets its build tool too.
+  propagatesTool ? false,
+}:
+let
+  setupHook =
+    name:
+    { tool, finalPackage }:
+    makeSetupHook
+      {
+        name = "${name}-setup-hook";
+        propagatedBuildInputs = lib.optional propagatesTool tool ++ [ configure-mill-env-hook ];
+      }
+      (
+        writeText "local-library.sh" (
+          import ./script.nix { inherit lib; } { mifLibrary = finalPackage; } [ ../hooks/local-library.sh ]
+        )
+      );
+
+  defaults =
+    {
+      name,
+      src,
+      lockFile,
+      publishTargets ? defaultTargets,
+      ...
+    }:
+    build: {
+      name = "${name}-${suffix}";
+      buildPhase =
+        if publishTargets == [ ] then
+          throw "mif: ${builder} `${name}` has nothing to publish.\nName a module, as in `publishTargets = [ \"core\" ]`."
+        else
+          ''
+            runHook preBuild
+            ${publish publishTargets}
+            runHook postBuild
+          '';
+      # Scaladoc's pages differ from one run to the next, and no build needs them.
+      installPhase = ''
+        runHook preInstall
+        mkdir -p "$out"
+        mv "$NIX_COURSIER_DIR/local" "$out/"
+        find "$out/local" -path '*/docs/*.jar' -type f -delete
+        runHook postInstall
+      '';
+      passthru.setupHook = setupHook name build;
+    };
+in
+callPackage ./locked-derivation.nix { } {
+  inherit chooseTool defaults;
+  ownArguments = [
+    "name"
+    "publishTargets"
+  ];
+}

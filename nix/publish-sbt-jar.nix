@@ -1,0 +1,17 @@
+# Runs sbt's publishLocal, and keeps the local Ivy repository as $out/local.
+{ lib, callPackage }:
+let
+  # "" is the root project, and "+" asks for every Scala version.
+  command = target: if target == "" || target == "+" then "${target}publishLocal" else "${target}/publishLocal";
+in
+arguments:
+callPackage ./lib/local-library.nix { } {
+  builder = "publishSbtJar";
+  suffix = "sbt-local-ivy";
+  chooseTool = import ./lib/choose-sbt.nix;
+  defaultTargets = [ "" ];
+  publish = targets: ''
+    sbt ${lib.escapeShellArgs (map command targets)}
+    ${builtins.readFile ./scripts/settle-published.sh}
+  '';
+} arguments

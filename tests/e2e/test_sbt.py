@@ -1,0 +1,185 @@
+"""Locking with real sbt, and its two builders."""
+
+import pytest
+from support import MILL, QUICK_JVM, write
+from support.mif import Mif
+from support.nix import literal, source
+from support.projects import (
+    MAIN,
+    example,
+    keep_sbt_to_central,
+    sbt_project,
+    yaml_project,
+)
+
+PASSWORD = "correct-horse"
+
+
+@pytest.fixture
+def lock(tmp_path, locker, nix):
+    """mif with the shared cache and store, and a home of its own."""
+    mif = Mif(tmp_path / "home", nix, locker.cache)
+    keep_sbt_to_central(mif)
+    return mif
+
+
+def package(builder, project, arguments=""):
+    name = 'name = "library";' if builder.startswith("publish") else 'pname = "app"; version = "1";'
+    return f"({builder} (quick // {{ {name} src = {source(project)}; lockFile = {literal(project / 'lock.nix')}; {arguments} }}))"
+
+
+def application(project, arguments=""):
+    return package("buildSbtApplication", project, arguments)
+
+
+def test_no_option_leads_sbt_out_of_the_lock(lock, nix, tmp_path):
+    project, outside = example("sbt", tmp_path), tmp_path / "outside"
+    files = {
+        ".sbtopts": f"\ufeff--sbt-boot {outside}/boot\r\n--ivy {outside}/ivy\r\n-Dfrom.sbtopts=1",
+        ".jvmopts": f"-Dsbt.global.base={outside}/base\n-Dsbt.coursier=false\n-Duser.home={outside}\n-Dfrom.jvmopts=1\n",
+        "check.sbt": 'version := Seq("sbtopts", "jvmopts", "variable").map(name => sys.props("from." + name).toInt).mkString',
+    }
+    write(project, files)
+    options = f"-Dsbt.coursier.home={outside}/coursier -Dfrom.variable=1"
+    env = {"SBT_OPTS": options, "JAVA_OPTS": f"-Dsbt.launcher.coursier=false -Dsbt.global.zinc={outside}/zinc"}
+    assert "warning" not in lock("run", cwd=project, env=env).stderr
+    assert not outside.exists()
+    assert nix.script("app", application(project, f"SBT_OPTS = {literal(options)};")) == '{"tool":"sbt"}\n'
+
+
+PLUGINS = 'addSbtPlugin("com.eed3si9n" % "sbt-assembly" % "2.3.1")\naddSbtPlugin("com.github.sbt" % "sbt-native-packager" % "1.11.7")'
+BUILD = """ThisBuild / scalaVersion := "3.3.6"
+val agent = taskKey[File]("")
+lazy val root = project.in(file(".")).aggregate(core, server)
+lazy val core = project
+lazy val server = project.dependsOn(core).enablePlugins(JavaAppPackaging).settings(
+  libraryDependencies += "org.scalameta" %% "munit" % "1.0.0" % Test,
+  agent := dependencyResolution.value.retrieve("org.slf4j" % "slf4j-nop" % "1.7.36", None, target.value, streams.value.log).right.get.head,
+  Universal / mappings += agent.value -> "agent.jar")
+lazy val apart = project.disablePlugins(AssemblyPlugin).settings(
+  scalaVersion := "2.13.16", libraryDependencies += "org.apache.commons" % "commons-text" % "1.12.0")
+lazy val broken = project
+lazy val hidden = project.settings(csrCacheDirectory := target.value / "cache", autoScalaLibrary := false, managedScalaInstance := false)
+"""
+SOURCES = {
+    "project/plugins.sbt": PLUGINS,
+    "core/src/main/scala/Core.scala": 'def say(words: Seq[String]) = println((words :+ sys.props("end")).mkString("|"))',
+    "server/src/main/scala/Main.scala": "@main def one(words: String*) = say(words)\n@main def two(words: String*) = say(words.reverse)",
+    "server/src/test/scala/Test.scala": 'class Test extends munit.FunSuite { test("runsInNix") { say(Nil) } }',
+    "apart/src/main/scala/Main.scala": 'object Main extends App { println(org.apache.commons.text.WordUtils.capitalize("a part")) }',
+    "broken/src/main/scala/Broken.scala": "object {",
+}
+
+
+@pytest.fixture(scope="module")
+def several(tmp_path_factory, locker):
+    project = sbt_project(tmp_path_factory.mktemp("several"), BUILD, SOURCES)
+    keep_sbt_to_central(locker)
+    message = locker("run", cwd=project).stderr
+    assert "a task beyond `Test/compile` has failed" in message and "outside Coursier's cache:\n  hidden\n" in message
+    return project
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("packager", "made"), [("null", "share/java/app.jar"), ('"stage"', "share/app/agent.jar"), ('"classpath"', "share/java/app")])
+def test_each_packager_gives_the_same_program(packager, made, several, nix):
+    arguments = f"""project = "server"; packager = {packager}; mainClass = "two"; jvmFlags = [ "-Dend=it's $HOME" ];"""
+    built = application(several, arguments)
+    assert nix.script("app -h 'a b'", built) == "a b|-h|it's $HOME\n"
+    assert (nix.build(built) / made).exists()
+    nix.build(built, "--check")
+
+
+@pytest.mark.slow
+def test_a_project_that_is_not_aggregated_is_built_and_another_tested(several, nix):
+    built = application(several, 'project = "apart"; doCheck = true; testTargets = [ "server/test" ]; jdk = jdk25;')
+    assert "runsInNix" in nix.attempt(built).stderr
+    assert nix.script("app", built) == "A Part\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "`root` has no main class. Set `mainClass`, or set `project` to one of: apart, broken, core, hidden, root, server."),
+        ('project = "server";', "`server` has several main classes. Set `mainClass` to one of: one, two."),
+        ('project = "nosuch";', "the build has no project `nosuch`"),
+        ('project = "core"; packager = "stage";', "`core` lacks the plugin for that packager. It can use: assembly, classpath."),
+        ('packager = "zip";', "Choose one of: assembly stage classpath."),
+    ],
+)
+def test_a_wrong_argument_is_explained(arguments, message, several, nix):
+    assert message in nix.failure(application(several, arguments))
+
+
+@pytest.mark.slow
+def test_a_failed_build_names_a_task_of_sbts(several, nix):
+    edit = """echo 'LocalProject("apart") / libraryDependencies += "org.example" % "added" % "1.0"' > added.sbt"""
+    ending = nix.last_lines(application(several, f'project = "apart"; postPatch = {literal(edit)};'))
+    assert "org/example/added/1.0/added-1.0.pom\n" in ending and "mif run --task apart/Runtime/fullClasspathAsJars\n" in ending
+
+
+MILL_LIBRARY = f"""//| mill-version: {MILL}
+package build
+import mill.*, javalib.*, publish.*
+
+object first extends JavaModule with PublishModule {{
+  def mvnDeps = Seq(mvn"org.apache.commons:commons-text:1.12.0")
+  def publishVersion = "1.0"
+  def pomSettings = PomSettings("", "org.example", "", Nil, VersionControl(), Nil)
+}}
+"""
+SBT_LIBRARY = """name := "second"
+organization := "org.example"
+version := "1.0"
+scalaVersion := "2.13.16"
+libraryDependencies += "org.example" % "first" % "1.0"
+"""
+
+
+@pytest.mark.slow
+def test_libraries_chain_from_mill_to_sbt_and_back(lock, nix, tmp_path):
+    def lock_with(library, project):
+        home = nix.build(library)
+        if (home / "local/org.example/second_2.13").exists():
+            # The links to the first library lead into the sandbox's store.
+            files = {str(path.relative_to(home)): nix.read(path) for path in home.rglob("*") if not path.is_dir()}
+            home = write(tmp_path / "ivy", files)
+        lock("run", cwd=project, env={"JAVA_TOOL_OPTIONS": f"{QUICK_JVM} -Dcoursier.ivy.home={home} -Divy.home={home}"})
+        assert "org/example" not in (project / "lock.nix").read_text()
+        return f"buildInputs = [ {library}.setupHook ];"
+
+    java = 'package a; public class A { public static String text() { return org.apache.commons.text.WordUtils.capitalize("mill"); } }'
+    project = write(tmp_path / "first", {"build.mill": MILL_LIBRARY, "first/src/a/A.java": java})
+    lock("run", cwd=project)
+    first = package("publishMillJar", project, 'publishTargets = [ "first" ];')
+
+    project = sbt_project(tmp_path / "second", SBT_LIBRARY, {"src/main/scala/B.scala": 'package b\nobject B { def text = a.A.text + " sbt" }'})
+    second = package("publishSbtJar", project, lock_with(first, project))
+    nix.build(second)
+    nix.build(second, "--check")
+
+    project = yaml_project(tmp_path / "third", ["org.example:second_2.13:1.0"])
+    write(project, {"src/Main.java": "public class Main { public static void main(String[] a) { System.out.println(b.B.text()); } }"})
+    third = package("buildMillApplication", project, 'module = "";' + lock_with(second, project))
+    assert nix.script("app", third) == "Mill sbt\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [".sbt/.credentials", "named"])
+def test_a_users_repositories_and_login_are_needed_only_to_lock(name, lock, nix, serve, tmp_path):
+    maven, ivy = serve(login=f"ci:{PASSWORD}"), serve(base="/ivy")
+    maven.publish("alpha", "1.0")
+    ivy.publish_ivy("beta", "1.0")
+    pattern = "[organization]/[module]/[revision]/[type]s/[artifact].[ext]"
+    keep_sbt_to_central(lock, f"corp: {maven.url}", f"old: {ivy.url}/, {pattern}")
+    build = 'scalaVersion := "2.13.16"\nlibraryDependencies ++= Seq("alpha", "beta").map("org.example" % _ % "1.0")'
+    project = sbt_project(tmp_path / "project", build, {"src/main/java/Main.java": MAIN})
+    write(lock.home, {name: f"realm=corp\nhost=127.0.0.1\nuser=ci\npassword={PASSWORD}\n"})
+    result = lock("run", cwd=project, env={"SBT_CREDENTIALS": lock.home / name} if name == "named" else {})
+    assert PASSWORD not in result.stderr + (project / "lock.nix").read_text()
+    assert "alpha-1.0.jar" in maven.downloads()
+
+    stranger = Mif(tmp_path / "stranger", cache=lock.cache)
+    assert "Verified" in stranger("verify", cwd=project).stderr
+    assert nix.script("app alpha beta", application(project)) == "alpha 1.0\nbeta 1.0\n"

@@ -1,0 +1,58 @@
+"""What the launchers of sbt and Scala CLI hand to the JVM. A script that prints its arguments is that JVM."""
+
+import subprocess
+
+import pytest
+from support import ROOT, write
+from support.nix import literal
+
+
+def read(folder, files, *arguments, shell="sh", **env):
+    script = f""". {ROOT}/nix/data/sbt/options.sh; sbtRead "$@" || exit; eval "printf '%s\\n' $sbtJvm JAR $sbtCommands" """
+    env = {"PATH": "/usr/bin:/bin", "HOME": "/h"} | env
+    return subprocess.run([shell, "-c", script, "sbt", *arguments], cwd=write(folder, files), env=env, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("shell", ["sh", "bash"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_sbts_options_come_in_the_order_of_its_script(shell, encoding, tmp_path):
+    texts = {
+        ".jvmopts": "-Xss8m # deep\r\n# -Dno=1\r\n\r\n  -Da=$HOME/x\r\n-Dhosts=a|*.b",
+        ".sbtopts": "-J-Xmx2g\n--sbt-boot\n~/boot\n\"-Db=it's so\"\n--client\n-java-home /gone\n",
+    }
+    files = {name: text.encode(encoding) for name, text in texts.items()}
+    result = read(tmp_path, files, "-Dc=1", "--batch", "set a := '*'; b", shell=shell, JAVA_OPTS="-Dfirst=*", SBT_OPTS="-Dlast=1  --no-colors -ea")
+    assert result.stdout.splitlines() == [
+        *["-Dfirst=*", "-Xss8m", "-Da=/h/x", "-Dhosts=a|*.b", "-Xmx2g", "-Dsbt.boot.directory=/h/boot", "-Db=it's so", "-Dc=1"],
+        *["-Dlast=1", "-Dsbt.log.noformat=true", "-ea", "JAR", "set a := '*'; b"],
+    ]
+
+
+def test_sbt_has_the_scripts_defaults(tmp_path):
+    assert read(tmp_path, {}, "-mem", "64").stdout.split() == ["-Dfile.encoding=UTF-8", "-Xms64m", "-Xmx64m", "-Xss4M", "JAR"]
+
+
+@pytest.mark.parametrize(("text", "message"), [('-Da="b', ".sbtopts has a line that the shell cannot read"), ("--mem", "--mem needs a value")])
+def test_a_bad_option_of_sbts_is_named(text, message, tmp_path):
+    result = read(tmp_path, {".sbtopts": text})
+    assert result.returncode == 2 and message in result.stderr
+
+
+@pytest.mark.parametrize(("named", "used"), [("here", "here"), ("gone", "locked")])
+def test_the_locks_repositories_stand_in_for_a_missing_file(named, used, tmp_path):
+    result = read(tmp_path, {"here": "", ".jvmopts": f"-Dsbt.repository.config={named}"}, MIF_SBT_REPOSITORIES="locked")
+    assert [word for word in result.stdout.split() if "repository" in word][-1] == f"-Dsbt.repository.config={used}"
+
+
+def test_the_nix_launcher_gives_scala_cli_the_options_of_the_lock(nix):
+    java = '#!/bin/sh\nwhile [ "$1" != -jar ]; do shift; done; shift 2; echo "$COURSIER_MODE $*"'
+    jre = f"""runCommand "jre" {{ java = {literal(java)}; }} ''printf %s "$java" > java; install -D java $out/bin/java''"""
+    launcher = f"""(callPackage {literal(ROOT / "nix/launcher.nix")} {{ tool = "scala-cli"; version = "1"; jar = "/none"; jre = {jre}; }})"""
+    script = """export COURSIER_MODE=offline; mkdir -p p/.scala-build; cd p; touch a.scala .scala-build/A.java
+        scala-cli run . -- --jvm; scala-cli version; scala-cli --power package --server=false -j 17 .; touch A.java; scala-cli test ."""
+    assert nix.script(script, f"{launcher} configure-mill-env-hook").splitlines() == [
+        "offline,offline run . --server=false --jvm=system --js-cli-on-jvm -- --jvm",
+        "offline,offline version",
+        "offline,offline --power package --server=false -j 17 . --js-cli-on-jvm",
+        "offline,offline test . --jvm=system --js-cli-on-jvm",
+    ]
