@@ -16,12 +16,18 @@ let
       lockFile ? throw "mif: ivy-gather needs a lock.\nCall it as `ivy-gather ./lock.nix` or `ivy-gather { lockFile = ./lock.nix; }`.",
       fetchurl ? null,
       mirrors ? { },
+      private ? [ ],
       overrides ? { },
       patchElf ? true,
     }:
     let
       locked = lockedFiles {
-        inherit lockFile overrides patchElf;
+        inherit
+          lockFile
+          private
+          overrides
+          patchElf
+          ;
         customFetchurl = fetchurl;
         mirrors = defaultMirrors // mirrors;
       };

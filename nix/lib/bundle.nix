@@ -1,43 +1,44 @@
-# All of a lock's downloads as one fixed-output derivation, or null if its bundle does not fit them.
+# Several files as one fixed-output derivation.
 #
-# The name holds a digest of the file list. So another list is another store path, and a path that
-# exists cannot stand in for files that it lacks.
+# Its store path depends on `name` and `hash` alone. So it is the same path however the files get there,
+# and `mif prefetch` can put it into the store.
 {
   lib,
   runCommand,
   curl,
   cacert,
-  mirrored,
 }:
-{ header, files, ... }:
+{
+  name,
+  hash,
+  # Each has a `name` in the bundle, and either a `url` and a `hash`, or a `source` to copy.
+  files,
+  connections,
+  # Whether to go on when a server's certificate is not trusted.
+  trustHashes ? false,
+  # Derivations that must have finished first.
+  after ? [ ],
+}:
 let
-  downloads = builtins.filter (file: file ? download) files;
-  lines = line: builtins.concatStringsSep "" (map line downloads);
-  digest = builtins.substring 0 32 (
-    builtins.hashString "sha256" (lines (file: "${file.path} ${file.download.hash}\n"))
-  );
-  quote = text: ''"${builtins.replaceStrings [ "\\" "\"" ] [ "\\\\" "\\\"" ] text}"'';
   hex = import ./hex.nix;
+  parts = builtins.partition (file: file ? source) files;
+  lines = line: files: builtins.concatStringsSep "" (map line files);
 in
-if header.bundle.files != digest then
-  builtins.trace "mif: the lock's bundle does not fit its files, so they are fetched one by one. Run `mif run` to mend it." null
-else
-  runCommand "mif-bundle-${digest}" {
-    outputHashMode = "recursive";
-    outputHashAlgo = "sha256";
-    outputHash = header.bundle.hash;
-    preferLocalBuild = true;
-    impureEnvVars = lib.fetchers.proxyImpureEnvVars ++ [ "NIX_CURL_FLAGS" ];
-    nativeBuildInputs = [ curl ];
-    certificates = "${cacert}/etc/ssl/certs/ca-bundle.crt";
+runCommand name {
+  outputHashMode = "recursive";
+  outputHashAlgo = "sha256";
+  outputHash = hash;
+  preferLocalBuild = true;
+  impureEnvVars = lib.fetchers.proxyImpureEnvVars ++ [ "NIX_CURL_FLAGS" ];
+  nativeBuildInputs = [ curl ];
+  certificates = "${cacert}/etc/ssl/certs/ca-bundle.crt";
+  inherit connections trustHashes after;
 
-    __structuredAttrs = false;
-    passAsFile = [
-      "requests"
-      "checksums"
-    ];
-    requests = lines (
-      file: "url = ${quote (mirrored file.download.url)}\noutput = ${quote file.path}\n"
-    );
-    checksums = lines (file: "${hex file.download.hash}  ${file.path}\n");
-  } (builtins.readFile ../scripts/bundle.sh)
+  __structuredAttrs = false;
+  passAsFile = [
+    "downloads"
+    "copies"
+  ];
+  downloads = lines (file: "${hex file.hash}\t${file.name}\t${file.url}\n") parts.wrong;
+  copies = lines (file: "${file.source}\t${file.name}\n") parts.right;
+} (builtins.readFile ../scripts/bundle.sh)

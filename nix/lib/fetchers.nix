@@ -5,7 +5,10 @@
   fetchurl,
   # The user's choice, or null.
   customFetchurl,
+  # For each address, a mirror's address or `{ url, public }`.
   mirrors,
+  # Addresses that need a login, although the lock does not say so.
+  private,
 }:
 let
   trim = lib.removeSuffix "/";
@@ -13,16 +16,34 @@ let
     builtins.attrNames mirrors
   );
   prefixes = map (from: "${trim from}/") longestFirst;
-  targets = map (from: "${trim mirrors.${from}}/") longestFirst;
+  target = from: trim (mirrors.${from}.url or mirrors.${from});
+  targets = map (from: "${target from}/") longestFirst;
+  isBelow = url: start: lib.hasPrefix "${trim start}/" url;
+  mirrorOf = url: lib.findFirst (isBelow url) null longestFirst;
+
+  # No lock knows whether a mirror asks for a login.
+  isPublic = builtins.mapAttrs (
+    from: mirror:
+    mirror.public or (builtins.trace ''
+      mif: the mirror of ${from} may need a login, so files that are not in the store are fetched one by one.
+      Write it as `{ url = "..."; public = true; }` to fetch them in bundles, or with `public = false` to end this message.'' false)
+  ) mirrors;
 in
 rec {
   mirrored =
     url:
     let
-      matching = builtins.filter (from: lib.hasPrefix "${trim from}/" url) longestFirst;
-      from = builtins.head matching;
+      from = mirrorOf url;
     in
-    if matching == [ ] then url else trim mirrors.${from} + lib.removePrefix (trim from) url;
+    if from == null then url else target from + lib.removePrefix (trim from) url;
+
+  # Whether a bundle has to leave a download to `download`. Only Nix's own fetcher sees `netrc-file`.
+  goesAlone =
+    { url, ... }:
+    let
+      from = mirrorOf url;
+    in
+    customFetchurl != null || builtins.any (isBelow url) private || from != null && !isPublic.${from};
 
   # Nix's built-in fetcher starts no shell and no curl, which matters a thousand times over. It gives
   # the same store path as any other.
@@ -31,6 +52,11 @@ rec {
     (if customFetchurl != null then customFetchurl else import <nix/fetchurl.nix>) (
       arguments // { url = mirrored arguments.url; }
     );
+
+  # Whether `download` gives the locked file, rather than one of the user's own.
+  givesLocked =
+    arguments:
+    customFetchurl == null || "${download arguments}" == "${import <nix/fetchurl.nix> arguments}";
 
   directory =
     arguments:

@@ -11,6 +11,7 @@
   lockFile,
   customFetchurl,
   mirrors,
+  private,
   overrides,
   patchElf,
 }:
@@ -21,26 +22,44 @@ let
       fetchurl
       customFetchurl
       mirrors
+      private
       ;
   };
-  bundleOf = import ./bundle.nix {
+  uniteListings = callPackage ./unite-listings.nix { };
+  locks = map (import ./read-lock.nix { inherit lib uniteListings; }) (lib.toList lockFile);
+
+  unfetched = builtins.concatMap (lock: lock.files) locks;
+  downloadsOf = builtins.concatMap (file: lib.optional (file ? download) file.download);
+  pathOf = import ./find-file.nix { inherit lib; } "the override" (
+    builtins.attrNames (builtins.groupBy (file: file.path) unfetched)
+  );
+  overriddenPaths = map pathOf (builtins.attrNames overrides);
+
+  bundle = import ./bundle.nix {
     inherit
       lib
       runCommand
       curl
       cacert
       ;
+  };
+  singleBundle = import ./single-bundle.nix {
+    inherit bundle;
     inherit (fetchers) mirrored;
   };
-  uniteListings = callPackage ./unite-listings.nix { };
-  locks = map (import ./read-lock.nix { inherit lib uniteListings; }) (lib.toList lockFile);
+  placeInBundle = import ./split-bundles.nix { inherit lib bundle fetchers; } {
+    parts = builtins.concatMap (lock: lock.parts or [ ]) locks;
+    downloads = downloadsOf unfetched;
+    overridden = downloadsOf (builtins.filter (file: builtins.elem file.path overriddenPaths) unfetched);
+  };
 
-  # A bundle would bypass the user's fetcher, and fetch what they have overridden.
-  mayBundle = customFetchurl == null && overrides == { };
+  # A single bundle would bypass the user's fetcher, and fetch what they have overridden.
+  mayBeSingle = customFetchurl == null && overrides == { };
   withSources =
     lock:
     let
-      bundle = if mayBundle && lock.header ? bundle then bundleOf lock else null;
+      single = if mayBeSingle && lock.header ? bundle then singleBundle lock else null;
+      bundled = file: if single != null then "${single}/${file.path}" else placeInBundle file.download;
       withSource =
         file:
         file
@@ -51,8 +70,8 @@ let
           source =
             if file ? directory then
               "${fetched}/${file.member}"
-            else if file ? download && bundle != null then
-              "${bundle}/${file.path}"
+            else if file ? download && bundled file != null then
+              bundled file
             else
               "${fetched}";
         };
@@ -62,7 +81,7 @@ let
   byPath = builtins.groupBy (file: file.path) everyFile;
 
   override = ending: source: rec {
-    name = import ./find-file.nix { inherit lib; } "the override" (builtins.attrNames byPath) ending;
+    name = pathOf ending;
     value = {
       path = name;
       inherit (builtins.head byPath.${name}) root;

@@ -1,4 +1,5 @@
-# Reads one lock, in any form, as plain data: `{ file, header, files }`.
+# Reads one lock, in any form, as plain data: `{ file, header, files, parts }`, where `parts` are
+# its bundles.
 #
 # Each file has `path`, its place in a Coursier cache; `root`, the part of that path which is its
 # repository; `key`, its name in the lock; and one of
@@ -23,6 +24,8 @@ let
         fetchurl = {
           __functor = _: arguments: { inherit arguments; };
           annotate = root: file: { inherit root file; };
+          # Each file brings its lock's bundles along, so that they survive a merge with `//`.
+          withBundles = bundles: root: file: { inherit root file bundles; };
         };
       }
     else
@@ -60,6 +63,9 @@ let
     else
       {
         inherit header;
+        parts = builtins.concatMap (bundles: bundles.parts or [ ]) (
+          lib.unique (builtins.catAttrs "bundles" (builtins.attrValues entries))
+        );
         files = builtins.concatLists (lib.mapAttrsToList filesOf (builtins.removeAttrs entries [ "mif" ]));
       };
 

@@ -47,15 +47,18 @@ def plain(entry: ZipInfo) -> ZipInfo:
     return result
 
 
-def write(jar: ZipFile, entries: Iterable[tuple[ZipInfo, bytes | None]], target: IO[bytes]) -> None:
-    """Writes these entries of `jar`, each with new bytes or its own, after any script in front of it."""
+def write(jar: ZipFile, entries: Iterable[tuple[ZipInfo, bytes | None]], target: IO[bytes], compress: bool = True) -> None:
+    """Writes these entries of `jar`, each with new bytes or its own, after any script in front of it.
+
+    New bytes are stored as they are unless `compress` is set.
+    """
     with open(str(jar.filename), "rb") as source:
         target.write(source.read(min((entry.header_offset for entry in jar.infolist()), default=jar.start_dir)))
     with ZipFile(target, "w") as result:
         result.comment = jar.comment
         for entry, content in entries:
             if content is not None:
-                result.writestr(plain(entry), content)
+                result.writestr(plain(entry), content, None if compress else ZIP_STORED)
                 continue
             with jar.open(entry) as old, result.open(plain(entry), "w") as new:
                 shutil.copyfileobj(old, new)

@@ -94,17 +94,19 @@ class Patcher:
                 with jar.open(entry) as file:
                     return machine(file.read(20)) == self.machine
 
-            native = list(filter(is_native, jar.infolist()))
+            native = {entry: jar.read(entry) for entry in jar.infolist() if is_native(entry)}
             # A jar of libraries alone usually loads as it is, and an assembly that has it stays portable.
-            if not named and not any(self.is_program(jar.read(entry)) for entry in native):
+            if not named and not any(map(self.is_program, native.values())):
                 return False
             neighbours = {Path(entry.filename).name for entry in native}
-            new = {entry: self.patched(entry.filename, jar.read(entry), neighbours) for entry in native}
-            if all(content == jar.read(entry) for entry, content in new.items()):
+            new = {entry: self.patched(entry.filename, content, neighbours) for entry, content in native.items()}
+            if new == native:
                 return False
             with target.open("wb") as file:
                 # A signature would no longer hold, and the JVM would refuse the jar.
-                jars.write(jar, ((entry, new.get(entry)) for entry in jar.infolist() if not jars.is_signature(entry)), file)
+                entries = ((entry, new.get(entry)) for entry in jar.infolist() if not jars.is_signature(entry))
+                # Compressing firtool again would take as long as fetching all of a Chisel lock.
+                jars.write(jar, entries, file, compress=False)
             return True
 
 

@@ -63,9 +63,15 @@ pub enum Command {
         paths: Vec<PathBuf>,
     },
     /// Print a shell's completion script
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell to write it for
+        shell: clap_complete::Shell,
+    },
     /// Write the man pages into a folder
-    Man { folder: PathBuf },
+    Man {
+        /// The folder, which is created if it is missing
+        folder: PathBuf,
+    },
     /// Print mif's version
     Version,
     #[command(name = network::SUBCOMMAND, hide = true)]
@@ -198,8 +204,11 @@ pub enum DiffFormat {
 
 #[derive(Args)]
 pub struct DiffArgs {
+    /// The lock before the change, in any form
     pub old: PathBuf,
+    /// The lock after the change, in any form
     pub new: PathBuf,
+    /// The form of the report
     #[arg(long, default_value = "text")]
     pub format: DiffFormat,
 }
@@ -214,6 +223,7 @@ pub enum ListFormat {
 pub struct ListArgs {
     #[command(flatten)]
     pub lock: LockArgs,
+    /// The form of the list
     #[arg(long, default_value = "text")]
     pub format: ListFormat,
 }
@@ -233,6 +243,9 @@ pub struct SbomArgs {
 pub struct PrefetchArgs {
     #[command(flatten)]
     pub lock: LockArgs,
+    /// Add each file by itself, as `sources`, `overrides` and the overlay of mif 0.4 need them
+    #[arg(long)]
+    pub no_bundle: bool,
     #[command(flatten)]
     pub download: DownloadArgs,
 }

@@ -3,22 +3,31 @@
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser};
 
-use crate::recipe::{self, Flags, Platform, Target};
+use crate::recipe::{self, Bundling, Flags, Platform, Target};
 use crate::tool::Tool;
 
 #[derive(Args)]
 pub struct BundleArgs {
-    /// Add a hash with which Nix fetches all files in one derivation (recorded)
-    #[arg(long, overrides_with = "no_bundle")]
+    /// Have Nix fetch all files in one bundle (recorded)
+    #[arg(long, overrides_with_all = ["no_bundle", "auto_bundle"])]
     bundle: bool,
-    /// Drop a recorded bundle
-    #[arg(long)]
+    /// Have Nix fetch each file by itself (recorded)
+    #[arg(long, overrides_with = "auto_bundle")]
     no_bundle: bool,
+    /// Have Nix fetch the files in a few dozen bundles, which is the default (recorded)
+    #[arg(long)]
+    auto_bundle: bool,
 }
 
 impl BundleArgs {
-    pub fn choice(&self) -> Option<bool> {
-        (self.bundle || self.no_bundle).then_some(self.bundle)
+    pub fn choice(&self) -> Option<Bundling> {
+        [
+            (self.bundle, Bundling::Single),
+            (self.no_bundle, Bundling::Off),
+            (self.auto_bundle, Bundling::Split),
+        ]
+        .into_iter()
+        .find_map(|(given, choice)| given.then_some(choice))
     }
 }
 
@@ -85,7 +94,7 @@ impl RecipeArgs {
             include: given(&self.include, Some),
             platforms: given(&self.platforms, |name| name.parse().ok()),
             keep_going: (self.keep_going || self.no_keep_going).then_some(self.keep_going),
-            bundle: self.bundle.choice(),
+            bundling: self.bundle.choice(),
             command: (!self.command.is_empty()).then(|| command(self.command.clone())),
             forget: self.forget,
         }

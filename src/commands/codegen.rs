@@ -4,6 +4,7 @@ use super::output;
 use crate::cache::{roots, scan};
 use crate::cli::CodegenArgs;
 use crate::lock::Header;
+use crate::lock::bundles::Bundles;
 use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
@@ -28,8 +29,8 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
         existing.lock.ensure_same_releases(&located.lock)?;
     }
     let old = &existing.lock.header;
-    let (header, bundle) = match export::fetched(&roots, &located.lock)? {
-        Some(fetched) => (fetched.header, fetched.bundle),
+    let (header, overrules) = match export::fetched(&roots, &located.lock)? {
+        Some(fetched) => (fetched.header, fetched.overrules),
         None => {
             if old.recipe != Recipe::default() {
                 ui::info(
@@ -42,17 +43,15 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
                 tool: inferred_tool(&located.lock),
                 ..Header::default()
             };
-            (header, None)
+            (header, false)
         }
     };
+    let kept = (!overrules).then_some(&old.bundles);
+    let recorded = || kept.into_iter().chain([&header.bundles]);
+    let choice = recorded().find_map(Bundles::choice);
+    let bundling = args.bundle.choice().or(choice).unwrap_or_default();
+    let private = recorded().flat_map(Bundles::private).cloned().collect();
     located.lock.header = header;
-    if args
-        .bundle
-        .choice()
-        .or(bundle)
-        .unwrap_or(old.bundle.is_some())
-    {
-        located.add_bundle()?;
-    }
+    located.add_bundles(bundling, &private, &access)?;
     output::save(&located.lock, &args.codegen_path, &existing)
 }

@@ -62,10 +62,10 @@ pub(super) fn leave_files(
     let folder = export_dir.or(args
         .keep_workdir
         .then(|| resolved.workspace.root().join("export")));
-    let drops_bundle = args.recipe.forget || args.recipe.bundle.choice() == Some(false);
+    let overrules = args.recipe.forget || args.recipe.bundle.choice().is_some();
     folder
         .iter()
-        .try_for_each(|folder| export::export(&resolved.located, folder, drops_bundle))?;
+        .try_for_each(|folder| export::export(&resolved.located, folder, overrules))?;
     Ok(folder)
 }
 

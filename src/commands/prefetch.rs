@@ -1,13 +1,17 @@
 use anyhow::Result;
 
 use crate::cli::PrefetchArgs;
+use crate::lock::bundles::Bundles;
 use crate::remote::Client;
 use crate::store::nix::NixStore;
 use crate::util::message::{Explain, Hint};
 use crate::util::ui;
 
 pub fn run(args: &PrefetchArgs) -> Result<()> {
-    let lock = super::input::with_file_hashes(&args.lock)?;
+    let mut lock = super::input::with_file_hashes(&args.lock)?;
+    if args.no_bundle {
+        lock.header.bundles = Bundles::Off;
+    }
     let store = NixStore::find().explain(|| "`nix-store` is not on PATH".hint("install Nix"))?;
     let access = super::access(&args.download.mirrors)?;
     let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);

@@ -13,8 +13,23 @@ use crate::util::hash::Hash;
 
 // Released locks hold this code. If either file changes, `foreign` has to accept the old text too.
 pub(super) const ARGUMENTS: &str = "{ fetchurl }:";
-pub(super) const FOR_FILES: &str = include_str!("repository.nix");
-pub(super) const FOR_LISTINGS: &str = include_str!("listings.nix");
+const FOR_FILES: &str = include_str!("repository.nix");
+const FOR_LISTINGS: &str = include_str!("listings.nix");
+
+/// A lock with a `bundles` binding offers it to a library that asks, and to no other.
+const WITHOUT_BUNDLES: &str = "annotate = ";
+const WITH_BUNDLES: &str =
+    "annotate =\n    if fetchurl ? withBundles then fetchurl.withBundles bundles else ";
+
+/// The bindings that mif writes.
+pub(super) fn own(has_bundles: bool, has_listings: bool) -> String {
+    let annotate = if has_bundles {
+        WITH_BUNDLES
+    } else {
+        WITHOUT_BUNDLES
+    };
+    FOR_FILES.replace(WITHOUT_BUNDLES, annotate) + if has_listings { FOR_LISTINGS } else { "" }
+}
 
 /// Code that no mif wrote, or the lack of code that mif did write.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,14 +46,19 @@ impl fmt::Display for ForeignCode {
     }
 }
 
-/// `function` is the whole lock.
-pub(super) fn foreign(function: &Node, has_listings: bool) -> Result<Option<ForeignCode>> {
-    let parts = function.code()?;
+/// `function` is the whole lock, and `bundles` its binding of that name.
+pub(super) fn foreign(
+    function: &Node,
+    bundles: Option<&Node>,
+    has_listings: bool,
+) -> Result<Option<ForeignCode>> {
+    let parts = function.code(bundles)?;
     let shapes: Vec<String> = parts.iter().map(Node::shape).collect();
     let found: BTreeSet<String> = shapes.iter().cloned().collect();
-    let all = own_shapes(FOR_LISTINGS)?;
+    let own_shapes = |has_listings| shapes_of(&own(bundles.is_some(), has_listings));
+    let all = own_shapes(true)?;
     // A merge can take the last listing away and leave its code.
-    if found == all || (!has_listings && found == own_shapes("")?) {
+    if found == all || (!has_listings && found == own_shapes(false)?) {
         return Ok(None);
     }
     let first = parts
@@ -51,8 +71,8 @@ pub(super) fn foreign(function: &Node, has_listings: bool) -> Result<Option<Fore
     }))
 }
 
-fn own_shapes(more: &str) -> Result<BTreeSet<String>> {
-    let text = format!("{ARGUMENTS} let {FOR_FILES}{more} in {{ }}");
-    let parts = syntax::parse(&text, Repeats::Refuse)?.code()?;
+fn shapes_of(bindings: &str) -> Result<BTreeSet<String>> {
+    let text = format!("{ARGUMENTS} let {bindings} in {{ }}");
+    let parts = syntax::parse(&text, Repeats::Refuse)?.code(None)?;
     Ok(parts.iter().map(Node::shape).collect())
 }

@@ -158,5 +158,5 @@ fn unite(ours: &mut Header, theirs: Header) {
     ours.recipe.build_tool = ours.recipe.build_tool.take().or(build_tool);
     ours.recipe.keep_going |= keep_going;
     add(&mut ours.repositories, theirs.repositories);
-    ours.bundle = ours.bundle.take().or(theirs.bundle);
+    ours.bundles.unite(theirs.bundles);
 }

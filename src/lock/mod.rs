@@ -1,6 +1,8 @@
 //! The lock as a value. `docs/lock-format.md` describes it as text.
 
 pub mod artifacts;
+pub mod bundles;
+mod bundles_text;
 pub mod code;
 pub mod diff;
 pub mod existing;
@@ -15,7 +17,6 @@ mod value;
 pub mod write;
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
@@ -23,8 +24,7 @@ use anyhow::{Result, ensure};
 use crate::cache::listing::Listing;
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::Recipe;
-use crate::util::hash::{Hash, Hasher};
-use crate::util::nar;
+use crate::util::hash::Hash;
 
 /// The format that this mif writes, and the newest that it reads.
 pub const FORMAT: i64 = 1;
@@ -45,7 +45,7 @@ pub struct Header {
     pub recipe: Recipe,
     /// The entries of `COURSIER_REPOSITORIES` that the offline build needs too.
     pub repositories: Vec<String>,
-    pub bundle: Option<Bundle>,
+    pub bundles: bundles::Bundles,
     /// The fingerprint of each file that decides the dependencies, by its path in the project.
     pub inputs: BTreeMap<String, Hash>,
 }
@@ -56,15 +56,6 @@ pub struct LockedTool {
     pub version: String,
     /// The tool's JVM launcher, one of the lock's files.
     pub launcher: Option<CachePath>,
-}
-
-/// All downloads as one directory, for a single fixed-output derivation.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Bundle {
-    /// The NAR hash of the directory.
-    pub hash: Hash,
-    /// The [`Lock::digest`] of the files that `hash` was computed from.
-    pub files: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -137,40 +128,6 @@ impl Lock {
             Content::Listing(_) => None,
         }
     }
-
-    /// Identifies the list of downloads. `nix/lib/bundle.nix` computes the same.
-    pub fn digest(&self) -> String {
-        let mut hasher = Hasher::default();
-        for Download { path, hash, .. } in self.downloads() {
-            hasher.update(format!("{path} {hash}\n").as_bytes());
-        }
-        hasher.finish().hex()[..32].to_owned()
-    }
-
-    /// Computes the bundle from the files, which `locate` finds on disk.
-    pub fn bundle<'a>(&self, locate: impl Fn(&CachePath) -> &'a Path) -> Result<Bundle> {
-        let files = self
-            .downloads()
-            .map(|file| (file.path.as_str(), locate(file.path)));
-        Ok(Bundle {
-            hash: nar::hash_tree(files)?,
-            files: self.digest(),
-        })
-    }
-
-    /// The bundle, unless a merge or an edit has changed the files since it was computed.
-    pub fn current_bundle(&self) -> Option<&Bundle> {
-        self.header
-            .bundle
-            .as_ref()
-            .filter(|bundle| bundle.files == self.digest())
-    }
-}
-
-impl Bundle {
-    pub fn store_name(&self) -> String {
-        format!("mif-bundle-{}", self.files)
-    }
 }
 
 impl Repository {
@@ -195,6 +152,11 @@ impl Download<'_> {
         self.path
             .below(&self.repository.cache_dir)
             .unwrap_or_default()
+    }
+
+    /// The same for any two downloads that Nix keeps as one file.
+    pub fn identity(&self) -> Hash {
+        Hash::of(format!("{} {}", self.hash, self.store_name()))
     }
 
     /// The `name` that the lock's Nix code passes to `fetchurl`.

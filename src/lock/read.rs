@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use super::code;
+use super::bundles::{Bundles, Single};
 use super::labels::Declared;
 use super::legacy::{self, DirectoryLock};
 use super::syntax::{self, Node, Repeats};
-use super::{Bundle, Content, Entry, FORMAT, Header, Lock, LockedTool, Repository};
+use super::{Content, Entry, FORMAT, Header, Lock, LockedTool, Repository};
+use super::{bundles_text, code};
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::{Recipe, Target};
@@ -125,7 +126,13 @@ fn parse_nix(text: &str, repeats: Repeats) -> Result<Form> {
     for part in repositories {
         read_repository(part, &mut lock)?;
     }
-    lock.foreign_code = code::foreign(&function, lock.has_listings())?;
+    let binding = function.binding(bundles_text::BINDING)?;
+    if let Some(binding) = &binding {
+        let bundles = bundles_text::read(&binding.value()?)?;
+        // A merge can bring both kinds together. Nix then takes the single bundle, if that fits.
+        lock.header.bundles.unite(bundles);
+    }
+    lock.foreign_code = code::foreign(&function, binding.as_ref(), lock.has_listings())?;
     Ok(Form::Current(lock))
 }
 
@@ -160,11 +167,7 @@ fn read_header(node: &Node) -> Result<Header> {
             keep_going: fields.or_default("keepGoing", Node::boolean)?,
         },
         repositories: fields.or_default("repositories", Node::texts)?,
-        bundle: fields
-            .take("bundle")
-            .as_ref()
-            .map(read_bundle)
-            .transpose()?,
+        bundles: fields.or_default("bundle", read_bundle)?,
         inputs: fields.or_default("inputs", |node| {
             node.set()?
                 .into_iter()
@@ -191,14 +194,14 @@ fn read_tool(node: &Node) -> Result<LockedTool> {
     Ok(tool)
 }
 
-fn read_bundle(node: &Node) -> Result<Bundle> {
+fn read_bundle(node: &Node) -> Result<Bundles> {
     let mut fields = node.set()?;
-    let bundle = Bundle {
+    let bundle = Single {
         hash: fields.require("hash")?.parsed(str::parse)?,
         files: fields.require("files")?.text()?,
     };
     fields.finish()?;
-    Ok(bundle)
+    Ok(Bundles::Single(bundle))
 }
 
 fn read_repository(node: &Node, lock: &mut Lock) -> Result<()> {

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use serde::Serialize;
 
+use super::bundles::Bundles;
 use super::read::Form;
-use super::{Bundle, Header, Lock};
+use super::{Header, Lock};
 use crate::recipe::Recipe;
 use crate::util::ui;
 
@@ -14,7 +15,7 @@ pub struct Settings {
     chosen: Vec<Setting>,
     /// What a run found. The older forms do not say.
     found: Option<Vec<Setting>>,
-    bundle: Option<Bundle>,
+    bundles: Bundles,
 }
 
 /// A name and its values.
@@ -34,7 +35,7 @@ impl Settings {
             tool,
             recipe,
             repositories,
-            bundle,
+            bundles,
             // They change with each edit of a build file, and decide nothing that runs.
             inputs: _,
         } = &lock.header;
@@ -50,6 +51,10 @@ impl Settings {
         } = recipe;
         let commands = commands.iter().map(|words| ui::shell_words(words));
         let code = lock.foreign_code.iter().map(|code| code.digest.to_string());
+        let flags = [
+            (*keep_going, "--keep-going"),
+            (*bundles == Bundles::Off, "--no-bundle"),
+        ];
         let chosen = vec![
             ("foreign code", code.collect()),
             ("command", commands.collect()),
@@ -61,7 +66,11 @@ impl Settings {
             ("chosen tool", Vec::from_iter(build_tool.clone())),
             (
                 "flag",
-                Vec::from_iter(keep_going.then(|| "--keep-going".to_owned())),
+                flags
+                    .into_iter()
+                    .filter(|(given, _)| *given)
+                    .map(|(_, flag)| flag.to_owned())
+                    .collect(),
             ),
             ("repository", repositories.clone()),
         ];
@@ -78,7 +87,7 @@ impl Settings {
         Self {
             chosen,
             found: Some(found),
-            bundle: bundle.clone(),
+            bundles: bundles.clone(),
         }
     }
 
@@ -102,16 +111,33 @@ impl Settings {
                 to: to.clone(),
             })
             .collect();
-        // The hash of a bundle follows its files, so it is news only if they are the same.
-        let both = self.bundle.as_ref().zip(new.bundle.as_ref());
-        if both.is_none_or(|(old, new)| old.files == new.files) {
-            let [from, to] = [self, new]
-                .map(|side| Vec::from_iter(side.bundle.iter().map(|it| it.hash.to_string())));
-            let name = "bundle";
-            changes.push(SettingChange { name, from, to });
-        }
+        changes.push(SettingChange {
+            name: "bundle",
+            from: bundle_hashes(&self.bundles, &new.bundles),
+            to: bundle_hashes(&new.bundles, &self.bundles),
+        });
         changes.retain(|change| change.from != change.to);
         changes
+    }
+}
+
+/// The hash of a bundle follows its files, so it is news only if `other` has another for the same files.
+/// A single bundle is also news if `other` has none, because a flag chose it.
+fn bundle_hashes(bundles: &Bundles, other: &Bundles) -> Vec<String> {
+    match (bundles, other) {
+        (Bundles::Single(ours), Bundles::Single(theirs)) if ours.files != theirs.files => {
+            Vec::new()
+        }
+        (Bundles::Single(ours), _) => vec![ours.hash.to_string()],
+        _ => bundles
+            .parts()
+            .filter(|ours| {
+                other
+                    .parts()
+                    .any(|it| it.files == ours.files && it.hash != ours.hash)
+            })
+            .map(|part| part.hash.to_string())
+            .collect(),
     }
 }
 

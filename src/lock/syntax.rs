@@ -159,20 +159,46 @@ impl Node {
         })
     }
 
-    /// All of `{ ... }: let ... in RESULT` that is not data: the arguments, the bindings, and each
-    /// `rec` set or `a.b` name in the result, which mean more to Nix than to [`Node::set`].
-    pub fn code(&self) -> Result<Vec<Self>> {
+    /// The `name = value;` in the `let` of `{ ... }: let ... in RESULT`.
+    pub fn binding(&self, name: &str) -> Result<Option<Self>> {
+        let body = self.child(1)?;
+        let bindings = body.0.children().map(|node| Self(node, self.1));
+        let mut named = bindings.filter(|node| {
+            node.0.kind() == Kind::NODE_ATTRPATH_VALUE
+                && body.0.kind() == Kind::NODE_LET_IN
+                && node
+                    .child(0)
+                    .is_ok_and(|path| path.0.to_string().trim_matches('"') == name)
+        });
+        Ok(named.next())
+    }
+
+    /// The value of `name = value;`.
+    pub fn value(&self) -> Result<Self> {
+        self.child(1)
+    }
+
+    /// All of `{ ... }: let ... in RESULT` that is not data: the arguments, the bindings but `data`, and
+    /// each `rec` set or `a.b` name in the data, which mean more to Nix than to [`Node::set`].
+    pub fn code(&self, data: Option<&Self>) -> Result<Vec<Self>> {
         let (result, body) = (self.function_result()?, self.child(1)?);
         let mut parts = vec![self.child(0)?.0];
         if body.0.kind() == Kind::NODE_LET_IN {
             parts.extend(body.0.children());
             parts.pop();
         }
-        parts.extend(result.0.descendants().filter(|node| match node.kind() {
-            Kind::NODE_ATTR_SET => node.first_token().map(|it| it.kind()) == Some(Kind::TOKEN_REC),
-            Kind::NODE_ATTRPATH => node.children().nth(1).is_some(),
-            _ => false,
-        }));
+        parts.retain(|part| data.is_none_or(|data| data.0 != *part));
+        let data = [&result].into_iter().chain(data);
+        parts.extend(
+            data.flat_map(|data| data.0.descendants())
+                .filter(|node| match node.kind() {
+                    Kind::NODE_ATTR_SET => {
+                        node.first_token().map(|it| it.kind()) == Some(Kind::TOKEN_REC)
+                    }
+                    Kind::NODE_ATTRPATH => node.children().nth(1).is_some(),
+                    _ => false,
+                }),
+        );
         Ok(parts.into_iter().map(|node| Self(node, self.1)).collect())
     }
 

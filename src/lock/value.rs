@@ -6,6 +6,8 @@ pub enum Value {
     Text(String),
     List(Vec<Value>),
     Set(Vec<(String, Value)>),
+    /// A set with an empty line between its fields, since git cannot merge changes to neighbouring lines.
+    Spaced(Vec<(String, Value)>),
     Call(&'static str, Box<Value>),
 }
 
@@ -42,7 +44,7 @@ impl Value {
             Self::Boolean(value) => !value,
             Self::Text(text) => text.is_empty(),
             Self::List(items) => items.is_empty(),
-            Self::Set(fields) => fields.is_empty(),
+            Self::Set(fields) | Self::Spaced(fields) => fields.is_empty(),
             Self::Number(_) | Self::Call(..) => false,
         }
     }
@@ -73,9 +75,12 @@ impl Value {
                 line(out, depth);
                 out.push(']');
             }
-            Self::Set(fields) => {
+            Self::Set(fields) | Self::Spaced(fields) => {
                 out.push('{');
-                for (name, value) in fields {
+                for (index, (name, value)) in fields.iter().enumerate() {
+                    if index > 0 && matches!(self, Self::Spaced(_)) {
+                        out.push('\n');
+                    }
                     line(out, depth + 1);
                     out.extend([&key(name), " = "]);
                     value.write(out, depth + 1);

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 
-use super::code;
+use super::bundles::Bundles;
 use super::read::{self, Form};
 use super::value::Value;
 pub use super::value::quote;
 use super::{Content, FORMAT, Lock, Repository};
+use super::{bundles_text, code};
 use crate::cache::listing::Listing;
 
 /// nixfmt would wrap the longer lines, and a file is easier to review and to merge on one.
@@ -57,11 +58,10 @@ pub fn to_text(lock: &Lock) -> String {
             .push((name.to_owned(), value));
     }
 
-    let mut out = format!("{OPENING}{}\nlet\n{}", code::ARGUMENTS, code::FOR_FILES);
-    if lock.has_listings() {
-        out += code::FOR_LISTINGS;
-    }
-    out += "in\n";
+    let bundles = bundles_text::write(lock);
+    let code = code::own(bundles.is_some(), lock.has_listings());
+    let bundles = bundles.unwrap_or_default();
+    let mut out = format!("{OPENING}{}\nlet\n{code}{bundles}in\n", code::ARGUMENTS);
     Value::set([("mif", header_value(lock))]).write(&mut out, 0);
     for (Repository { url, cache_dir }, directories) in repositories {
         let (url, cache_dir) = (quote(url.as_str()), quote(cache_dir.as_str()));
@@ -87,12 +87,13 @@ fn header_value(lock: &Lock) -> Value {
             ),
         ])
     });
-    let bundle = header.bundle.as_ref().map_or_else(nothing, |bundle| {
-        Value::set([
+    let bundle = match &header.bundles {
+        Bundles::Single(bundle) => Value::set([
             ("hash", Value::text(bundle.hash)),
             ("files", Value::text(&bundle.files)),
-        ])
-    });
+        ]),
+        _ => nothing(),
+    };
     let recipe = &header.recipe;
     let inputs = header
         .inputs
@@ -124,7 +125,7 @@ fn header_value(lock: &Lock) -> Value {
         ("repositories", Value::texts(&header.repositories)),
         ("coordinates", lock.declared.value()),
         ("bundle", bundle),
-        ("inputs", Value::Set(inputs.collect())),
+        ("inputs", Value::Spaced(inputs.collect())),
     ])
 }
 

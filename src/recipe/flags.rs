@@ -1,6 +1,6 @@
 //! Lays the command line over what a lock has recorded.
 
-use super::{Platform, Recipe, Target};
+use super::{Bundling, Platform, Recipe, Target};
 
 /// Each value replaces what was recorded for it, and `None` keeps that.
 #[derive(Default)]
@@ -12,7 +12,7 @@ pub struct Flags {
     pub include: Option<Vec<String>>,
     pub platforms: Option<Vec<Platform>>,
     pub keep_going: Option<bool>,
-    pub bundle: Option<bool>,
+    pub bundling: Option<Bundling>,
     pub command: Option<Command>,
     /// Nothing that was recorded counts.
     pub forget: bool,

@@ -24,6 +24,18 @@ pub struct Recipe {
     pub keep_going: bool,
 }
 
+/// How Nix is to fetch a lock's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Bundling {
+    /// In a few dozen bundles.
+    #[default]
+    Split,
+    /// In one bundle.
+    Single,
+    /// One by one.
+    Off,
+}
+
 impl Recipe {
     /// Each task, and each word of a command.
     pub fn words(&self) -> Vec<&str> {

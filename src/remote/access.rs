@@ -1,6 +1,7 @@
 //! Everything that the user has set up to reach their repositories.
 
 use anyhow::Result;
+use url::Url;
 
 use super::config_json::ConfigJson;
 use super::credentials::Credentials;
@@ -36,6 +37,14 @@ impl Access {
             credentials,
             tokens,
             headers: Headers::from_env()?,
+        })
+    }
+
+    /// Whether the user has set up a login or a header for this address itself, rather than for a mirror.
+    pub fn has_login(&self, url: &str) -> bool {
+        Url::parse(url).is_ok_and(|url| {
+            self.credentials.for_request(&url, &url).is_some()
+                || !self.headers.for_request(&url).is_empty()
         })
     }
 }

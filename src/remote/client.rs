@@ -11,6 +11,7 @@ use std::time::{Duration, SystemTime};
 use anyhow::{Context, Result, anyhow};
 use flate2::read::MultiGzDecoder;
 use rayon::prelude::*;
+use reqwest::Method;
 use reqwest::blocking::Response;
 use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, LOCATION, RETRY_AFTER};
 use url::Url;
@@ -101,13 +102,23 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// Whether a repository denies mif a file that it is known to have. Some answer 404 to a stranger.
+    /// One that is used through a mirror is not asked, since it may be out of reach.
+    pub fn is_refused(&self, url: &str, root: &str) -> bool {
+        self.access.mirrors.forward(url, root) == url && {
+            ui::trace(format!("HEAD {url}"));
+            let answer = self.follow(&Method::HEAD, url);
+            answer.is_ok_and(|answer| matches!(answer.status().as_u16(), 401 | 403 | 404))
+        }
+    }
+
     fn attempt(
         &self,
         expect: Expect,
         url: &str,
         destination: &Path,
     ) -> Result<Option<Hash>, Failure> {
-        let mut response = self.follow(url)?;
+        let mut response = self.follow(&Method::GET, url)?;
         let status = response.status();
         let answer = || anyhow!("the server answered {status}");
         match status.as_u16() {
@@ -147,7 +158,7 @@ impl<'a> Client<'a> {
     }
 
     /// Follows redirects by hand, so that a login goes only to the origin that it is meant for.
-    fn follow(&self, url: &str) -> Result<Response, Failure> {
+    fn follow(&self, method: &Method, url: &str) -> Result<Response, Failure> {
         let first = Url::parse(url).context("the address is not valid")?;
         let mut url = first.clone();
         for _ in 0..=MOST_REDIRECTS {
@@ -155,7 +166,10 @@ impl<'a> Client<'a> {
             let headers = self.access.headers.for_request(&url);
             let login = self.access.credentials.for_request(&first, &url);
             let login = login.filter(|_| !headers.contains_key(AUTHORIZATION));
-            let mut request = self.http()?.get(url.clone()).headers(headers);
+            let mut request = self
+                .http()?
+                .request(method.clone(), url.clone())
+                .headers(headers);
             if let Some(login) = login {
                 request = request.basic_auth(&login.user, Some(&login.password));
             }

@@ -8,11 +8,12 @@ use super::lay_out::lay_out;
 use crate::cache::walk;
 use crate::lock::{Header, Lock, read, write};
 use crate::project::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
+use crate::recipe::Bundling;
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 
-/// `drops_bundle` tells `codegen` to drop the bundle of the lock that it replaces.
-pub fn export(located: &super::Located, folder: &Path, drops_bundle: bool) -> Result<()> {
+/// `overrules` tells `codegen` to drop the choice of bundles in the lock that it replaces.
+pub fn export(located: &super::Located, folder: &Path, overrules: bool) -> Result<()> {
     let cache = folder.join("cache");
     lay_out(&located.lock, &cache, |file| Ok(located.file(file.path)))?;
     let header = Lock {
@@ -22,7 +23,7 @@ pub fn export(located: &super::Located, folder: &Path, drops_bundle: bool) -> Re
     let text = write::to_checked_text(&header)?;
     files::write_atomically(&folder.join(FETCHED_HEADER), text.as_bytes())?;
     let marker = folder.join(FETCHED_NO_BUNDLE);
-    if drops_bundle {
+    if overrules {
         files::replace(&marker, "")?;
     } else if marker.exists() {
         std::fs::remove_file(marker)?;
@@ -47,10 +48,10 @@ pub fn export(located: &super::Located, folder: &Path, drops_bundle: bool) -> Re
 
 /// What `fetch` left beside a cache.
 pub struct Fetched {
-    /// It has no bundle, because the cache may hold other files by now.
+    /// Its bundles need not fit, because the cache may hold other files by now.
     pub header: Header,
-    /// Whether a bundle is wanted, if `fetch` knew.
-    pub bundle: Option<bool>,
+    /// Whether its choice of bundles comes before that of the lock that `codegen` replaces.
+    pub overrules: bool,
 }
 
 pub fn fetched(roots: &[impl AsRef<Path>], lock: &Lock) -> Result<Option<Fetched>> {
@@ -66,8 +67,7 @@ pub fn fetched(roots: &[impl AsRef<Path>], lock: &Lock) -> Result<Option<Fetched
         tool.launcher
             .take_if(|launcher| !lock.files.contains_key(launcher));
     }
-    let wanted = header.bundle.take().is_some();
-    let known = wanted || path.with_file_name(FETCHED_NO_BUNDLE).exists();
-    let bundle = known.then_some(wanted);
-    Ok(Some(Fetched { header, bundle }))
+    let overrules = header.bundles.choice() == Some(Bundling::Single)
+        || path.with_file_name(FETCHED_NO_BUNDLE).exists();
+    Ok(Some(Fetched { header, overrules }))
 }

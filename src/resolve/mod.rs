@@ -1,6 +1,7 @@
 //! From a project to a lock: the steps that `fetch`, `run` and `check --full` share, and the replay.
 
 pub mod assemble;
+mod bundling;
 mod direct;
 pub mod export;
 mod launcher_file;
@@ -26,6 +27,7 @@ use crate::cache::path::CachePath;
 use crate::cache::{scan, seed};
 use crate::isolation::workspace::{Downloads, Network, Workspace};
 use crate::lock::{Header, Lock};
+use crate::recipe::Bundling;
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
@@ -45,11 +47,6 @@ pub struct Located {
 impl Located {
     pub fn file(&self, path: &CachePath) -> &Path {
         &self.files[path]
-    }
-
-    pub fn add_bundle(&mut self) -> Result<()> {
-        self.lock.header.bundle = Some(self.lock.bundle(|path| self.file(path))?);
-        Ok(())
     }
 }
 
@@ -162,9 +159,16 @@ impl<'a> Resolver<'a> {
             tool,
             ..request.header()
         };
-        if request.bundle {
-            located.add_bundle()?;
+        let bundling = request.bundling.unwrap_or_default();
+        let mut private = request.private.clone();
+        if bundling == Bundling::Split {
+            private.extend(bundling::closed_repositories(
+                &located.lock,
+                &private,
+                self.client,
+            ));
         }
+        located.add_bundles(bundling, &private, self.client.access)?;
         Ok(Resolved {
             located,
             workspace,

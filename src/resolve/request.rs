@@ -1,13 +1,14 @@
 //! What is to be locked: a project, and the command line laid over what its lock has recorded.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+use crate::cache::path::Address;
 use crate::lock::Header;
 use crate::project::Project;
-use crate::recipe::{Flags, Recipe};
+use crate::recipe::{Bundling, Flags, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::tool::Job;
 use crate::util::hash::Hash;
@@ -19,7 +20,10 @@ pub struct Request {
     pub project: Project,
     pub recipe: Recipe,
     pub repositories: Repositories,
-    pub bundle: bool,
+    /// `None` if neither a flag nor the lock says.
+    pub bundling: Option<Bundling>,
+    /// The repositories that the lock knows to need a login.
+    pub private: BTreeSet<Address>,
     /// The build tool's program, if a flag names it.
     pub launcher: Option<PathBuf>,
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
@@ -46,7 +50,8 @@ impl Request {
                 // One person's defaults start a lock, and do not make a shared one stale.
                 .or_else(|| (*recorded == nothing).then(Repositories::from_config))
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
-            bundle: flags.bundle.unwrap_or(recorded.bundle.is_some()),
+            bundling: flags.bundling.or(recorded.bundles.choice()),
+            private: recorded.bundles.private().cloned().collect(),
             launcher,
             inputs: BTreeMap::new(),
             lock: lock.to_owned(),

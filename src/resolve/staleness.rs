@@ -70,12 +70,16 @@ impl Request {
                 old.repositories != new.repositories,
             ),
             (
-                "its bundle is missing or does not fit its files",
-                self.bundle && lock.current_bundle().is_none(),
+                "the choice of bundles differs",
+                match old.bundles.choice() {
+                    Some(old) => old != self.bundling.unwrap_or_default(),
+                    // A lock is not stale for lacking bundles.
+                    None => self.bundling.is_some(),
+                },
             ),
             (
-                "its bundle is no longer wanted",
-                !self.bundle && old.bundle.is_some(),
+                "a bundle does not fit its files",
+                lock.fitting_bundles().iter().any(Option::is_none),
             ),
         ] {
             reasons.extend(differs.then(|| what.to_owned()));

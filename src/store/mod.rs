@@ -2,5 +2,6 @@
 
 mod download_cache;
 pub mod nix;
+mod objects;
 
 pub use download_cache::DownloadCache;

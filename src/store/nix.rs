@@ -1,16 +1,18 @@
-//! Adds files to the Nix store under the paths that a lock's `fetchurl` calls have.
+//! Adds a lock's files and bundles to the Nix store, under the paths that Nix would fetch them to.
 //!
-//! A fixed-output path depends only on a name and a hash, so any user may add one. Everything goes
-//! through `nix-store`, which honours `NIX_REMOTE` and the user's Nix settings.
+//! Any user may add a fixed-output path. Everything goes through `nix-store`, which honours `NIX_REMOTE`
+//! and the user's Nix settings.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver};
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use super::objects::{self, Object};
 use crate::lock::{Download, Lock};
 use crate::remote::in_parallel;
 use crate::util::files;
@@ -35,6 +37,17 @@ pub struct Added {
     pub present: usize,
 }
 
+/// An object that is being put together for `nix-store`.
+struct Staged<'a> {
+    store_path: &'a str,
+    is_bundle: bool,
+    place: PathBuf,
+    awaited: AtomicUsize,
+}
+
+/// A download, and each place that it takes in the object with that number.
+type Work<'a> = (Download<'a>, Vec<(usize, PathBuf)>);
+
 impl NixStore {
     pub fn find() -> Option<Self> {
         let directory = std::env::var("NIX_STORE_DIR").unwrap_or_else(|_| "/nix/store".to_owned());
@@ -50,89 +63,68 @@ impl NixStore {
         lock: &Lock,
         locate: impl Fn(&Download) -> Result<PathBuf> + Sync,
     ) -> Result<Added> {
-        let by_path: BTreeMap<String, Download> = lock
-            .downloads()
-            .map(|file| (self.flat_path(&file), file))
-            .collect();
-        let bundle = lock.current_bundle().map(|bundle| {
-            let name = bundle.store_name();
-            (
-                self.path(&format!("source:sha256:{}", bundle.hash.hex()), &name),
-                name,
-            )
-        });
-        let wanted: Vec<&String> = by_path
-            .keys()
-            .chain(bundle.iter().map(|(path, _)| path))
-            .collect();
-        let missing: HashSet<String> = self
-            .run(&["--check-validity", "--print-invalid"], &wanted)?
-            .into_iter()
-            .collect();
+        let mut objects = objects::of(lock, &self.directory);
+        let count = |objects: &mut dyn Iterator<Item = &Object>| {
+            let files = objects.flat_map(|object| &object.files);
+            HashSet::<Hash>::from_iter(files.map(|(_, file)| file.identity())).len()
+        };
+        let all = count(&mut objects.values());
+        let paths = Vec::from_iter(objects.keys());
+        let missing = self.run(&["--check-validity", "--print-invalid"], &paths)?;
+        let missing: HashSet<String> = missing.into_iter().collect();
+        objects.retain(|path, _| missing.contains(path));
 
         let staging = Scratch::new()?;
-        let absent: Vec<(&String, &Download)> = by_path
-            .iter()
-            .filter(|(path, _)| missing.contains(*path))
-            .collect();
-        self.add_files(&absent, &locate, staging.path())?;
-
-        if let Some((path, name)) = bundle.filter(|(path, _)| missing.contains(path)) {
-            let tree = staging.path().join(name);
-            let all: Vec<Download> = lock.downloads().collect();
-            in_parallel("Bundling", &all, |file| {
-                stage_plain(&locate(file)?, &file.path.in_cache(&tree))
-            })?;
-            let added = self.run(&["--add-fixed", "--recursive", "sha256"], &[tree])?;
-            ensure_paths(&added, [&path].into_iter())?;
-        }
+        let (staged, work) = plan(&objects, staging.path());
+        self.add_staged(&staged, &work, locate)?;
+        let new = count(&mut objects.values());
         Ok(Added {
-            new: absent.len(),
-            present: by_path.len() - absent.len(),
+            new,
+            present: all - new,
         })
     }
 
-    /// Adds what has arrived while the rest is still being collected. One `nix-store` takes the small
-    /// files and one the large, which mostly hashes. More would wait for each other at the database.
-    fn add_files(
+    /// Adds what has arrived while the rest is still being collected. One `nix-store` each takes the small
+    /// files, the large ones, which it mostly hashes, and the bundles. More would wait for each other at
+    /// the database.
+    fn add_staged(
         &self,
-        absent: &[(&String, &Download)],
+        staged: &[Staged],
+        work: &[Work],
         locate: impl Fn(&Download) -> Result<PathBuf> + Sync,
-        staging: &Path,
     ) -> Result<()> {
-        // `nix-store` names a path after its file, and two files may share a name.
-        let mut uses: HashMap<String, usize> = HashMap::new();
-        let mut place = |name: String| {
-            let number = uses
-                .entry(name.to_lowercase())
-                .and_modify(|uses| *uses += 1)
-                .or_default();
-            staging.join(format!("{number}/{name}"))
-        };
-        let work: Vec<_> = absent
-            .iter()
-            .map(|&(path, file)| (path, file, place(file.store_name())))
-            .collect();
-
-        let [(small, small_files), (large, large_files)] = [mpsc::channel(), mpsc::channel()];
-        std::thread::scope(|scope| {
-            let adders = [small_files, large_files]
-                .map(|arrived| scope.spawn(move || self.add_as_they_arrive(&arrived)));
-            let collected = in_parallel(
-                "Adding to the Nix store",
-                &work,
-                move |(path, file, staged)| {
-                    files::link_or_copy(&locate(file)?, staged)?;
-                    let queue = if staged.metadata()?.len() < LARGE {
+        let [
+            (small, small_files),
+            (large, large_files),
+            (bundles, folders),
+        ] = [(); 3].map(|()| mpsc::channel());
+        let collect = move |(file, places): &Work| {
+            let source = locate(file)?;
+            for (number, place) in places {
+                let object = &staged[*number];
+                let queue = if object.is_bundle {
+                    stage_plain(&source, place)?;
+                    &bundles
+                } else {
+                    files::link_or_copy(&source, place)?;
+                    if place.metadata()?.len() < LARGE {
                         &small
                     } else {
                         &large
-                    };
+                    }
+                };
+                if object.awaited.fetch_sub(1, Ordering::AcqRel) == 1 {
                     queue
-                        .send((*path, staged.clone()))
-                        .map_err(|_| anyhow!("nix-store has stopped"))
-                },
-            );
+                        .send(object)
+                        .map_err(|_| anyhow!("nix-store has stopped"))?;
+                }
+            }
+            Ok(())
+        };
+        std::thread::scope(|scope| {
+            let adders = [small_files, large_files, folders]
+                .map(|arrived| scope.spawn(move || self.add_as_they_arrive(&arrived)));
+            let collected = in_parallel("Adding to the Nix store", work, collect);
             let added = adders.map(|adder| {
                 adder
                     .join()
@@ -142,15 +134,17 @@ impl NixStore {
         })
     }
 
-    /// Each item is a store path, and the file that is to have it.
-    fn add_as_they_arrive(&self, arrived: &Receiver<(&String, PathBuf)>) -> Result<()> {
+    /// All objects of one queue are of one kind.
+    fn add_as_they_arrive(&self, arrived: &Receiver<&Staged>) -> Result<()> {
         while let Ok(first) = arrived.recv() {
-            let (paths, staged): (Vec<&String>, Vec<PathBuf>) =
-                [first].into_iter().chain(arrived.try_iter()).unzip();
-            ensure_paths(
-                &self.run(&["--add-fixed", "sha256"], &staged)?,
-                paths.into_iter(),
-            )?;
+            let options: &[&str] = if first.is_bundle {
+                &["--add-fixed", "--recursive", "sha256"]
+            } else {
+                &["--add-fixed", "sha256"]
+            };
+            let batch: Vec<&Staged> = [first].into_iter().chain(arrived.try_iter()).collect();
+            let places = Vec::from_iter(batch.iter().map(|object| &object.place));
+            ensure_paths(&self.run(options, &places)?, &batch)?;
         }
         Ok(())
     }
@@ -178,33 +172,43 @@ impl NixStore {
         }
         Ok(lines)
     }
+}
 
-    fn flat_path(&self, file: &Download) -> String {
-        let inner = Hash::of(format!("fixed:out:sha256:{}:", file.hash.hex()));
-        self.path(
-            &format!("output:out:sha256:{}", inner.hex()),
-            &file.store_name(),
-        )
-    }
-
-    /// Nix's store path: the fingerprint's hash, folded to 160 bits, in Nix's base 32.
-    fn path(&self, kind_and_hash: &str, name: &str) -> String {
-        const DIGITS: &[u8; 32] = b"0123456789abcdfghijklmnpqrsvwxyz";
-        let hash = Hash::of(format!("{kind_and_hash}:{}:{name}", self.directory));
-        let mut folded = [0_u8; 21];
-        for (index, byte) in hash.bytes().iter().enumerate() {
-            folded[index % 20] ^= byte;
+/// Gives each object a place below `staging`, and lists each content once with all the places that need it.
+fn plan<'a>(
+    objects: &'a BTreeMap<String, Object>,
+    staging: &Path,
+) -> (Vec<Staged<'a>>, Vec<Work<'a>>) {
+    // `nix-store` names a path after its file, and two files may share a name.
+    let mut uses: HashMap<String, usize> = HashMap::new();
+    let mut positions: HashMap<Hash, usize> = HashMap::new();
+    let (mut staged, mut work) = (Vec::new(), Vec::<Work>::new());
+    for (store_path, object) in objects {
+        let folder = uses
+            .entry(object.name.to_lowercase())
+            .and_modify(|uses| *uses += 1)
+            .or_default();
+        let place = staging.join(format!("{folder}/{}", object.name));
+        for (name, file) in &object.files {
+            let position = *positions.entry(file.hash).or_insert_with(|| {
+                work.push((*file, Vec::new()));
+                work.len() - 1
+            });
+            let place = if object.is_bundle {
+                place.join(name)
+            } else {
+                place.clone()
+            };
+            work[position].1.push((staged.len(), place));
         }
-        let digit = |index: usize| {
-            let bits = u16::from_le_bytes([folded[index * 5 / 8], folded[index * 5 / 8 + 1]]);
-            char::from(DIGITS[usize::from(bits >> (index * 5 % 8)) & 31])
-        };
-        format!(
-            "{}/{}-{name}",
-            self.directory,
-            (0..32).rev().map(digit).collect::<String>()
-        )
+        staged.push(Staged {
+            store_path,
+            is_bundle: object.is_bundle,
+            place,
+            awaited: object.files.len().into(),
+        });
     }
+    (staged, work)
 }
 
 /// The executable bit is part of a NAR, so such a file is copied without it.
@@ -216,14 +220,19 @@ fn stage_plain(from: &Path, to: &Path) -> Result<()> {
     }
 }
 
-fn ensure_paths<'a>(added: &[String], expected: impl Iterator<Item = &'a String>) -> Result<()> {
-    for (index, expected) in expected.enumerate() {
+fn ensure_paths(added: &[String], objects: &[&Staged]) -> Result<()> {
+    for (index, object) in objects.iter().enumerate() {
         let actual = added.get(index).map_or("nothing", String::as_str);
-        ensure!(
-            actual == expected,
-            format!("nix-store added {actual} where the lock needs {expected}")
-                .hint("if the store is not at /nix/store, set NIX_STORE_DIR")
-        );
+        let mut message = format!(
+            "nix-store added {actual} where the lock needs {}",
+            object.store_path
+        )
+        .hint("if the store is not at /nix/store, set NIX_STORE_DIR");
+        if object.is_bundle {
+            message = message
+                .hint("if the hash of a bundle was edited, lock again with `mif run --force`");
+        }
+        ensure!(actual == object.store_path, message);
     }
     Ok(())
 }

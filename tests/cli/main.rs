@@ -1,6 +1,7 @@
 //! Tests that need no network, Java or Nix. Those that do are in `tests/e2e`.
 
 mod architecture;
+mod bundles;
 mod codegen;
 mod hints;
 mod normalize;

@@ -4,9 +4,10 @@ use fastrand::Rng;
 use mif::cache::listing::{Listing, Metadata, Snapshot};
 use mif::cache::path::{CachePath, escape, unescape};
 use mif::cache::pom::Pom;
+use mif::lock::bundles::{Bundles, Part, Single, Split};
 use mif::lock::read::{Form, parse};
 use mif::lock::write::to_text;
-use mif::lock::{Bundle, Content, Entry, Lock, LockedTool, Repository};
+use mif::lock::{Content, Entry, Lock, LockedTool, Repository};
 use mif::recipe::{Platform, Target};
 use mif::util::hash::Hash;
 
@@ -107,10 +108,27 @@ fn random_lock(rng: &mut Rng) -> Lock {
     if let Some(tool) = &mut lock.header.tool {
         tool.launcher = launcher;
     }
-    lock.header.bundle = rng.bool().then(|| Bundle {
+    let part = |rng: &mut Rng| Part {
         hash: Hash::of(word(rng)),
-        files: lock.digest(),
-    });
+        seal: word(rng),
+        files: vec![word(rng).replace(' ', ""); rng.usize(1..3)],
+    };
+    lock.header.bundles = match rng.usize(..4) {
+        0 => Bundles::Unrecorded,
+        1 => Bundles::Off,
+        2 => Bundles::Single(Single {
+            hash: Hash::of(word(rng)),
+            files: word(rng),
+        }),
+        _ => Bundles::Split(Split {
+            private: lock
+                .downloads()
+                .take(rng.usize(..3))
+                .map(|file| file.repository.url.clone())
+                .collect(),
+            parts: (0..rng.usize(..3)).map(|_| part(rng)).collect(),
+        }),
+    };
     lock
 }
 

@@ -97,7 +97,7 @@ fn every_command_notices_foreign_code_and_run_restores_it() {
         let output = sandbox.mif(command, status);
         let all = output.stdout + &output.stderr;
         assert!(
-            all.contains("has Nix code that mif did not write, at line 15"),
+            all.contains("has Nix code that mif did not write, at line 16"),
             "{command}: {all}"
         );
     }
@@ -155,7 +155,10 @@ fn a_new_order_a_moved_file_and_another_bundle_show() {
     lock.header.recipe.tasks = vec!["a".into(), "b".into()];
     sandbox.write("old.nix", to_text(&lock));
     lock.header.recipe.tasks.reverse();
-    lock.header.bundle.as_mut().unwrap().hash = mif::util::hash::Hash::of("abc");
+    let mif::lock::bundles::Bundles::Single(bundle) = &mut lock.header.bundles else {
+        panic!("the fixture has a bundle")
+    };
+    bundle.hash = mif::util::hash::Hash::of("abc");
     let path = lock
         .downloads()
         .find(|file| file.path.name() == "a-1.0.jar")

@@ -27,18 +27,12 @@ def prefetch(mif, small_lock, empty_nix):
     return run
 
 
-def to_build(nix, body):
-    """The names of the derivations that Nix would still build."""
-    lines = nix.attempt(body, "--dry-run").stderr.splitlines()
-    return {line.split("-", 1)[1].removesuffix(".drv") for line in lines if line.endswith(".drv")}
-
-
 def test_nix_has_nothing_left_to_fetch(prefetch, small_lock, empty_nix):
     repository, lock = small_lock
     gather = f"ivy-gather {literal(lock)}"
-    assert "beta-2.0_2B1.jar" in to_build(empty_nix, gather)
+    assert any(name.startswith("mif-bundle-") for name in empty_nix.to_build(gather))
     assert "Added 4 files" in prefetch().stderr
-    assert to_build(empty_nix, gather) == {"build-ivy-cache-env", "configure-mill-env-hook"}
+    assert empty_nix.to_build(gather) == {"build-ivy-cache-env", "configure-mill-env-hook"}
     assert len(repository.downloads()) == 4
 
     assert "Added 0 files to the Nix store, which had 4" in prefetch("--no-cache").stderr
@@ -63,7 +57,7 @@ def test_an_untrusted_user_of_a_daemon_can_prefetch(small_lock, empty_nix):
         user = "nobody" if os.geteuid() == 0 else None
         subprocess.run([program, "prefetch", "--lock", lock], env=env, user=user, cwd=shared, check=True)
         assert "(trusted)" not in daemon.stderr.readline()
-    assert "alpha-1.0.jar" not in to_build(empty_nix, f"ivy-gather {literal(small_lock[1])}")
+    assert empty_nix.to_build(f"ivy-gather {literal(small_lock[1])}") == {"build-ivy-cache-env", "configure-mill-env-hook"}
 
 
 def test_a_store_that_fails_is_only_a_warning_for_run(locker, tmp_path):
@@ -121,7 +115,7 @@ def test_a_content_coding_is_not_undone(mif, serve, empty_nix, tmp_path):
     repository.faults["tool.tar.gz"] = [lambda handler: handler.answer(200, packed, Content_Encoding="gzip")]
     mif("codegen", "--cache", repository.as_cache(tmp_path / "cache"))
     mif("prefetch", env=empty_nix.variables)
-    assert next(empty_nix.root.glob("nix/store/*-tool.tar.gz")).read_bytes() == packed
+    assert next(empty_nix.root.glob("nix/store/*-mif-bundle-*/*-tool.tar.gz")).read_bytes() == packed
 
 
 @pytest.mark.parametrize("source", ["netrc", "variable", "file", "mirror"])

@@ -5,7 +5,6 @@ import re
 
 import pytest
 from support import ROOT, write
-from support.network import Authority
 from support.nix import WHILE_EVALUATING, literal
 from support.projects import old_json_lock, old_nix_lock
 from support.repository import jar, pom, sri
@@ -25,13 +24,8 @@ def escaped(name):
     return "".join(f"%{digit(u // 16)}{digit(u % 16)}" if u > 128 or chr(u) in " %$&+,:;=?@<>#" else chr(u) for u in units)
 
 
-def tree(nix, body, below="cache"):
-    root = nix.build(body) / below
-    return {str(path.relative_to(root)): nix.read(path) for path in root.rglob("*") if path.is_symlink()}
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_nix_and_mif_agree_on_awkward_names(seed, mif, serve, empty_nix, tmp_path):
+@pytest.mark.parametrize("seed, bundling", [(0, "--bundle"), (1, "--auto-bundle")])
+def test_nix_and_mif_agree_on_awkward_names(seed, bundling, mif, serve, empty_nix, tmp_path):
     generator, repository = random.Random(seed), serve()
 
     def name():
@@ -43,7 +37,7 @@ def test_nix_and_mif_agree_on_awkward_names(seed, mif, serve, empty_nix, tmp_pat
     words = [name() for _ in range(10)] + ["a\nb\tc\r"]
     project = write(tmp_path / "project", {words[0] + ".mill": "", "build.mill": ""})
     copy = f'cp -r {write(tmp_path / "cache", cached)}/. "$COURSIER_CACHE"'
-    mif("run", "-p", project, "--bundle", "--", "sh", "-c", copy, *words)
+    mif("run", "-p", project, bundling, "--", "sh", "-c", copy, *words)
     lock = project / "lock.nix"
 
     evaluated = empty_nix.evaluate(f"import {literal(lock)} {{ fetchurl = arguments: arguments; }}")
@@ -53,10 +47,10 @@ def test_nix_and_mif_agree_on_awkward_names(seed, mif, serve, empty_nix, tmp_pat
     assert {file["url"]: file["hash"] for file in evaluated.values()} == mif.files(lock)
 
     # The bundle, the per-file fetches and prefetch all arrive at the same files and store paths.
-    assert tree(empty_nix, f"ivy-gather {literal(lock)}") == cached
+    assert empty_nix.tree(f"ivy-gather {literal(lock)}") == cached
     mif("prefetch", "--lock", lock, env=empty_nix.variables)
     repository.files = {}
-    assert tree(empty_nix, f"ivy-gather {{ lockFile = {literal(lock)}; inherit fetchurl; }}") == cached
+    assert empty_nix.tree(f"ivy-gather {{ lockFile = {literal(lock)}; inherit fetchurl; }}") == cached
 
 
 @pytest.mark.parametrize("form", ["inline", "fetchMaven", 2, 3])
@@ -67,17 +61,17 @@ def test_each_older_form_builds_alone_and_merged(form, mif, serve, nix, small_lo
     files = old.payloads()
     lock = old_json_lock(old.url, files, form, tmp_path) if form in (2, 3) else old_nix_lock(nix, files, form, tmp_path)
     expected = {url.replace(old.url, old.cache_dir): content for url, content in files.items()}
-    assert tree(nix, f"ivy-gather {literal(lock)}") == expected
+    assert nix.tree(f"ivy-gather {literal(lock)}") == expected
     assert len(nix.evaluate(f"builtins.attrNames (ivy-gather {literal(lock)}).sources")) == (3 if form in (2, 3) else 1)
 
-    both = expected | tree(nix, f"ivy-gather {literal(new_lock)}")
-    assert tree(nix, f"ivy-gather {literal([lock, new_lock])}") == both
-    assert tree(nix, f"mkMavenRepository {{ lockFile = {literal([lock, new_lock])}; }}", ".") == {
+    both = expected | nix.tree(f"ivy-gather {literal(new_lock)}")
+    assert nix.tree(f"ivy-gather {literal([lock, new_lock])}") == both
+    assert nix.tree(f"mkMavenRepository {{ lockFile = {literal([lock, new_lock])}; }}", below=".") == {
         path.split("/maven/")[1]: content for path, content in both.items()
     }
     if form not in (2, 3):
         merge = f"{{ fetchurl }}: import {lock} {{ inherit fetchurl; }} // import {new_lock} {{ inherit fetchurl; }}"
-        assert tree(nix, f"ivy-gather (writeText \"merged.nix\" ''{merge}'')") == both
+        assert nix.tree(f"ivy-gather (writeText \"merged.nix\" ''{merge}'')") == both
 
 
 def test_locks_that_disagree_name_the_file(mif, nix, small_lock, tmp_path):
@@ -102,9 +96,9 @@ def test_the_listings_of_several_locks_are_united(mif, nix, empty_nix, serve, tm
         cache = write(tmp_path / version, {f"{repository.cache_dir}/{name}": repository.files[name] for name in names})
         locks.append(tmp_path / f"{version}.nix")
         mif("codegen", "--cache", cache, "-o", locks[-1])
-    alone = tree(nix, f"ivy-gather {literal(locks[1])}")[f"{repository.cache_dir}/{listing}"]
+    alone = nix.tree(f"ivy-gather {literal(locks[1])}")[f"{repository.cache_dir}/{listing}"]
     assert mif.files(locks[1])[f"{repository.url}/{listing}"] == sri(alone)
-    united = tree(nix, f"ivy-gather {literal(locks)}")[f"{repository.cache_dir}/{listing}"].decode()
+    united = nix.tree(f"ivy-gather {literal(locks)}")[f"{repository.cache_dir}/{listing}"].decode()
     assert re.findall("<(?:version|release)>([^<]*)", united) == ["1.10", "1.9", "1.10-RC1", "1.10"]
     # `nix flake check --no-build` evaluates like this, without writing to the store.
     empty_nix.run("nix-instantiate", "--eval", "--readonly-mode", "-E", empty_nix.expression(f"(ivy-gather {literal(locks)}).drvPath"))
@@ -120,12 +114,12 @@ def test_mirrors_overrides_and_a_custom_fetchurl(empty_nix, serve, small_lock, t
         return f"ivy-gather {{ lockFile = {literal(lock)}; mirrors = {literal({repository.url + '/': mirror.url})}; {rest} }}"
 
     custom = 'fetchurl = arguments: fetchurl (arguments // { curlOptsList = [ "--user" "bob:password" ]; });'
-    files = tree(empty_nix, gather(lock, custom + 'overrides."alpha-1.0.jar" = writeText "mine" "from source";'))
+    files = empty_nix.tree(gather(lock, custom + 'overrides."alpha-1.0.jar" = writeText "mine" "from source";'))
     assert files[f"{repository.cache_dir}/{ALPHA}"] == b"from source" and len(files) == 4
     assert "alpha-1.0.jar" not in mirror.downloads()
 
     mirror.login = None
-    assert tree(empty_nix, gather(old, ""))[f"{repository.cache_dir}/{ALPHA}"] == mirror.files[ALPHA]
+    assert empty_nix.tree(gather(old, ""))[f"{repository.cache_dir}/{ALPHA}"] == mirror.files[ALPHA]
     assert "`nosuch.jar` matches 0 locked files" in empty_nix.failure(gather(lock, 'overrides."nosuch.jar" = cacert;'))
 
 
@@ -141,76 +135,18 @@ def test_nix_can_fetch_while_it_evaluates(empty_nix, small_lock, tmp_path):
 
     # The store has each file under the path that any other way of fetching gives it.
     jar_bytes, repository.files = repository.files[ALPHA], {}
-    assert tree(empty_nix, gather) == tree(empty_nix, f"ivy-gather {literal(lock)}")
-    assert tree(empty_nix, gather)[f"{repository.cache_dir}/{ALPHA}"] == jar_bytes
+    assert empty_nix.tree(gather) == empty_nix.tree(f"ivy-gather {literal(lock)}")
+    assert empty_nix.tree(gather)[f"{repository.cache_dir}/{ALPHA}"] == jar_bytes
 
 
-def test_a_bundle_logs_in_through_curl_flags(mif, empty_nix, small_lock, tmp_path):
-    repository, lock = small_lock
-    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
-    repository.login = "bob:password"
-    gather = f"ivy-gather {literal(lock)}"
-    assert "401" in empty_nix.failure(gather)
-    netrc = write(tmp_path, {"netrc": "machine 127.0.0.1 login bob password password\n"}) / "netrc"
-    flags = ["--option", "extra-sandbox-paths", f"/netrc={netrc}"]
-    result = empty_nix.build(gather, *flags, env={"NIX_CURL_FLAGS": "--netrc-file /netrc"})
-    assert empty_nix.read(result / "cache" / repository.cache_dir / ALPHA) == repository.files[ALPHA]
-
-
-def test_a_bundle_trusts_the_authorities_that_nix_mounts(mif, empty_nix, small_lock, serve, tmp_path):
-    repository, lock = small_lock
-    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
-    authority = Authority(tmp_path / "authority")
-    mirror = serve(tls=authority.tls)
-    mirror.files = repository.files
-    gather = f"ivy-gather {{ lockFile = {literal(lock)}; mirrors = {literal({repository.url: mirror.url})}; }}"
-    assert "SSL certificate problem" in empty_nix.failure(gather)
-    # A Nix that has the setting `ssl-cert-file` makes this mount by itself.
-    mounts = "ssl-cert-file" in empty_nix.run("nix", "--extra-experimental-features", "nix-command", "show-config").stdout
-    flags = [] if mounts else ["--option", "extra-sandbox-paths", f"/etc/ssl/certs/ca-certificates.crt={authority.bundle}"]
-    empty_nix.build(gather, *flags, env={"NIX_SSL_CERT_FILE": str(authority.bundle)})
-    assert len(mirror.downloads()) == 4
-
-
-def test_a_bundle_is_one_fetch_and_never_stale(mif, empty_nix, small_lock, tmp_path):
-    repository, lock = small_lock
-    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
-    gather, bundled = f"ivy-gather {literal(lock)}", lock.read_text()
-    log = empty_nix.attempt(gather).stderr
-    assert "mif-bundle-" in log and "alpha-1.0.jar.drv" not in log
-
-    # What a merge leaves: new files under the old bundle.
-    repository.publish("gamma", "3.0")
-    mif("codegen", "--cache", repository.as_cache(tmp_path / "small-cache"), "-o", lock)
-    current = lock.read_text()
-    block, hash_line = (re.compile(pattern, re.DOTALL) for pattern in (r"bundle = \{.*?\};", r'hash = "sha256-.*?";'))
-    lock.write_text(block.sub(block.search(bundled)[0], current))
-    assert len(tree(empty_nix, gather)) == 6
-
-    lock.write_text(hash_line.sub(hash_line.search(bundled)[0], current))
-    assert "hash mismatch" in empty_nix.failure(gather)
-
-    lock.write_text(current)
-    mif("prefetch", "--lock", lock, env=empty_nix.variables)
-    repository.files = {}
-    assert len(tree(empty_nix, gather)) == 6
-
-
-def test_a_bundle_names_the_file_that_is_wrong(mif, empty_nix, small_lock, tmp_path):
-    repository, lock = small_lock
-    mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
-    repository.files[ALPHA] = b"other"
-    assert f"{ALPHA}: FAILED" in empty_nix.failure(f"ivy-gather {literal(lock)}")
-
-
-@pytest.mark.parametrize("flags", [["--bundle"], pytest.param([], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("flags", [[], pytest.param(["--bundle"], marks=pytest.mark.slow), pytest.param(["--no-bundle"], marks=pytest.mark.slow)])
 def test_twenty_thousand_files_meet_no_limit(flags, mif, empty_nix, serve, tmp_path):
     repository = serve()
     for number in range(10_000):
         stem = f"org/example/library-{number}/1.0/library-{number}-1.0"
         repository.files |= {f"{stem}.pom": pom(f"library-{number}", "1.0"), f"{stem}.jar": str(number).encode()}
     mif("codegen", "--cache", repository.as_cache(tmp_path / "cache"), *flags)
-    if not flags:
+    if flags == ["--no-bundle"]:
         mif("prefetch", env=empty_nix.variables)
     count = empty_nix.script('find -L "$COURSIER_CACHE" -type f | wc -l', f"(ivy-gather {literal(mif.home / 'lock.nix')})")
     assert count == "20000\n"

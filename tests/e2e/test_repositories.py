@@ -159,6 +159,8 @@ object app extends JavaModule {{
     message = locker("run", "-p", project, env=env).stderr
     text = (project / "lock.nix").read_text()
     assert PASSWORD not in text + message and "ann%40" not in text and "ann@" not in text and "bob" not in text
+    private = text.split("private = [")[1].split("]")[0].split()
+    assert private == sorted(f'"{repository.url}"' for repository in (inline, by_realm, in_build))
     assert printed(nix.build(project_build(project, "mill -i app.run lib-a lib-b lib-c"))) == ["lib-a 1.0", "lib-b 1.0", "lib-c 1.0"]
 
 

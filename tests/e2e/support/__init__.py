@@ -10,6 +10,8 @@ MIF = Path(os.environ.get("MIF_UNDER_TEST", TARGET / "debug/mif"))
 MILL = "1.1.0"
 OLD_MILL = "0.12.17"
 OLDEST_MILL = "0.11.13"
+# The commit whose locks and whose overlay must keep working with this mif.
+RELEASED = "f9c7e77"
 
 # Every JVM here is short-lived. One that downloads nothing has no use for the optimising compiler.
 QUICK_JVM = "-XX:+UseParallelGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
@@ -31,6 +33,13 @@ def snapshot(root):
         return os.readlink(path) if path.is_symlink() else path.is_file() and path.read_bytes()
 
     return {str(path.relative_to(root)): state(path) for path in Path(root).rglob("*")}
+
+
+def released_source(folder):
+    """The files of the released commit, from the repository's history."""
+    folder.mkdir(parents=True, exist_ok=True)
+    subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT), cwd=folder, check=True)
+    return folder
 
 
 def git(folder, *arguments):

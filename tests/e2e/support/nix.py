@@ -48,10 +48,11 @@ class Nix:
 
     def expression(self, body):
         """`body` in the scope of the package set with both overlays, where nothing may need mif compiled."""
+        mirrors = {origin: {"url": to, "public": True} for origin, to in central.mirrors().items()}
         return f"""
             let
               forTests = final: prev: {{
-                ivy-gather = prev.ivy-gather.override {{ defaultMirrors = {literal(central.mirrors())}; }};
+                ivy-gather = prev.ivy-gather.override {{ defaultMirrors = {literal(mirrors)}; }};
                 mill-ivy-fetcher = throw "this needs a Rust compiler";
               }};
               overlays = [ (import {literal(ROOT / "nix/overlay.nix")}) (import {literal(ROOT / "nix/mill-overlay.nix")}) forTests ];
@@ -79,6 +80,16 @@ class Nix:
         """What Nix shows of a failed build's log by default, without the indentation."""
         shown = re.findall(r"^ +> ?(.*)", self.failure(body, "--no-build-output", "--option", "log-lines", "10"), re.MULTILINE)
         return "".join(f"{line.strip()}\n" for line in shown)
+
+    def to_build(self, body):
+        """The names of the derivations that Nix would still build."""
+        lines = self.attempt(body, "--dry-run").stderr.splitlines()
+        return {line.split("-", 1)[1].removesuffix(".drv") for line in lines if line.endswith(".drv")}
+
+    def tree(self, body, *flags, below="cache", **options):
+        """The bytes of each file that a result links to."""
+        root = self.build(body, *flags, **options) / below
+        return {str(path.relative_to(root)): self.read(path) for path in root.rglob("*") if path.is_symlink()}
 
     def evaluate(self, body):
         flags = ["--eval", "--strict", "--json", "--read-write-mode"]

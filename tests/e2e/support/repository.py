@@ -5,6 +5,7 @@ import hashlib
 import http.server
 import io
 import threading
+import time
 import urllib.parse
 import zipfile
 
@@ -80,12 +81,18 @@ class Handler(http.server.BaseHTTPRequestHandler):
         login = self.headers["Authorization"]
         repository.requests.append((path, login))
         repository.headers.append(self.headers)
+        with repository.counting:
+            repository.waiting += 1
+            repository.most_at_once = max(repository.most_at_once, repository.waiting)
+        time.sleep(repository.delay)
+        with repository.counting:
+            repository.waiting -= 1
         if repository.faults.get(path):
             repository.faults[path].pop(0)(self)
         elif repository.login and login != "Basic " + base64.b64encode(repository.login.encode()).decode():
             self.answer(401, WWW_Authenticate='Basic realm="corp"')
         elif path in repository.files:
-            repository.served.append(path)
+            repository.served += [path] * (self.command == "GET")
             self.answer(200, repository.files[path])
         else:
             self.answer(repository.absent)
@@ -101,6 +108,8 @@ class Repository(Server):
         self.absent = 404
         # For a path, the answers to give before the real one.
         self.faults = {}
+        # The seconds before each answer, and the most requests that have waited through them together.
+        self.delay, self.waiting, self.most_at_once, self.counting = 0, 0, 0, threading.Lock()
         super().__init__(Handler, tls)
         self.url = self.origin + base
         self.cache_dir = self.url.replace("://", "/").replace(":", "%3A")

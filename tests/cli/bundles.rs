@@ -1,0 +1,144 @@
+//! What a lock says of its bundles, and how that merges.
+
+use std::process::Command;
+
+use fastrand::Rng;
+
+use crate::{FORMAT_1, Sandbox, pom};
+
+/// The lock of a project with a library for each build file, at the version that the file holds.
+fn lock_of(sandbox: &Sandbox, versions: &[u32]) -> String {
+    let mut script = String::new();
+    for (number, version) in versions.iter().enumerate() {
+        sandbox.write(&format!("m{number:02}/package.mill"), version.to_string());
+        let (name, text) = (
+            format!("lib{number:02}"),
+            pom("org", &format!("lib{number:02}")),
+        );
+        let folder = format!("cache/https/repo.example/org/{name}/{version}");
+        sandbox.write(&format!("home/{folder}/{name}-{version}.pom"), text);
+        script += &format!("{folder}/{name}-{version}.pom\n");
+    }
+    sandbox.write("home/wanted", script);
+    let copy = format!(
+        "cd {}; while read f; do to=$COURSIER_CACHE/${{f#cache/}}; mkdir -p ${{to%/*}}; cat $f > $to; done < wanted",
+        sandbox.path("home").display()
+    );
+    sandbox.write("get.sh", copy);
+    sandbox.mif("run -- sh get.sh", 0);
+    sandbox.read("lock.nix")
+}
+
+fn bundle_lines(lock: &str) -> Vec<&str> {
+    lock.lines()
+        .filter(|line| line.contains("seal = "))
+        .collect()
+}
+
+#[test]
+fn branches_that_touch_other_bundles_merge_into_the_lock_of_both() {
+    let sandbox = Sandbox::new();
+    sandbox.project(".");
+    let base = lock_of(&sandbox, &[1; 12]);
+    let with = |changed: &[usize]| {
+        let versions: Vec<u32> = (0..12)
+            .map(|it| 1 + u32::from(changed.contains(&it)))
+            .collect();
+        lock_of(&sandbox, &versions)
+    };
+    let touched = |lock: &str| {
+        let new = bundle_lines(lock);
+        let gone = Vec::from_iter(
+            bundle_lines(&base)
+                .into_iter()
+                .filter(|line| !new.contains(line)),
+        );
+        assert_eq!(gone.len(), 1);
+        gone[0].to_owned()
+    };
+    let (mut rng, mut merges) = (Rng::with_seed(16), 0);
+    for _ in 0..5 {
+        // Neighbours are the hard case, among the build files and among the libraries.
+        let first = rng.usize(..11);
+        let (ours, theirs) = (with(&[first]), with(&[first + 1]));
+        if touched(&ours) == touched(&theirs) {
+            continue;
+        }
+        for (name, text) in [("ours", &ours), ("base", &base), ("theirs", &theirs)] {
+            sandbox.write(&format!("home/{name}"), text);
+        }
+        let merged = Command::new("git")
+            .args(["merge-file", "-p", "ours", "base", "theirs"])
+            .current_dir(sandbox.path("home"))
+            .output()
+            .unwrap();
+        assert_eq!(
+            String::from_utf8(merged.stdout).unwrap(),
+            with(&[first, first + 1])
+        );
+        merges += 1;
+    }
+    assert!(merges >= 3);
+}
+
+#[test]
+fn the_file_lines_are_the_same_with_any_bundles() {
+    let sandbox = Sandbox::new();
+    sandbox.project(".");
+    let files = |lock: &str| lock.split_once("// repository {").unwrap().1.to_owned();
+    let default = lock_of(&sandbox, &[1; 3]);
+    for (flag, mark) in [
+        ("--no-bundle", "bundles = false;"),
+        ("--bundle", "bundle = {"),
+        ("--auto-bundle", "seal = "),
+    ] {
+        sandbox.mif(&format!("run {flag}"), 0);
+        // The choice is recorded.
+        sandbox.mif("run --force", 0);
+        let lock = sandbox.read("lock.nix");
+        assert!(
+            lock.contains(mark) && (lock == default) == (flag == "--auto-bundle"),
+            "{lock}"
+        );
+        assert_eq!(files(&lock), files(&default));
+    }
+}
+
+#[test]
+fn a_lock_is_stale_for_a_bundle_that_does_not_fit_and_not_for_having_none() {
+    let sandbox = Sandbox::new();
+    sandbox.project(".");
+    let lock = lock_of(&sandbox, &[1; 3]);
+    sandbox.write("lock.nix", lock.replacen("seal = \"", "seal = \"0", 1));
+    assert_eq!(
+        sandbox.mif("check", 1).stdout,
+        "a bundle does not fit its files\n"
+    );
+    sandbox.mif("run", 0);
+    assert_eq!(sandbox.read("lock.nix"), lock);
+
+    // The released code, around this lock's data.
+    let code = FORMAT_1.split_once("\nin\n").unwrap().0;
+    let released = format!("{code}\nin\n{}", lock.split_once("\nin\n").unwrap().1);
+    sandbox.write("lock.nix", &released);
+    for command in ["check", "check --full", "run"] {
+        sandbox.mif(command, 0);
+    }
+    assert_eq!(sandbox.read("lock.nix"), released);
+    sandbox.mif("run --force", 0);
+    assert_eq!(sandbox.read("lock.nix"), lock);
+}
+
+#[test]
+fn code_among_the_bundles_is_not_taken_for_data() {
+    let sandbox = Sandbox::new();
+    sandbox.project(".");
+    let lock = lock_of(&sandbox, &[1]);
+    sandbox.write("lock.nix", lock.replace("bundles = {", "bundles = rec {"));
+    assert!(sandbox.mif("check", 1).stdout.contains("did not write"));
+    sandbox.write(
+        "lock.nix",
+        lock.replace("parts = [", "parts = import ./other.nix ++ ["),
+    );
+    sandbox.refuses("check", "expected a list");
+}
