@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
@@ -10,7 +11,7 @@ use crate::lock::existing::Existing;
 use crate::lock::legacy::{Directory, DirectoryLock};
 use crate::lock::read::Form;
 use crate::lock::{Header, Lock};
-use crate::recipe::Recipe;
+use crate::recipe::{Bundling, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
 use crate::resolve::{assemble, inferred_tool};
@@ -34,7 +35,7 @@ pub fn run(args: &ImportArgs) -> Result<()> {
     let with_header = |lock: Lock| Lock {
         header: Header {
             tool: inferred_tool(&lock),
-            ..Header::default()
+            ..lock.header
         },
         ..lock
     };
@@ -65,12 +66,13 @@ fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
             .with_context(|| format!("cannot import {}", directory.name))
     })?;
     // The files lie at their original addresses already, so no mirror has to be undone.
-    let located = assemble::assemble(
+    let mut located = assemble::assemble(
         scan::scan(&[cache.path().to_owned()])?,
         &Access::default(),
         &Repositories::default(),
         &Lock::default(),
     )?;
+    located.add_bundles(Bundling::default(), &BTreeSet::new(), &access)?;
     for file in located.lock.downloads() {
         kept.put(located.file(file.path), file.hash)?;
     }

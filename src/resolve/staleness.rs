@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::request::Request;
 use crate::lock::Lock;
+use crate::recipe::Recipe;
 use crate::store::DownloadCache;
 use crate::tool::{Tool, launcher};
 use crate::util::ui;
@@ -35,36 +36,29 @@ impl Request {
             });
         }
         reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
+        // No `..` here, so that a new field cannot leave a lock current unnoticed.
+        let Recipe {
+            build_tool,
+            keep_going,
+            targets,
+            tasks,
+            commands,
+            watch,
+            include,
+            platforms,
+        } = new.recipe;
         for (what, differs) in [
             (
                 "the chosen tool differs",
-                old.recipe.build_tool != new.recipe.build_tool,
+                old.recipe.build_tool != build_tool,
             ),
-            (
-                "--keep-going differs",
-                old.recipe.keep_going != new.recipe.keep_going,
-            ),
-            (
-                "the targets differ",
-                old.recipe.targets != new.recipe.targets,
-            ),
-            ("the tasks differ", old.recipe.tasks != new.recipe.tasks),
-            (
-                "the commands differ",
-                old.recipe.commands != new.recipe.commands,
-            ),
-            (
-                "the watched files differ",
-                old.recipe.watch != new.recipe.watch,
-            ),
-            (
-                "the included files differ",
-                old.recipe.include != new.recipe.include,
-            ),
-            (
-                "the platforms differ",
-                old.recipe.platforms != new.recipe.platforms,
-            ),
+            ("--keep-going differs", old.recipe.keep_going != keep_going),
+            ("the targets differ", old.recipe.targets != targets),
+            ("the tasks differ", old.recipe.tasks != tasks),
+            ("the commands differ", old.recipe.commands != commands),
+            ("the watched files differ", old.recipe.watch != watch),
+            ("the included files differ", old.recipe.include != include),
+            ("the platforms differ", old.recipe.platforms != platforms),
             (
                 "COURSIER_REPOSITORIES differs",
                 old.repositories != new.repositories,

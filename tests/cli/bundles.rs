@@ -3,6 +3,8 @@
 use std::process::Command;
 
 use fastrand::Rng;
+use mif::lock::read::{Form, parse};
+use mif::lock::write::to_text;
 
 use crate::{FORMAT_1, Sandbox, pom};
 
@@ -141,4 +143,18 @@ fn code_among_the_bundles_is_not_taken_for_data() {
         lock.replace("parts = [", "parts = import ./other.nix ++ ["),
     );
     sandbox.refuses("check", "expected a list");
+}
+
+#[test]
+fn a_released_lock_with_bundles_is_read_whole() {
+    let text = include_str!("fixtures/format-1-bundles.nix");
+    let Form::Current(lock) = parse(text).unwrap() else {
+        panic!("it was read as an older form")
+    };
+    let sizes = lock
+        .fitting_bundles()
+        .into_iter()
+        .map(|bundle| bundle.unwrap().files.len());
+    assert_eq!(Vec::from_iter(sizes), [2, 2]);
+    assert_eq!(to_text(&lock), text);
 }

@@ -29,7 +29,10 @@ def test_a_nix_lock_is_imported_by_its_bytes(form, mif, nix, serve, tmp_path):
 def test_a_json_lock_is_imported_offline(version, mif, small_lock, tmp_path):
     repository, expected = small_lock
     mif("import", old_json_lock(repository.url, repository.payloads(), version, tmp_path))
-    assert (mif.home / "lock.nix").read_bytes() == expected.read_bytes() and repository.requests == []
+    # Bundles would need the bytes, so only the code before the header differs.
+    imported, scanned = (lock.read_text().split("\nin\n") for lock in (mif.home / "lock.nix", expected))
+    assert imported[1] == scanned[1] and "bundles" not in imported[0] and repository.requests == []
+    mif("diff", "lock.nix", expected)
 
 
 def validated(text):
