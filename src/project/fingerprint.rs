@@ -112,7 +112,8 @@ impl Project {
         let is_unchanged = |name: &String| {
             index::is_plain(name.as_ref())
                 && self.has(name)
-                && text::read(&self.root.join(name)).is_ok_and(|text| Hash::of(text) == old[name])
+                && text::read_bytes(&self.root.join(name), text::SMALL_FILE)
+                    .is_ok_and(|bytes| Hash::of(text::decode_for_fingerprint(&bytes)) == old[name])
         };
         let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
         let change = |name: &String| {
@@ -206,7 +207,7 @@ fn fingerprint(path: &Path, part: Part, rules: &[Box<dyn Rules>]) -> Result<Opti
         return Hash::of_file(path).map(Some);
     }
     let bytes = text::read_bytes(path, text::SMALL_FILE)?;
-    let text = text::decode(&bytes);
+    let text = text::decode_for_fingerprint(&bytes);
     let lines: Vec<&str> = match part {
         // Decoding is not one to one for what is not text.
         _ if text.contains('\0') && part != Part::Header => return Ok(Some(Hash::of(bytes))),

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
 use super::login::Login;
-use super::login_file::{is_host, read_text};
+use super::login_file::is_host;
 use super::mirrors::Mirror;
 use super::settings;
 use crate::util::message::Hint;
@@ -66,7 +66,7 @@ impl ConfigJson {
     }
 
     fn read(path: &Path) -> Result<Self> {
-        let text = read_text(path)?;
+        let text = text::read(path)?;
         if text.trim().is_empty() {
             return Ok(Self::default());
         }

@@ -17,7 +17,7 @@ pub struct LoginFile {
 
 impl LoginFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let text = read_text(path)?;
+        let text = text::read(path)?;
         let values = text::properties(&text).explain(|| {
             format!("cannot parse {}", path.display())
                 .hint("a backslash starts an escape there, so write `\\\\` for one")
@@ -72,20 +72,6 @@ impl LoginFile {
         }
         Some(login)
     }
-}
-
-/// As [`text::read`], but a byte of another encoding in a UTF-8 file changes no password around it.
-pub fn read_text(path: &Path) -> Result<String> {
-    let bytes = text::read_bytes(path, text::SMALL_FILE)?;
-    let is_utf16 = bytes.contains(&0);
-    if is_utf16 {
-        return Ok(text::decode(&bytes));
-    }
-    let chunks = bytes.utf8_chunks();
-    let mended: String = chunks
-        .map(|chunk| chunk.valid().to_owned() + &text::decode(chunk.invalid()))
-        .collect();
-    Ok(text::decode(mended.as_bytes()))
 }
 
 pub fn is_host(text: &str) -> bool {

@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, bail};
 
 use super::login::Login;
-use super::login_file::{is_host, read_text};
+use super::login_file::is_host;
 use crate::util::message::Hint;
-use crate::util::{files, ui};
+use crate::util::{files, text, ui};
 
 /// A file that cannot be used gives a warning, because no download may need it.
 pub fn load() -> Vec<Login> {
@@ -13,7 +13,7 @@ pub fn load() -> Vec<Login> {
     let Some(path) = files::path_from_env("NETRC").or(usual.filter(|path| path.exists())) else {
         return Vec::new();
     };
-    let text = read_text(&path).unwrap_or_else(|error| {
+    let text = text::read(&path).unwrap_or_else(|error| {
         ui::warn("the netrc file is ignored".because(&error));
         String::new()
     });

@@ -39,16 +39,39 @@ pub fn decode(bytes: &[u8]) -> String {
 /// As [`decode`], for a file that names its encoding. The name counts only when the bytes do not
 /// speak for themselves, because files often declare one encoding and use UTF-8.
 pub fn decode_declared(bytes: &[u8], declared: Option<&[u8]>) -> String {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((encoding, _)), _) => encoding,
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => declared
-            .and_then(Encoding::for_label)
-            .filter(|encoding| encoding.is_ascii_compatible() && *encoding != UTF_8)
-            .unwrap_or(WINDOWS_1252),
-    };
+    let declared = declared
+        .and_then(Encoding::for_label)
+        .filter(|encoding| encoding.is_ascii_compatible());
+    match evident_encoding(bytes).or(declared) {
+        Some(encoding) if encoding != UTF_8 => decode_as(encoding, bytes),
+        _ if std::str::from_utf8(bytes).is_ok() => decode_as(UTF_8, bytes),
+        // A byte that was pasted in from another encoding must not change the UTF-8 around it.
+        _ => {
+            let mut mended = String::new();
+            for chunk in bytes.utf8_chunks() {
+                mended += chunk.valid();
+                mended += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+            }
+            decode_as(UTF_8, mended.as_bytes())
+        }
+    }
+}
+
+/// As [`decode`], with one encoding for the whole file. Locks hold hashes of this text, so it cannot change.
+pub fn decode_for_fingerprint(bytes: &[u8]) -> String {
+    decode_as(evident_encoding(bytes).unwrap_or(WINDOWS_1252), bytes)
+}
+
+fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, _)), _) => Some(encoding),
+        (None, [1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => std::str::from_utf8(bytes).is_ok().then_some(UTF_8),
+    }
+}
+
+fn decode_as(encoding: &'static Encoding, bytes: &[u8]) -> String {
     let (text, _) = encoding.decode_with_bom_removal(bytes);
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
@@ -108,6 +131,16 @@ mod tests {
         ] {
             assert_eq!(decode(bytes), "é\nb", "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_stray_byte_changes_only_itself() {
+        let bytes = b"\xc3\xa7 \xe9";
+        assert_eq!(decode(bytes), "ç é");
+        assert_eq!(decode_declared(bytes, Some(b"UTF-8")), "ç é");
+        assert_eq!(decode(&[b"\xef\xbb\xbf", &bytes[..]].concat()), "ç é");
+        assert_eq!(decode_declared(bytes, Some(b"ISO-8859-1")), "Ã§ é");
+        assert_eq!(decode_for_fingerprint(bytes), "Ã§ é");
     }
 
     #[test]
