@@ -1,15 +1,16 @@
-"""Logins, tokens and proxies as companies have them. Only the slow test starts a JVM."""
+"""Logins, tokens and proxies as companies have them. Only the slow tests start a JVM."""
 
 import base64
 import gzip
 import json
 import subprocess
+from urllib.parse import urlsplit
 
 import pytest
-from support import MILL, write
+from support import MILL, central, write
 from support.network import SocksProxy
 from support.nix import literal, project_build
-from support.projects import DOWNLOAD, MAIN
+from support.projects import DOWNLOAD, MAIN, yaml_project
 from support.repository import pom
 
 POM = "org/example/alpha/1.0/alpha-1.0.pom"
@@ -256,3 +257,15 @@ object app extends JavaModule {{
     locker("verify", "-p", project)
     result = nix.build(project_build(project, "REPO_TOKEN='~env.REPO_TOKEN~' mill -i app.run lib-a lib-b lib-c"))
     assert "lib-a 1.0\nlib-b 1.0\nlib-c 1.0\n" in (result / "log").read_text()
+
+
+@pytest.mark.slow
+def test_mill_downloads_through_a_socks_proxy(warm_mif, serve, tmp_path):
+    repository = serve()
+    repository.publish("alpha", "1.0")
+    project = yaml_project(tmp_path / "project", ["org.example:alpha:1.0"])
+    with SocksProxy(repository) as proxy:
+        direct = urlsplit(central.address()).hostname
+        env = {"all_proxy": f"socks5h://127.0.0.1:{proxy.server_port}", "no_proxy": direct}
+        warm_mif("run", "-p", project, env=env | {"COURSIER_REPOSITORIES": f"central|{proxy.url}"})
+    assert f"{proxy.url}/{POM}" in warm_mif.files(project / "lock.nix")
