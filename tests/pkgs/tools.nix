@@ -37,6 +37,9 @@ lib.genAttrs [
   jdk25 = jdk "other-openjdk";
   mill = final.callPackage ./mill.nix { };
 
+  # Apart from the rest, because only a test that asks for them has them in its store.
+  toolchains = import ./toolchains.nix { inherit lib host; } final;
+
   installShellFiles = final.makeSetupHook { name = "install-shell-files"; } ./install-shell-files.sh;
 
   rustPlatform.importCargoLock.override = _: { lockFile }: lockFile;

@@ -166,7 +166,10 @@ def packages() -> dict[str, Package]:
 
 @functools.cache
 def prepared(name: str) -> Path:
-    package = packages()[name]
+    return prepare(name, packages()[name])
+
+
+def prepare(name: str, package: Package) -> Path:
     stamps = [(str(path), path.stat().st_mtime_ns) for path in [*package.sources, library(GLIBC[0])]]
     key = hashlib.sha256(repr(stamps).encode() + Path(__file__).read_bytes()).hexdigest()[:16]
     folder = CACHE / name
@@ -194,11 +197,15 @@ def shell() -> Path:
 
 
 def install(root: Path) -> None:
+    add(root, {name: prepared(name) for name in packages()})
+
+
+def add(root: Path, folders: dict[str, Path]) -> None:
     """Makes each package a valid path of the store at `root`. A build sees only those that it depends on."""
     (root / "nix/store").mkdir(parents=True, exist_ok=True)
     records = []
-    for name in packages():
-        link_tree(prepared(name), root / store_path(name).lstrip("/"))
+    for name, folder in folders.items():
+        link_tree(folder, root / store_path(name).lstrip("/"))
         references = [] if name in ("glibc", "cacert") else [store_path("glibc")]
         # Nix reads the hash and the size only to verify or export a path.
         records += [store_path(name), hashlib.sha256(name.encode()).hexdigest(), "1", "", str(len(references)), *references]
