@@ -30,10 +30,13 @@ pub fn failed_tasks(lines: &[String], is_task: impl Fn(&str) -> bool) -> Vec<Fai
     let mut tasks: Vec<FailedTask> = Vec::new();
     for line in start.map_or(&[][..], |start| &lines[start + 1..]) {
         let labelled = line.split_once("[error] ").filter(|(before, _)| {
-            before
-                .trim_end()
-                .chars()
-                .all(|c| c.is_ascii_digit() || "[]".contains(c))
+            // A task of the build file itself is labelled `build.mill-62]`.
+            let label = before.trim_end();
+            let number = label.rsplit('-').next().unwrap_or_default();
+            !label.contains(' ')
+                && number
+                    .chars()
+                    .all(|c| c.is_ascii_digit() || "[]".contains(c))
         });
         let text = labelled.map_or(line.as_str(), |(_, text)| text);
         let (word, rest) = text.split_once(' ').unwrap_or((text, ""));
@@ -74,6 +77,7 @@ mod tests {
     fn each_series_names_its_failed_tasks() {
         for report in [
             "4] a.c [error] a.c task failed\n6/6, 2 FAILED] mill a.b + a.c 7s\n5] [error] a.b\nno\n luck\n4] [error] a.c\nboom",
+            "6/6, 2 FAILED] mill a\nbuild.mill-5] [error] a.b\nno\n luck\nbuild.mill-4] [error] a.c\nboom",
             "[3] a.c failed\n2 tasks failed\na.b\nno\n luck\na.c boom",
             "2 targets failed\na.b no\n luck\na.c boom",
         ] {
