@@ -6,7 +6,20 @@ import tempfile
 from pathlib import Path
 
 from . import write
-from .host_tools import GLIBC, Package, add, copy, host_loader, library, loader, output, prepare, program, programs, store_path
+from .host_tools import (
+    GLIBC,
+    Package,
+    add,
+    copy,
+    host_loader,
+    library,
+    loader,
+    output,
+    prepare,
+    program,
+    programs,
+    store_path,
+)
 
 NODE = "22.14.0"
 NPM = "10.9.2"
