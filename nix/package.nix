@@ -5,15 +5,21 @@
   rustc,
   rustPlatform,
   installShellFiles,
+  runtimeShell,
+  jdk,
+  # Of nixpkgs itself.
+  path,
+  # The public flake reference of this source, which `mif init` then writes in place of a copy of the library.
+  mifFlake ? "",
 }:
 let
   manifest = (builtins.fromTOML (builtins.readFile ../Cargo.toml)).package;
 
   # Only what cargo reads, so that an edit to the docs rebuilds nothing.
   isRust =
-    path: _:
-    builtins.match "/(Cargo[.](toml|lock)|src(/.*)?|nix|nix/data(/.*)?|tests|tests/cli(/.*)?)" (
-      lib.removePrefix (toString ../.) (toString path)
+    file: _:
+    builtins.match "/(Cargo[.](toml|lock)|build[.]rs|LICENSE|(src|nix|tests/cli)(/.*)?|tests)" (
+      lib.removePrefix (toString ../.) (toString file)
     ) != null;
 
   # Until May 2026 nixpkgs asks the registry's API for each crate, and the API refuses fetchurl. This
@@ -50,8 +56,24 @@ buildRustPackage {
   # The other tests start servers and shells, which not every sandbox allows.
   cargoTestFlags = [ "--lib" ];
 
+  env.MIF_FLAKE = mifFlake;
+
+  wrapper =
+    "#!${runtimeShell}\n"
+    + import ./lib/script.nix { inherit lib; } {
+      inherit jdk;
+      mif = "${builtins.placeholder "out"}/libexec/mif";
+      mirrors = toString (import (path + "/pkgs/build-support/fetchurl/mirrors.nix")).maven;
+    } [ ./scripts/mif.sh ];
+
   nativeBuildInputs = [ installShellFiles ];
-  postInstall = lib.optionalString (stdenv.buildPlatform.canExecute stdenv.hostPlatform) ''
+  postInstall = ''
+    mkdir -p "$out/libexec"
+    mv "$out/bin/mif" "$out/libexec/mif"
+    printf %s "$wrapper" > "$out/bin/mif"
+    chmod +x "$out/bin/mif"
+  ''
+  + lib.optionalString (stdenv.buildPlatform.canExecute stdenv.hostPlatform) ''
     for kind in bash fish zsh; do
       "$out/bin/mif" completions "$kind" > "mif.$kind"
     done

@@ -34,6 +34,8 @@ let
         // {
           inherit system;
           name = attrs.name or "${attrs.pname}-${attrs.version}";
+          # `nix develop` reads this.
+          outputs = [ "out" ];
           builder = "${tools}/bin/bash";
           args = [
             "-c"
@@ -52,12 +54,23 @@ let
         // {
           passthru = attrs.passthru or { };
           meta = attrs.meta or { };
+          overrideAttrs =
+            changes:
+            mkDerivation (
+              finalAttrs:
+              let
+                old = lib.toFunction given finalAttrs;
+              in
+              old // changes old
+            );
         }
         // attrs.passthru or { };
     in
     package;
 in
 {
+  path = ./.;
+
   callPackage =
     file: arguments:
     let
@@ -88,8 +101,15 @@ in
   writeText = name: text: final.runCommand name { inherit text; } ''printf %s "$text" > "$out"'';
   mkShell =
     attrs:
+    let
+      merged = kind: builtins.concatMap (from: from.${kind} or [ ]) ([ attrs ] ++ attrs.inputsFrom or [ ]);
+    in
     final.runCommand "nix-shell" (
-      attrs // { nativeBuildInputs = attrs.packages or [ ] ++ attrs.nativeBuildInputs or [ ]; }
+      builtins.removeAttrs attrs [ "inputsFrom" ]
+      // {
+        nativeBuildInputs = attrs.packages or [ ] ++ merged "nativeBuildInputs";
+        buildInputs = merged "buildInputs";
+      }
     ) "touch $out";
   makeSetupHook =
     {

@@ -21,6 +21,9 @@ use crate::util::ui;
 
 const MAVEN: &str = "Maven";
 
+/// mif's Nix package puts nixpkgs' Maven mirrors here, for a machine that names no repository.
+const LAST_RESORT: &str = "MIF_LAUNCHER_REPOSITORIES";
+
 pub struct Finder<'a> {
     pub project: &'a Project,
     /// The program that a flag names.
@@ -140,9 +143,19 @@ impl Finder<'_> {
         (unescape(path)? == launcher.maven_path()).then_some(hash)
     }
 
-    /// The user's repositories, and then whichever their Maven knows.
-    fn sources(&self) -> impl Iterator<Item = &str> {
-        self.repositories.iter().map(String::as_str).chain([MAVEN])
+    /// The user's repositories, whichever their Maven knows, and then those that came with mif.
+    fn sources(&self) -> Vec<String> {
+        let mut sources = [&self.repositories[..], &[MAVEN.to_owned()]].concat();
+        for root in std::env::var(LAST_RESORT)
+            .unwrap_or_default()
+            .split_whitespace()
+        {
+            let root = root.trim_end_matches('/').to_owned();
+            if !sources.contains(&root) {
+                sources.push(root);
+            }
+        }
+        sources
     }
 
     fn kept(&self, launcher: &Coordinates) -> Option<PathBuf> {
@@ -154,6 +167,7 @@ impl Finder<'_> {
             Some(hash) => kept.with_hash(hash),
             None => self
                 .sources()
+                .iter()
                 .filter(|_| self.reuse)
                 .find_map(|source| kept.of_source(source)),
         }
@@ -189,7 +203,7 @@ impl Finder<'_> {
             }
             .put(&file, hash, source)
         };
-        self.sources().find_map(|source| {
+        self.sources().iter().find_map(|source| {
             from(source)
                 .map_err(|error| failures.push(Message::of_error(&error, ": ")))
                 .ok()

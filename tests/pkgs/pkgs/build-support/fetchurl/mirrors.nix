@@ -1,0 +1,3 @@
+{
+  maven = [ "https://repo.example/maven2/" ];
+}
