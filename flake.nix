@@ -64,7 +64,7 @@
       templates.default = {
         path = ./templates/application;
         description = "A Mill application that Nix builds from a lock";
-        welcomeText = "Point the `mif` input at mif's repository, set `module`, and run `mif run`.";
+        welcomeText = "Set `pname` and `module` in flake.nix. Then run `mif init --update`, which copies mif's Nix library into the project, and `mif run`, which writes the lock.";
       };
     };
 }

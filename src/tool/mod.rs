@@ -9,6 +9,7 @@ mod jdks;
 mod job;
 pub mod launcher;
 mod mill;
+pub mod package;
 mod sbt;
 mod scala_cli;
 
@@ -21,6 +22,7 @@ use anyhow::Result;
 pub use self::choice::{open_project, recognise};
 pub use self::job::{Coverage, Job};
 use self::launcher::{Finder, Launcher};
+use self::package::{Inquiry, Package};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::Step;
@@ -213,8 +215,8 @@ pub trait BuildTool: Sync {
 
     // Its projects in Nix.
 
-    /// The package of a new flake. `module` is the application that the user has named.
-    fn flake_package(&self, project: &Project, module: Option<&str>) -> Result<Package>;
+    /// The package of a new flake.
+    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package>;
 }
 
 #[derive(Clone, Copy)]
@@ -292,24 +294,5 @@ impl PartialEq for Tool {
 impl fmt::Display for Tool {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-/// Nix text, in which `@name@` and `@module@` stand for strings.
-pub struct Package {
-    pub template: String,
-    pub module: Option<String>,
-}
-
-impl Package {
-    /// Runs the shell command `build`, and installs the jars that `list` prints.
-    fn of_jars(build: &str, list: &str) -> Self {
-        let template = include_str!("jars.nix.in")
-            .replace("@build@", build)
-            .replace("@list@", list);
-        Self {
-            template,
-            module: None,
-        }
     }
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::launcher::Launcher;
-use super::{BuildTool, Job, Package};
+use super::package::{Inquiry, Jars, Package};
+use super::{BuildTool, Job};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::{Step, Variables};
@@ -124,9 +125,18 @@ impl BuildTool for ScalaCli {
         relative.starts_with("org/scala-lang/")
     }
 
-    fn flake_package(&self, _project: &Project, _module: Option<&str>) -> Result<Package> {
-        let build = "scala-cli --power package --library --server=false --jvm=system . -o app.jar";
-        Ok(Package::of_jars(build, "echo app.jar"))
+    /// The locked launcher adds the options that mif has locked with.
+    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
+        let is_test = |name: &String| {
+            has_ending(name, &[".test.scala", ".test.java"])
+                || (has_ending(name, &SOURCES) && name.split('/').any(|part| part == "test"))
+        };
+        let jars = Jars {
+            build: "scala-cli --power package --library . -o app.jar".to_owned(),
+            test: "scala-cli --power test .".to_owned(),
+            install: r#"cp app.jar "$jars/$pname.jar""#,
+        };
+        Ok(jars.package(inquiry.job.project.files()?.iter().any(is_test)))
     }
 }
 

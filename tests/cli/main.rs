@@ -114,22 +114,6 @@ fn version_completions_and_man_pages() {
 }
 
 #[test]
-fn init_never_overwrites_a_flake() {
-    let sandbox = Sandbox::new();
-    sandbox.write("build.mill", "");
-    sandbox.write("lib/test/src/T.java", "static void main(");
-    sandbox.write("tools/cli/src/Main.scala", "@main def run");
-    sandbox.mif("init --mif-flake github:o/${r}", 0);
-    let flake = sandbox.read("flake.nix");
-    assert!(
-        flake.contains(r#"module = "tools.cli";"#) && flake.contains(r#""github:o/\${r}""#),
-        "{flake}"
-    );
-    sandbox.refuses("init --module other", "flake.nix exists already");
-    assert_eq!(sandbox.read("flake.nix"), flake);
-}
-
-#[test]
 fn the_tool_is_recognised_from_the_files() {
     let directive = "//> using dep org::a:1\n";
     let scala_cli =

@@ -1,4 +1,4 @@
-"""The flake, default.nix, `mif init` and the ways to install mif, with the test package set as nixpkgs."""
+"""The flake, default.nix and the ways to install mif, with the test package set as nixpkgs."""
 
 import json
 import os
@@ -6,9 +6,10 @@ import shutil
 import subprocess
 
 import pytest
-from support import MILL, ROOT, TARGET, git, write
+from support import ROOT, TARGET, central, write
+from support.machine import Machine, committed_checkout
 from support.nix import PACKAGES, literal
-from support.projects import MAIN, example, yaml_project
+from support.projects import DOWNLOAD, example
 from support.repository import sri
 
 SYSTEMS = ["aarch64-darwin", "aarch64-linux", "x86_64-darwin", "x86_64-linux"]
@@ -16,16 +17,7 @@ SYSTEMS = ["aarch64-darwin", "aarch64-linux", "x86_64-darwin", "x86_64-linux"]
 
 @pytest.fixture(scope="module")
 def checkout(tmp_path_factory):
-    """The work tree as it is now, committed."""
-    folder = tmp_path_factory.mktemp("checkout")
-    for name in git(ROOT, "ls-files", "--cached", "--others", "--exclude-standard").splitlines():
-        if (ROOT / name).exists():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / name)
-    git(folder, "init", "-q")
-    git(folder, "add", ".")
-    git(folder, "commit", "-qm", "snapshot")
-    return folder
+    return committed_checkout(tmp_path_factory.mktemp("checkout"))
 
 
 def flakes(nix, *arguments, **options):
@@ -55,24 +47,16 @@ def test_the_package_has_completions_and_man_pages(nix):
     assert any(name.startswith("mif-run.1") for name in installed)
 
 
-@pytest.mark.parametrize("source", [pytest.param("init", marks=pytest.mark.slow), "template"])
-def test_a_new_flake_builds_the_project(source, checkout, locked_example, locker, nix, tmp_path):
-    if source == "init":
-        project, name = yaml_project(tmp_path / "my app", []), "my-app"
-        write(project, {"resources/word.txt": "built\n"})
-        locker("init", "-p", project, "--mif-flake", f"git+file://{checkout}")
-    else:
-        template = (ROOT / "templates/application/flake.nix").read_text().replace("flake:mif", f"git+file://{checkout}")
-        files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
-        project, name = write(tmp_path / "my app", files | {"flake.nix": template, "build.mill.yaml": f"mill-version: {MILL}\n"}), "app"
-    # The example's lock has Mill and its workers, and the store has that lock's files.
-    shutil.copy(locked_example("hello") / "lock.nix", project)
-    project = project.rename(tmp_path / "project")
-
-    (built,) = json.loads(flakes(nix, "build", "--json", "--no-link", f"path:{project}"))
-    result = nix.on_disk(built["outputs"]["out"])
-    assert (result / "bin" / name).is_file()
-    assert subprocess.check_output(["java", "-jar", result / f"share/java/{name}.jar", "word"], text=True) == "built\n"
+def test_the_package_brings_a_jdk_and_mirrors_behind_the_users_own(checkout, nix, tmp_path):
+    machine = Machine(tmp_path / "machine", nix)
+    machine.install_mif(checkout)
+    report = 'echo "java=$(command -v java) repositories=$MIF_LAUNCHER_REPOSITORIES"'
+    project = write(tmp_path / "project", {"report.sh": f"{report}; {DOWNLOAD}"})
+    command = "mif run --force --no-store -- sh report.sh"
+    assert f"-openjdk/bin/java repositories={central.address()}/\n" in machine.sh(command, project)
+    machine.script("java", "")
+    said = machine.sh(f"NIX_MIRRORS_maven=https://repo.example {command}", project)
+    assert f"java={machine.programs}/java repositories=https://repo.example\n" in said
 
 
 @pytest.mark.slow
@@ -83,11 +67,19 @@ def test_an_installed_mif_locks_a_project(source, checkout, warm_mif, tmp_path):
         subprocess.run(["cargo", "package", "--no-verify", "--locked"], cwd=checkout, env=env, check=True)
         shutil.unpack_archive(next((TARGET / "e2e/install/package").glob("mif-*.crate")), tmp_path, "gztar")
         where = ["--path", next(tmp_path.glob("mif-*"))]
+        env["MIF_FLAKE"] = "github:example/mif"
     else:
         where = ["--git", f"file://{checkout}"]
     subprocess.run(["cargo", "install", "--locked", "--debug", "--root", tmp_path, *where], env=env, check=True)
     project = example("yaml", tmp_path)
-    subprocess.run([tmp_path / "bin/mif", "run", "--no-store"], cwd=project, env=warm_mif.env, check=True)
+    subprocess.run([tmp_path / "bin/mif", "init", "--no-store"], cwd=project, env=warm_mif.env, check=True)
+    flake = (project / "flake.nix").read_text()
+    if source == "package":
+        assert 'mif.url = "github:example/mif";' in flake and not (project / "nix").exists()
+    else:
+        # mif has learnt where cargo fetched it from, and that is no public address.
+        assert f"\tfile://{checkout}".encode() in (tmp_path / "bin/mif").read_bytes()
+        assert "mif.url" not in flake and (project / "nix/mif/lib/data.nix").is_file()
     assert "com.google.auto.value:auto-value 1.11.0\n" in warm_mif("list", "-p", project).stdout
 
 

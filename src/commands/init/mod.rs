@@ -1,68 +1,110 @@
+//! `mif init`: from a project to a flake that any machine can build.
+
+mod ask;
+mod flake;
+mod git;
+mod library;
+mod origin;
+
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 
+use self::flake::Flake;
+use self::library::{FOLDER, Update};
 use crate::cli::InitArgs;
-use crate::lock::write::quote;
-use crate::tool::{self, Tool};
+use crate::tool;
 use crate::util::message::Hint;
-use crate::util::ui;
+use crate::util::{files, text, ui};
+
+const FLAKE: &str = "flake.nix";
 
 pub fn run(args: &InitArgs) -> Result<()> {
     let project = tool::open_project(&args.project.project_dir)?;
-    let path = args.project.project_dir.join("flake.nix");
-    if path.symlink_metadata().is_ok() {
-        bail!(
-            format!("{} exists already", path.display())
-                .hint("docs/nix.md shows what to add to it")
-        );
+    let (path, copy) = (in_project(args, FLAKE), in_project(args, FOLDER));
+    if args.update {
+        return update(&path, &copy);
     }
-    let tool = tool::recognise(&project, None)?.with_context(|| {
-        format!(
-            "{} has no {} build",
-            project.root().display(),
-            Tool::names()
-        )
-    })?;
-    let package = tool.flake_package(&project, args.module.as_deref())?;
-    let name = project
-        .root()
-        .file_name()
-        .unwrap_or_default()
-        .to_string_lossy();
-    let name = name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '_', "-");
-    let name = Some(name.trim_matches('-'))
-        .filter(|name| !name.is_empty())
-        .unwrap_or("app");
-    let source = args.mif_flake.clone().unwrap_or_else(own_source);
-    let flake = include_str!("flake.nix.in")
-        .replace("@package@", package.template.trim_end())
-        .replace("@name@", &quote(name))
-        .replace(
-            "@module@",
-            &quote(package.module.as_deref().unwrap_or_default()),
-        )
-        .replace("@mif@", &quote(&source));
 
-    let created =
-        std::fs::File::create_new(&path).and_then(|mut file| file.write_all(flake.as_bytes()));
-    created.with_context(|| format!("cannot write {}", path.display()))?;
-    let own = args.mif_flake.is_none().then(|| {
-        format!("its input `mif` is {source}; before you share it, point that at the repository that you got mif from")
-    });
-    let message = format!("Wrote {}", path.display()).hints(own);
-    ui::info(message.hint("next, run `mif run`, `git add flake.nix lock.nix` and `nix build`"));
+    // All that can be refused is refused before the build runs, and nothing but the lock is written until it has.
+    ensure!(
+        path.symlink_metadata().is_err(),
+        format!("{} exists already", path.display()).hint(format!(
+            "`mif init --update` writes or refreshes {FOLDER}, and docs/init.md shows what to add to a flake"
+        ))
+    );
+    files::ensure_writable(&path)?;
+    let input = match &args.mif_flake {
+        Some(reference) => Some(origin::given(reference)?),
+        None => origin::own().filter(|_| !args.vendor && !library::exists(&copy)),
+    };
+    let plan = || input.is_none().then(|| Update::plan(&copy)).transpose();
+    plan()?;
+
+    let root = project.root();
+    let package = ask::package(args)?;
+    let subfolder = git::subfolder(root);
+    let flake = Flake {
+        name: &root.file_name().unwrap_or_default().to_string_lossy(),
+        subfolder: subfolder.as_deref().unwrap_or(Path::new("")),
+        input: input.as_deref(),
+        package: &package,
+    };
+    plan()?.map_or(Ok(()), Update::apply)?;
+    create(&path, &flake.text()).with_context(|| format!("cannot write {}", path.display()))?;
+    report(args, root, input.as_deref(), subfolder.is_some());
     Ok(())
 }
 
-/// The checkout that this program was built from, or else a name for the user's flake registry.
-fn own_source() -> String {
-    let checkout = Path::new(env!("CARGO_MANIFEST_DIR"));
-    match url::Url::from_file_path(checkout) {
-        Ok(url) if checkout.join("flake.nix").exists() && checkout.join(".git").exists() => {
-            format!("git+{url}")
-        }
-        _ => "flake:mif".to_owned(),
+fn in_project(args: &InitArgs, name: &str) -> PathBuf {
+    args.project.lock_or_default(None).with_file_name(name)
+}
+
+/// The file appears whole, and never in place of another.
+fn create(path: &Path, text: &str) -> Result<()> {
+    let mut staged = files::staging_file(path)?;
+    staged.write_all(text.as_bytes())?;
+    staged.persist_noclobber(path)?;
+    Ok(())
+}
+
+fn update(flake: &Path, copy: &Path) -> Result<()> {
+    let is_used = text::read(flake).is_ok_and(|text| text.contains(FOLDER));
+    let is_new = !library::exists(copy);
+    Update::plan(copy)?.apply()?;
+    if is_new && !is_used {
+        ui::warn(
+            format!("{} does not use this copy yet", flake.display())
+                .hint(format!("add `(import ./{FOLDER}/overlay.nix)` to the overlays of nixpkgs, in place of any input `mif`")),
+        );
     }
+    Ok(())
+}
+
+fn report(args: &InitArgs, root: &Path, input: Option<&str>, is_in_repository: bool) {
+    let mut message = format!("Wrote {}", in_project(args, FLAKE).display());
+    let mut written = vec![FLAKE, "lock.nix"];
+    match input {
+        Some(input) => message += &format!(", which takes mif's Nix library from {input}"),
+        None => written.push(FOLDER),
+    }
+    let folder = &args.project.project_dir;
+    let enter = (folder != Path::new(".")).then(|| {
+        format!(
+            "`{}`, ",
+            ui::shell_words(&["cd", &folder.to_string_lossy()])
+        )
+    });
+    let add = if is_in_repository {
+        let ignored = git::ignored(root, &written);
+        let force = if ignored.is_empty() { "" } else { "--force " };
+        format!("`git add {force}{}`", written.join(" "))
+    } else {
+        "`git init`, `git add .`".to_owned()
+    };
+    ui::info(message.hint(format!(
+        "next, run {}{add} and `nix build`; Nix sees only the files that git tracks",
+        enter.unwrap_or_default()
+    )));
 }

@@ -28,7 +28,8 @@ use anyhow::Result;
 
 use self::session::{Options, Session};
 use super::launcher::{Finder, Launcher};
-use super::{BuildTool, Coverage, Job, Package};
+use super::package::{Inquiry, Package};
+use super::{BuildTool, Coverage, Job, Tool};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape, unescape};
 use crate::isolation::process::Step;
@@ -199,8 +200,17 @@ impl BuildTool for Mill {
         Some("millVersion")
     }
 
-    fn flake_package(&self, project: &Project, module: Option<&str>) -> Result<Package> {
-        package::of(project, module)
+    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
+        let options = Options {
+            daemon: true,
+            short_lived: false,
+        };
+        let (workspace, finder) = (inquiry.workspace, inquiry.finder);
+        let mut launcher = finder.find(Tool(&Mill), inquiry.job.tool_path())?;
+        package::of(
+            &mut Session::new(workspace, &mut launcher, finder, options),
+            inquiry,
+        )
     }
 }
 

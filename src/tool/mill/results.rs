@@ -47,19 +47,24 @@ pub fn module_key(name_or_folder: &str) -> String {
     Vec::from_iter(words.filter(|word| !word.is_empty())).join(".")
 }
 
-/// The Scala version of each module that has been asked for it, by its [`module_key`].
-pub fn scala_versions(out: &Path) -> HashMap<String, String> {
-    let version = |entry: DirEntry| {
+/// The value of `task` in each module that has run it, by the module's [`module_key`].
+pub fn by_module(out: &Path, task: &str) -> HashMap<String, Value> {
+    let name = format!("{task}.json");
+    let result = |entry: DirEntry| {
         let folder = entry.path().parent()?.strip_prefix(out).ok()?.to_str()?;
-        Some((
-            module_key(folder),
-            value(entry.path())?.as_str()?.to_owned(),
-        ))
+        Some((module_key(folder), value(entry.path())?))
     };
     task_files(out)
-        .filter(|entry| entry.file_name() == "scalaVersion.json")
-        .filter_map(version)
+        .filter(|entry| entry.file_name() == name.as_str())
+        .filter_map(result)
         .collect()
+}
+
+/// The Scala version of each module that has been asked for it, by its [`module_key`].
+pub fn scala_versions(out: &Path) -> HashMap<String, String> {
+    let version = |(module, value): (String, Value)| Some((module, value.as_str()?.to_owned()));
+    let values = by_module(out, "scalaVersion").into_iter();
+    values.filter_map(version).collect()
 }
 
 /// Warns of what the build uses and a lock cannot supply.

@@ -2,6 +2,7 @@
 
 mod credentials;
 mod isolation;
+mod package;
 mod repositories;
 mod run;
 
@@ -10,7 +11,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::launcher::{Finder, Launcher};
-use super::{BuildTool, Job, Package};
+use super::package::{Inquiry, Package};
+use super::{BuildTool, Job, Tool};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
 use crate::isolation::process::Step;
@@ -141,9 +143,8 @@ impl BuildTool for Sbt {
         relative.starts_with(&format!("org/scala-sbt/sbt/{}/", escape(version)))
     }
 
-    fn flake_package(&self, _project: &Project, _module: Option<&str>) -> Result<Package> {
-        let list = "find . -path '*/target/*.jar' -not -path './project/*'";
-        Ok(Package::of_jars("sbt package", list))
+    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
+        package::of(Tool(&Sbt), inquiry)
     }
 }
 

@@ -1,0 +1,207 @@
+"""`mif init`, from a project to a flake that a machine without mif builds."""
+
+import re
+import shutil
+import zipfile
+
+import pytest
+from support import MIF, MILL, OLD_MILL, OLDEST_MILL, ROOT, git, snapshot, write
+from support.machine import Machine, committed_checkout
+from support.projects import MAIN, example, yaml_project
+
+TEMPLATE = ROOT / "templates/application/flake.nix"
+SBT = {"project/build.properties": (ROOT / "examples/sbt/project/build.properties").read_text()}
+# A search of the text would take this for a program.
+DECOY = "class AppError extends Exception\nclass Broken extends AppError // no `def main(` and no @main\n"
+FAILING_TEST = 'public class BrokenTest { @org.junit.Test public void fails() { throw new Error("the test " + "has run"); } }'
+JUNIT = 'libraryDependencies += "com.github.sbt" % "junit-interface" % "0.13.3" % Test\n'
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    return committed_checkout(tmp_path_factory.mktemp("checkout"))
+
+
+@pytest.fixture
+def machine(tmp_path, nix, locker):
+    """A machine with the shared store and cache, and the mif under test on the host's JDK."""
+    machine = Machine(tmp_path / "machine", nix)
+    machine.link_mif(MIF)
+    (machine.programs / "java").symlink_to(shutil.which("java"))
+    machine.env |= {"MIF_CACHE_DIR": str(locker.cache), "MIF_LAUNCHER_REPOSITORIES": nix.variables["NIX_MIRRORS_maven"]}
+    return machine
+
+
+def jars(project):
+    return {path.name: zipfile.ZipFile(path).namelist() for path in (project / "result/share/java").iterdir()}
+
+
+def assert_check_runs_tests(machine, project, folder):
+    write(project / folder, {"BrokenTest.java": FAILING_TEST})
+    assert "the test has run" in machine.sh("git add .; ! nix flake check -L", project)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["hello", "sbt"])
+def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path):
+    author = Machine(tmp_path / "author")
+    author.install_mif(checkout)
+    project = example(name, author.home).rename(author.home / "app")
+    # These are common, and would hide parts of the library from git.
+    write(project, {".gitignore": "lib/\n*.json\n*.txt\nout/\ntarget/\nresult\n"})
+    if name == "sbt":
+        write(project, {"test.sbt": JUNIT})
+    said = author.sh("command -v java || command -v mvn && exit 1; git init -q; git add .; mif init", project)
+    assert "hint: next, run `git add flake.nix lock.nix nix/mif` and `nix build`" in said
+    author.sh("git add flake.nix lock.nix nix/mif; git commit -qm flake", project)
+    if name == "hello":
+        assert (project / "flake.nix").read_text() == TEMPLATE.read_text()
+
+    other = Machine(tmp_path / "other")
+    other.sh(f"git clone -q {project} clone", other.home)
+    shutil.rmtree(tmp_path / "author")
+    clone = other.home / "clone"
+    other.sh("command -v mif || command -v java && exit 1; nix build; nix flake check", clone)
+    printed, tool, tests = {
+        "hello": ("Hello", "mill -i app.run", "greeting/test/src"),
+        "sbt": ('{"tool":"sbt"}', "sbt run", "src/test/java"),
+    }[name]
+    assert printed in other.sh("nix run", clone)
+    assert printed in other.sh(f"nix develop --command {tool}", clone)
+    assert_check_runs_tests(other, clone, tests)
+
+
+@pytest.mark.slow
+def test_the_tutorial(checkout, tmp_path):
+    machine = Machine(tmp_path / "machine")
+    machine.install_mif(checkout)
+    folder = shutil.copytree(checkout, machine.home / "mif")
+    blocks = re.findall(r"```(console|diff)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    for kind, text in blocks:
+        if kind == "diff":
+            sides = ["".join(line[1:] for line in text.splitlines(keepends=True) if line[0] != sign) for sign in "+-"]
+            (edited,) = (path for path in [folder / "flake.nix", *folder.glob("gcd/src/*")] if sides[0] in path.read_text())
+            edited.write_text(edited.read_text().replace(*sides))
+            continue
+        for command, *expected in (step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]):
+            if command.startswith("cd "):
+                folder = (folder / command.removeprefix("cd ")).resolve()
+                continue
+            printed = machine.sh(command, folder)
+            assert set(expected) <= set(printed.splitlines()), printed
+    assert "endmodule" in (folder / "result/Gcd.sv").read_text()
+
+
+@pytest.mark.slow
+def test_the_template_locks_as_it_stands_and_builds(machine, locked_example, tmp_path):
+    files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
+    project = write(tmp_path / "project", files | {"build.mill.yaml": f"mill-version: {MILL}\n"})
+    shutil.copy(TEMPLATE, project)
+    machine.sh("nix flake lock", project)
+    assert (project / "flake.lock").is_file()
+    # The example's lock has Mill and its workers, and the store has that lock's files.
+    shutil.copy(locked_example("hello") / "lock.nix", project)
+    assert "warning" not in machine.sh("mif init --update", project)
+    assert machine.sh("nix run . -- word", project).endswith("built\n")
+
+
+def test_a_build_in_a_subfolder_takes_the_library_from_a_flake(checkout, machine, tmp_path):
+    top = write(tmp_path / "top", {"common/word.txt": "shared\n"})
+    project = yaml_project(top / "tools/my.app", [], resources=["../../common"])
+    git(top, "init", "-q")
+    git(top, "add", ".")
+    said = machine.sh(f"mif init -p tools/my.app --mif-flake git+file://{checkout}", top)
+    assert "The package is the root module, whose main class is Main" in said and "another machine may not have" in said
+    assert "`cd tools/my.app`, `git add flake.nix lock.nix` and `nix build`" in said
+    assert not (project / "nix").exists() and "The build has no tests yet" in (project / "flake.nix").read_text()
+    assert machine.sh("git add .; nix run . -- word", project).endswith("shared\n")
+
+
+def mill_build(version):
+    scala = 'ScalaModule { def scalaVersion = "2.13.16"; def moduleDeps = Seq(util) }'
+    tests = "JavaModuleTests" if version == OLDEST_MILL else "JavaTests"
+    modules = f"object util extends JavaModule {{ object test extends {tests} with TestModule.Junit4 }}\nobject core extends {scala}\n"
+    build = {"build.sc" if version == OLDEST_MILL else "build.mill": f"import mill._, scalalib._\n{modules}"}
+    return build | {".mill-version": version, "core/src/Broken.scala": DECOY, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
+
+
+@pytest.mark.slow
+def test_a_mill_library_in_a_subfolder(machine, tmp_path):
+    project = write(tmp_path / "top/shapes", mill_build(MILL))
+    assert "The package is a library" in machine.sh("git init -q ..; mif init; git add .; nix build", project)
+    built = jars(project)
+    assert sorted(built) == ["shapes-core.jar", "shapes-util.jar"] and "Broken.class" in built["shapes-core.jar"]
+    assert_check_runs_tests(machine, project, "util/test/src")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
+def test_mill_is_asked_for_the_main_classes(version, machine, tmp_path):
+    programs = {"core/src/Two.scala": "object One extends App\nobject Two extends App\n", "util/src/Tool.java": MAIN.replace("Main", "Tool")}
+    project = write(tmp_path / "project", mill_build(version) | programs)
+    said = machine.sh("mif init", project)
+    assert "`core` cannot be an application yet" in said and "The package is `util`, whose main class is Tool" in said
+    assert 'module = "util";' in (project / "flake.nix").read_text()
+
+    (project / "flake.nix").unlink()
+    lock = (project / "lock.nix").read_bytes()
+    write(project, {"core/src/Two.scala": "this does not compile"})
+    assert "--library compiles nothing" in machine.sh("! mif init", project)
+    assert "can be an application:\n  core\n  util\n" in machine.sh("! mif init --module util.test", project)
+    assert not (project / "flake.nix").exists()
+    assert "whose main class is Tool" in machine.sh("mif init --module util", project)
+    assert (project / "lock.nix").read_bytes() == lock
+
+
+@pytest.mark.slow
+def test_sbt_is_asked_for_the_main_classes(machine, tmp_path):
+    build = 'ThisBuild / scalaVersion := "2.13.16"\nlazy val core = project\nlazy val cli = project.dependsOn(core)\n'
+    project = write(tmp_path / "top/shapes", SBT | {"build.sbt": build, "core/src/main/scala/Broken.scala": DECOY})
+    assert "The package is a library" in machine.sh("git init -q ..; mif init; git add .; nix build", project)
+    assert "Broken.class" in jars(project)["core_2.13-0.1.0-SNAPSHOT.jar"] and len(jars(project)) == 3
+
+    programs = "".join(f'object {name} extends App {{ println("{name} " + new Broken) }}\n' for name in ("Two", "One"))
+    write(project, {"cli/src/main/scala/Programs.scala": programs})
+    said = machine.sh("rm flake.nix result; mif init", project)
+    assert "The package is `cli`, whose main class is One" in said and "It also has these main classes:\n  Two\n" in said
+    assert machine.sh("git add .; nix run", project).endswith("One Broken\n")
+
+    write(project, {"cli/build.sbt": 'Compile / mainClass := Some("Two")\n'})
+    said = machine.sh("rm flake.nix; mif init --module cli", project)
+    assert "lock.nix is stale" in said and "whose main class is Two" in said
+    assert "mainClass" not in (project / "flake.nix").read_text()
+
+
+@pytest.mark.parametrize(
+    ("files", "flags", "cause"),
+    [
+        ({"flake.nix": "mine"}, [], "flake.nix exists already"),
+        ({"lock.nix": "mine"}, [], "lock.nix exists and is not a lock"),
+        ({"nix/mif/overlay.nix": "mine"}, [], "would be lost:\n  nix/mif/overlay.nix"),
+        ({"nix/mif/overlay.nix": "mine"}, ["--update"], "would be lost:\n  nix/mif/overlay.nix"),
+        ({"nix": "mine"}, [], "cannot create nix"),
+        ({}, ["--mif-flake", "git+https://bob:hunter22@repo.example/mif"], "--mif-flake holds a login"),
+        ({}, ["--mif-flake", "git+https://hunter22@repo.example/mif"], "--mif-flake holds a login"),
+        ({}, ["--mif-flake", "https://repo.example/mif.tar.gz?private_token=hunter22"], "--mif-flake holds a login"),
+        ({}, ["--mif-flake", " "], "--mif-flake is empty"),
+    ],
+)
+def test_what_is_refused_is_refused_before_the_build_runs(files, flags, cause, mif, tmp_path):
+    project = write(tmp_path / "project", files | {"build.mill": ""})
+    before = snapshot(project)
+    said = mif("init", *flags, cwd=project, status=2).stderr
+    assert cause in said and "hunter22" not in said and snapshot(project) == before
+
+
+def test_the_copy_has_the_whole_library_and_an_update_restores_it(mif, tmp_path):
+    project = write(tmp_path / "project", {"flake.nix": "{ }"})
+    assert "flake.nix does not use this copy yet" in mif("init", "--update", cwd=project).stderr
+    copy = project / "nix/mif"
+    for name in set(git(ROOT / "nix", "ls-files").split()) - {"package.nix", "update-mill-versions.py"}:
+        assert (copy / name).read_bytes() == (ROOT / "nix" / name).read_bytes()
+    assert "nix/mif is up to date" in mif("init", "--update", cwd=project).stderr
+
+    expected = snapshot(write(copy, {"mine.nix": "mine", "overlay.nix": "edited"}))
+    shutil.rmtree(copy / "lib")
+    assert "Kept your changes to:\n  overlay.nix" in mif("init", "--update", cwd=project).stderr
+    assert snapshot(copy) == expected
