@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 from support import MIF, ROOT
-from support.nix import project_build
+from support.nix import literal, project_build
 from support.projects import example, keep_sbt_to_central
 
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
@@ -47,6 +47,8 @@ def test_example(name, locker, nix, tmp_path):
     # Mill puts a task's number before its lines.
     assert all(f"{line}\n" in log for _, expected in offline for line in expected), log
     assert "up to date" in locker("run", "-p", project).stderr
+    if name == "sbt":
+        assert nix.script("app", f"(callPackage {literal(project / 'package.nix')} {{ }})") == '{"tool":"sbt"}\n'
 
 
 def test_every_example_is_listed():
