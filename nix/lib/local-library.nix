@@ -57,6 +57,8 @@ let
         mkdir -p "$out"
         mv "$NIX_COURSIER_DIR/local" "$out/"
         find "$out/local" -path '*/docs/*.jar' -type f -delete
+        # sbt fetches every file that a descriptor names.
+        find "$out/local" -name ivy.xml -type f -exec sed -z -i 's|<artifact[^>]*type="doc"[^>]*/>||g' {} +
         runHook postInstall
       '';
       passthru.setupHook = setupHook name build;

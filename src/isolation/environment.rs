@@ -99,6 +99,10 @@ impl Environment {
         self.forced_options.push(option);
     }
 
+    pub fn has_logins(&self) -> bool {
+        self.variables.contains_key("COURSIER_CREDENTIALS")
+    }
+
     pub fn is_offline(&self) -> bool {
         self.variables["COURSIER_MODE"] == "offline"
     }

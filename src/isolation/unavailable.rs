@@ -71,6 +71,8 @@ fn repository<'a>(address: &'a str, [group, name, _]: &[String; 3]) -> Option<&'
     [group.replace('.', "/"), group.clone()]
         .iter()
         .find_map(|group| address.rfind(&format!("/{group}/{name}/")))
+        // sbt prints its local repository with no slash after it.
+        .or_else(|| Some(address.rfind(&format!("/local{group}/{name}/"))? + "/local".len()))
         .map(|end| &address[..end])
 }
 
@@ -95,6 +97,7 @@ mod tests {
 \tnot found: https://repo.example/m/org/example/lib/1.0/lib-1.0.pom
 \tunauthorized: https://corp.example/org/example/lib/1.0/lib-1.0.pom (corp)
 Caused by: Error downloading org.example:lib:1.0
+  not found: /tmp/w/home/.ivy2/localorg.example/lib/1.0/ivys/ivy.xml
   not found: https://repo.example/m/org/example/lib/1.0/lib-1.0.pom
   download error: Caught java.net.ConnectException (refused) while downloading https://repo.example/m/a/b/1/b-1.jar
 Main.scala:3: not found: value x";

@@ -170,15 +170,17 @@ def test_libraries_chain_from_mill_to_sbt_and_back(lock, nix, tmp_path):
 def test_a_users_repositories_and_login_are_needed_only_to_lock(name, lock, nix, serve, tmp_path):
     maven, ivy = serve(login=f"ci:{PASSWORD}"), serve(base="/ivy")
     maven.publish("alpha", "1.0")
+    maven.publish("plugin", "1.0")
     ivy.publish_ivy("beta", "1.0")
     pattern = "[organization]/[module]/[revision]/[type]s/[artifact].[ext]"
     keep_sbt_to_central(lock, f"corp: {maven.url}", f"old: {ivy.url}/, {pattern}")
     build = 'scalaVersion := "2.13.16"\nlibraryDependencies ++= Seq("alpha", "beta").map("org.example" % _ % "1.0")'
     project = sbt_project(tmp_path / "project", build, {"src/main/java/Main.java": MAIN})
+    write(project, {"project/plugins.sbt": 'libraryDependencies += "org.example" % "plugin" % "1.0"'})
     write(lock.home, {name: f"realm=corp\nhost=127.0.0.1\nuser=ci\npassword={PASSWORD}\n"})
     result = lock("run", cwd=project, env={"SBT_CREDENTIALS": lock.home / name} if name == "named" else {})
     assert PASSWORD not in result.stderr + (project / "lock.nix").read_text()
-    assert "alpha-1.0.jar" in maven.downloads()
+    assert {"alpha-1.0.jar", "plugin-1.0.jar"} <= set(maven.downloads())
 
     stranger = Mif(tmp_path / "stranger", cache=lock.cache)
     assert "Verified" in stranger("verify", cwd=project).stderr

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use anyhow::Result;
+
 use crate::isolation::workspace::Workspace;
-use crate::util::{java_options, text};
+use crate::util::{files, java_options, text};
 
 const PROPERTIES: &str = include_str!("../../../nix/data/sbt/properties.txt");
 
@@ -12,7 +14,14 @@ pub fn base(workspace: &Workspace) -> PathBuf {
     workspace.root().join("home/.sbt")
 }
 
-fn ivy_home(workspace: &Workspace) -> PathBuf {
+/// The folder whose `.sbt` files apply to the build and to its plugins.
+pub fn settings(workspace: &Workspace) -> Result<PathBuf> {
+    let folder = base(workspace).join("settings");
+    files::create_dir(&folder)?;
+    Ok(folder)
+}
+
+pub fn ivy_home(workspace: &Workspace) -> PathBuf {
     workspace.root().join("home/.ivy2")
 }
 

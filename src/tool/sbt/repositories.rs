@@ -1,9 +1,10 @@
 //! The file that tells sbt's launcher, and through it the build, which repositories to ask.
 
 use std::collections::BTreeSet;
+use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::isolation;
 use crate::cache::path::CachePath;
@@ -12,14 +13,37 @@ use crate::util::{files, java_options, text, ui};
 
 const IVY_PATTERN: &str = include_str!("../../../nix/data/sbt/ivy-pattern.txt");
 
-/// The user's file lies in the global base, which the workspace replaces.
+/// sbt gives Coursier the build's logins in place of those in Coursier's variable.
+const LOGINS: &str = r#"csrExtraCredentials += lmcoursier.credentials.FileCredentials(sys.env("COURSIER_CREDENTIALS"))"#;
+
+/// Gives sbt the user's repositories and logins. Their list lies in the global base, which the
+/// workspace replaces.
 pub fn copy_users(workspace: &Workspace) -> Result<()> {
+    link_local(workspace)?;
+    if workspace.environment.has_logins() {
+        files::write(&isolation::settings(workspace)?.join("logins.sbt"), LOGINS)?;
+    }
     let usual = || Some(std::env::home_dir()?.join(".sbt"));
     let path = users_base().or_else(usual);
     let path = path.map(|base| workspace.source().join(base).join("repositories"));
     if let Some(path) = path.filter(|path| path.is_file()) {
         ui::trace(format!("sbt gets a copy of {}", path.display()));
         write(workspace, &text::read(&path)?)?;
+    }
+    Ok(())
+}
+
+/// sbt looks for `local` in its own Ivy home alone, and writes there. The caller's may be read-only.
+fn link_local(workspace: &Workspace) -> Result<()> {
+    let Some(given) = java_options::property("ivy.home") else {
+        return Ok(());
+    };
+    let own = isolation::ivy_home(workspace);
+    files::create_dir(&own)?;
+    let local = workspace.source().join(given).join("local");
+    if local.is_dir() {
+        symlink(&local, own.join("local"))
+            .with_context(|| format!("cannot link {}", local.display()))?;
     }
     Ok(())
 }
