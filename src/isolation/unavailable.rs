@@ -24,7 +24,7 @@ pub struct Unavailable {
 
 pub fn among<'a>(lines: impl IntoIterator<Item = &'a String>) -> Vec<Unavailable> {
     static MODULE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?:^\s+|Error downloading )([\w.-]+):([\w.-]+):(\S+)$")
+        Regex::new(r"(?:^\s+|Error downloading )([\w.-]+):([\w.-]+)(?:;[^:]*)?:(\S+)$")
             .expect("a valid pattern")
     });
     static ANSWER: LazyLock<Regex> = LazyLock::new(|| {
@@ -70,7 +70,9 @@ pub fn among<'a>(lines: impl IntoIterator<Item = &'a String>) -> Vec<Unavailable
 fn repository<'a>(address: &'a str, [group, name, _]: &[String; 3]) -> Option<&'a str> {
     [group.replace('.', "/"), group.clone()]
         .iter()
-        .find_map(|group| address.rfind(&format!("/{group}/{name}/")))
+        // An sbt plugin's folder has the versions of Scala and sbt after its name.
+        .flat_map(|group| ['/', '_'].map(|end| format!("/{group}/{name}{end}")))
+        .find_map(|folder| address.rfind(&folder))
         // sbt prints its local repository with no slash after it.
         .or_else(|| Some(address.rfind(&format!("/local{group}/{name}/"))? + "/local".len()))
         .map(|end| &address[..end])
@@ -100,6 +102,8 @@ Caused by: Error downloading org.example:lib:1.0
   not found: /tmp/w/home/.ivy2/localorg.example/lib/1.0/ivys/ivy.xml
   not found: https://repo.example/m/org/example/lib/1.0/lib-1.0.pom
   download error: Caught java.net.ConnectException (refused) while downloading https://repo.example/m/a/b/1/b-1.jar
+[error] Error downloading org.example:plug;sbtVersion=1.0;scalaVersion=2.12:2.0
+  not found: https://repo.example/m/org/example/plug_2.12_1.0/2.0/plug-2.0.pom
 Main.scala:3: not found: value x";
         let lines: Vec<String> = output.lines().map(str::to_owned).collect();
         let found: Vec<String> = among(&lines).iter().map(ToString::to_string).collect();
@@ -107,7 +111,8 @@ Main.scala:3: not found: value x";
             found,
             [
                 "b-1.jar\n    https://repo.example/m/a/b/1/b-1.jar: java.net.ConnectException (refused)",
-                "org.example:lib:1.0\n    https://corp.example: unauthorized\n    https://repo.example/m: not found"
+                "org.example:lib:1.0\n    https://corp.example: unauthorized\n    https://repo.example/m: not found",
+                "org.example:plug:2.0\n    https://repo.example/m: not found"
             ]
         );
     }
