@@ -138,3 +138,24 @@ fn a_diff_in_each_format() {
     );
     assert_eq!(sandbox.mif("diff old.nix old.nix", 0).stdout, "");
 }
+
+#[test]
+fn stray_files_of_editors_and_macos_are_no_inputs() {
+    let sandbox = Sandbox::new();
+    sandbox.project("p");
+    sandbox.mif("run --no-store -p p -- sh get.sh", 0);
+    for name in [
+        "._build.mill",
+        ".#build.mill",
+        ".mill-version~",
+        ".mill-jvm-opts.swp",
+        "mill-build/build.mill.orig",
+        "mill-build/#build.mill#",
+    ] {
+        sandbox.write(&format!("p/{name}"), "x");
+    }
+    sandbox.mif("check -p p", 0);
+    sandbox.write("p/mill-build/build.mill", "x");
+    let report = sandbox.mif("check -p p", 1).stdout;
+    assert_eq!(report, "mill-build/build.mill is new\n");
+}

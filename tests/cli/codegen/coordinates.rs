@@ -150,3 +150,15 @@ fn free_text_in_a_descriptor_stays_out_of_the_lock() {
     sandbox.write("lock.nix", text.replace(":lib:1", ":lib"));
     sandbox.refuses("list", "expected GROUP:ARTIFACT:VERSION");
 }
+
+#[test]
+fn a_conflict_between_two_first_entries_is_mended() {
+    let sandbox = lock("lib-1.xml", &["lib-1.jar"]);
+    let text = sandbox.read("lock.nix");
+    let ours = text.lines().find(|line| line.contains(":lib:1")).unwrap();
+    let theirs = ours.replace("lib", "other");
+    let conflict = format!("<<<<<<< a\n{ours}\n=======\n{theirs}\n>>>>>>> b");
+    sandbox.write("lock.nix", text.replace(ours, &conflict));
+    sandbox.mif(CODEGEN, 0);
+    assert_eq!(sandbox.read("lock.nix"), text);
+}
