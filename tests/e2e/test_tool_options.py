@@ -5,6 +5,7 @@ import subprocess
 import pytest
 from support import ROOT, write
 from support.nix import literal
+from support.projects import DOWNLOAD, sbt_project
 
 
 def read(folder, files, *arguments, shell="sh", **env):
@@ -56,3 +57,13 @@ def test_the_nix_launcher_gives_scala_cli_the_options_of_the_lock(nix):
         "offline,offline --power package --server=false -j 17 . --js-cli-on-jvm",
         "offline,offline test . --jvm=system --js-cli-on-jvm",
     ]
+
+
+def test_an_sbt_that_rejects_mifs_settings_still_locks(mif, tmp_path):
+    script = f"""#!/bin/sh
+        if [ -s "$HOME/.sbt/settings/mif.sbt" ]; then echo "$HOME/.sbt/settings/mif.sbt:3: error: not found"; exit 1; fi
+        [ "$*" = Test/compile ] || exit 1
+        {DOWNLOAD}"""
+    (write(tmp_path / "bin", {"sbt": script}) / "sbt").chmod(0o755)
+    result = mif("run", cwd=sbt_project(tmp_path / "project", ""), env={"PATH": f"{tmp_path}/bin:{mif.env['PATH']}"})
+    assert "only what `Test/compile` needs is locked" in result.stderr and "Locked 1 file" in result.stderr
