@@ -118,11 +118,11 @@ def test_a_build_in_a_subfolder_takes_the_library_from_a_flake(checkout, machine
 
 
 def mill_build(version):
-    scala = 'ScalaModule { def scalaVersion = "2.13.16"; def moduleDeps = Seq(util) }'
     tests = "JavaModuleTests" if version == OLDEST_MILL else "JavaTests"
-    modules = f"object util extends JavaModule {{ object test extends {tests} with TestModule.Junit4 }}\nobject core extends {scala}\n"
+    modules = f"object util extends JavaModule {{ object test extends {tests} with TestModule.Junit4 }}\nobject core extends JavaModule\n"
     build = {"build.sc" if version == OLDEST_MILL else "build.mill": f"import mill._, scalalib._\n{modules}"}
-    return build | {".mill-version": version, "core/src/Broken.scala": DECOY, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
+    decoy = "class Broken {} // has no `static void main(`"
+    return build | {".mill-version": version, "core/src/Broken.java": decoy, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
 
 
 @pytest.mark.slow
@@ -137,7 +137,7 @@ def test_a_mill_library_in_a_subfolder(machine, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
 def test_mill_is_asked_for_the_main_classes(version, machine, tmp_path):
-    programs = {"core/src/Two.scala": "object One extends App\nobject Two extends App\n", "util/src/Tool.java": MAIN.replace("Main", "Tool")}
+    programs = {f"{module}/src/{name}.java": MAIN.replace("Main", name) for module, name in [("core", "One"), ("core", "Two"), ("util", "Tool")]}
     project = write(tmp_path / "project", mill_build(version) | programs)
     said = machine.sh("mif init", project)
     assert "`core` cannot be an application yet" in said and "The package is `util`, whose main class is Tool" in said
@@ -145,7 +145,7 @@ def test_mill_is_asked_for_the_main_classes(version, machine, tmp_path):
 
     (project / "flake.nix").unlink()
     lock = (project / "lock.nix").read_bytes()
-    write(project, {"core/src/Two.scala": "this does not compile"})
+    write(project, {"core/src/Two.java": "this does not compile"})
     assert "--library compiles nothing" in machine.sh("! mif init", project)
     assert "can be an application:\n  core\n  util\n" in machine.sh("! mif init --module util.test", project)
     assert not (project / "flake.nix").exists()
