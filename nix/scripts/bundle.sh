@@ -71,7 +71,7 @@ for ((attempt = 1; ${#pending[@]}; attempt++)); do
     esac
   done < <(request "${pending[@]}")
 
-  # Nix's own fetcher checked no certificate before version 2.24.8, so many a Nix has never been told of
+  # The fetcher of an older Nix checks no certificate, so many an installation has never been told of
   # its company's authority. The hashes vouch for the bytes, and NIX_CURL_FLAGS, which may log in, is left out.
   if ((${#untrusted[@]})) && [[ $trustHashes ]]; then
     echo "mif: a certificate is not trusted, so the files are fetched without a login and checked by their hashes alone." >&2
