@@ -74,7 +74,7 @@ def test_many_files_take_few_fetches_and_few_connections(serve, mif, empty_nix, 
     assert fetches(empty_nix, project.gather) == (1, set())
 
 
-def test_prefetch_stores_each_file_once_and_leaves_nothing_to_fetch(project, mif, empty_nix):
+def test_prefetch_stores_each_file_once_and_leaves_nothing_to_fetch(project, serve, mif, empty_nix):
     mif("prefetch", "--lock", project.lock, env=empty_nix.variables)
     stored = [path for path in empty_nix.on_disk("nix/store").glob("*") if path.name.endswith((".jar", ".pom"))]
     stored += empty_nix.on_disk("nix/store").glob("*-mif-bundle-*/*")
@@ -82,7 +82,7 @@ def test_prefetch_stores_each_file_once_and_leaves_nothing_to_fetch(project, mif
     assert len(project.repository.served) == 10
 
     # However the files would be fetched, the cache is the same store path.
-    variants = [project.given(f"mirrors = {literal({project.repository.url: 'http://127.0.0.1:1'})};"), project.given("inherit fetchurl;")]
+    variants = [project.given(f"mirrors = {literal({project.repository.url: serve().url})};"), project.given("inherit fetchurl;")]
     assert {empty_nix.build(body) for body in variants} == {empty_nix.build(project.gather)}
     assert len(project.repository.served) == 10
 
