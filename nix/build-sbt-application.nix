@@ -4,10 +4,19 @@
   callPackage,
   runtimeShell,
   jre,
-  # The programs that native-packager's start script calls.
-  scriptTools,
+  coreutils,
+  gawk,
+  gnugrep,
+  gnused,
 }:
 let
+  # The programs that native-packager's start script calls.
+  scriptTools = [
+    coreutils
+    gawk
+    gnugrep
+    gnused
+  ];
   script = import ./lib/script.nix { inherit lib; };
   packagers = [
     "assembly"

@@ -50,6 +50,7 @@ let
             tool = tool.name;
             inherit (tool) version;
             jar = files.${tool.launcher}.source;
+            lockedFiles = files;
           }
         else if otherwise != null then
           otherwise

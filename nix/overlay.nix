@@ -16,14 +16,7 @@ final: prev: {
   };
 
   publishSbtJar = final.callPackage ./publish-sbt-jar.nix { };
-  buildSbtApplication = final.callPackage ./build-sbt-application.nix {
-    scriptTools = builtins.concatMap (name: final.lib.optional (final ? ${name}) final.${name}) [
-      "coreutils"
-      "gawk"
-      "gnugrep"
-      "gnused"
-    ];
-  };
+  buildSbtApplication = final.callPackage ./build-sbt-application.nix { };
 
   configure-mill-env-hook = final.callPackage ./configure-mill-env-hook.nix { };
   add-determinism-hook = final.callPackage ./add-determinism-hook.nix { };

@@ -4,7 +4,7 @@ if cache.launcher.pname != "sbt" then
   throw ''
     mif: this builder runs sbt, and its lock was made with ${cache.launcher.pname}.
     Lock the project with `mif run --tool sbt`. Of several locks, name the sbt project's first.''
+else if jdk == null then
+  cache.launcher
 else
-  cache.launcher.override (
-    { inherit (cache) lockedFiles; } // (if jdk == null then { } else { jre = jdk; })
-  )
+  cache.launcher.override { jre = jdk; }

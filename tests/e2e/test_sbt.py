@@ -166,6 +166,17 @@ def test_libraries_chain_from_mill_to_sbt_and_back(lock, nix, tmp_path):
 
 
 @pytest.mark.slow
+def test_a_library_in_the_users_ivy_home_resolves(lock, serve, tmp_path):
+    published = serve()
+    published.publish_ivy("beta", "1.0")
+    home = write(tmp_path / "ivy", {f"local/{path}": content for path, content in published.files.items() if not path.endswith("/")})
+    build = 'autoScalaLibrary := false\nlibraryDependencies += "org.example" % "beta" % "1.0"'
+    project = sbt_project(tmp_path / "project", build)
+    lock("run", cwd=project, env={"JAVA_OPTS": f"-Dsbt.ivy.home={home}"})
+    assert "org.example" not in (project / "lock.nix").read_text() and [path.name for path in home.iterdir()] == ["local"]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [".sbt/.credentials", "named"])
 def test_a_users_repositories_and_login_are_needed_only_to_lock(name, lock, nix, serve, tmp_path):
     maven, ivy = serve(login=f"ci:{PASSWORD}"), serve(base="/ivy")

@@ -28,6 +28,12 @@ lib.genAttrs [
   "unzip"
   "zlib"
 ] host
+// lib.genAttrs [
+  "coreutils"
+  "gawk"
+  "gnugrep"
+  "gnused"
+] (_: host "base-tools")
 // {
   libgcc = host "gcc-lib";
   runtimeShell = "${host "base-tools"}/bin/bash";

@@ -24,7 +24,7 @@ pub fn copy_users(workspace: &Workspace) -> Result<()> {
         files::write(&isolation::settings(workspace)?.join("logins.sbt"), LOGINS)?;
     }
     let usual = || Some(std::env::home_dir()?.join(".sbt"));
-    let path = users_base().or_else(usual);
+    let path = users_folder("sbt-dir", "sbt.global.base").or_else(usual);
     let path = path.map(|base| workspace.source().join(base).join("repositories"));
     if let Some(path) = path.filter(|path| path.is_file()) {
         ui::trace(format!("sbt gets a copy of {}", path.display()));
@@ -35,7 +35,8 @@ pub fn copy_users(workspace: &Workspace) -> Result<()> {
 
 /// sbt looks for `local` in its own Ivy home alone, and writes there. The caller's may be read-only.
 fn link_local(workspace: &Workspace) -> Result<()> {
-    let Some(given) = java_options::property("ivy.home") else {
+    let shared = || java_options::property("ivy.home").map(PathBuf::from);
+    let Some(given) = users_folder("ivy", "sbt.ivy.home").or_else(shared) else {
         return Ok(());
     };
     let own = isolation::ivy_home(workspace);
@@ -48,16 +49,18 @@ fn link_local(workspace: &Workspace) -> Result<()> {
     Ok(())
 }
 
-fn users_base() -> Option<PathBuf> {
-    let options = java_options::from_env("SBT_OPTS");
-    let mut bases = options.iter().enumerate().filter_map(|(index, option)| {
+/// The folder that the caller's variables name, with a flag of sbt's script or with a property.
+fn users_folder(flag: &str, property: &str) -> Option<PathBuf> {
+    let (options, prefix) = (java_options::from_env("SBT_OPTS"), format!("D{property}="));
+    let mut folders = options.iter().enumerate().filter_map(|(index, option)| {
         match option.trim_start_matches('-') {
-            "sbt-dir" => options.get(index + 1).map(String::as_str),
-            other => other.strip_prefix("Dsbt.global.base="),
+            name if name == flag => options.get(index + 1).map(String::as_str),
+            other => other.strip_prefix(&prefix),
         }
     });
-    let base = bases.next_back().map(str::to_owned);
-    base.or_else(|| java_options::property("sbt.global.base"))
+    let folder = folders.next_back().map(str::to_owned);
+    folder
+        .or_else(|| java_options::property(property))
         .map(PathBuf::from)
 }
 
