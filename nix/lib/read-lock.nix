@@ -59,7 +59,7 @@ let
         files = import ./json-lock.nix { inherit lib fail uniteListings; } (builtins.fromJSON text);
       }
     else if header.format or newestFormat > newestFormat then
-      fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}" "Please upgrade mif: update the flake input that provides its overlay."
+      fail "has format ${toString header.format}, and this library reads up to ${toString newestFormat}" "Please upgrade mif: update the flake input that provides its overlay, or run `mif init --update` if the project has a copy of it."
     else
       {
         inherit header;

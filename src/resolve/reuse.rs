@@ -57,7 +57,7 @@ impl Resolver<'_> {
     }
 
     /// Puts files of earlier locks where Coursier will look, under the mirror and user of today.
-    pub(super) fn seed_cache(&self, cache: &Path) -> Result<Vec<Seed>> {
+    pub fn seed_cache(&self, cache: &Path) -> Result<Vec<Seed>> {
         let mut known = self.last_lock_of_tool()?.unwrap_or_default().files;
         known.extend(self.previous.files.clone());
         let seeds = known.par_iter().filter_map(|(path, entry)| {

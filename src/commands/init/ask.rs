@@ -1,26 +1,20 @@
 //! Runs the project's build: to lock it, and to learn what it makes.
 
-use std::path::Path;
-
 use anyhow::Result;
 use clap::Parser;
-use rayon::prelude::*;
 
-use crate::cache::path::CachePath;
 use crate::cli::{Cli, Command, InitArgs};
 use crate::commands::{access, download_cache, run, suggest};
 use crate::isolation::workspace::Network;
 use crate::lock::existing::Existing;
-use crate::lock::{Content, Lock};
 use crate::recipe::Flags;
-use crate::remote::{Access, Client};
+use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::request::Request;
-use crate::store::DownloadCache;
 use crate::tool::package::{Inquiry, Package, Wish};
 use crate::tool::{self, Tool};
 use crate::util::message::{Explain, Hint};
-use crate::util::{files, ui};
+use crate::util::ui;
 
 /// Locks the project unless it has a lock, and asks its build for the package.
 pub fn package(args: &InitArgs) -> Result<Package> {
@@ -68,7 +62,7 @@ pub fn package(args: &InitArgs) -> Result<Package> {
     let resolver = Resolver::new(&request, &client, &cache, lock);
     let job = request.job()?;
     let workspace = job.workspace(&request.repositories, Network::Online(&access))?;
-    fill(&workspace.cache(), lock, &cache, &access);
+    resolver.seed_cache(&workspace.cache())?;
     tool.flake_package(&Inquiry {
         job,
         workspace: &workspace,
@@ -86,21 +80,4 @@ fn lock(args: &InitArgs) -> Result<()> {
         unreachable!("the words name `run`")
     };
     run::run(&flags).map(drop)
-}
-
-/// Spares the build the downloads that mif has kept. It fetches whatever is not put in place here.
-fn fill(coursier: &Path, lock: &Lock, cache: &DownloadCache, access: &Access) {
-    lock.files.par_iter().for_each(|(path, entry)| {
-        let copy = || {
-            let Content::Download { hash, .. } = entry.content else {
-                return None;
-            };
-            let url = access
-                .mirrors
-                .forward(&path.url().ok()?, entry.repository.url.as_str());
-            let target = CachePath::of_url(&url).ok()?.in_cache(coursier);
-            files::copy_atomically(&cache.get(hash)?, &target).ok()
-        };
-        copy();
-    });
 }
