@@ -97,7 +97,7 @@ def test_a_jdk_among_the_inputs_gets_a_note(project, nix):
 def test_jre_is_for_the_application_alone(project, nix):
     package = application(project, project / "lock.nix", "jre = jdk25;")
     assert nix.evaluate(f'"${{(builtins.head {package}.nativeBuildInputs).jre}}"') == nix.evaluate('"${jre}"')
-    assert nix.evaluate('"${jdk25}/bin/java"') in nix.evaluate(f"{package}.wrapper")
+    assert nix.evaluate('"${jdk25}/bin/java"') in nix.evaluate(f"{package}.installPhase")
 
 
 def test_publish_mill_jar_takes_jdk_and_final_attrs(project, nix):
