@@ -109,7 +109,8 @@ class Repository(Server):
         # For a path, the answers to give before the real one.
         self.faults = {}
         # The seconds before each answer, and the most requests that have waited through them together.
-        self.delay, self.waiting, self.most_at_once, self.counting = 0, 0, 0, threading.Lock()
+        self.delay = 0.0
+        self.waiting, self.most_at_once, self.counting = 0, 0, threading.Lock()
         super().__init__(Handler, tls)
         self.url = self.origin + base
         self.cache_dir = self.url.replace("://", "/").replace(":", "%3A")
