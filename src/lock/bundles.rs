@@ -106,7 +106,6 @@ impl Bundles {
 }
 
 /// A download, known by its bytes and its name alone.
-#[derive(Clone)]
 struct Member<'a> {
     identity: String,
     file: Download<'a>,

@@ -116,11 +116,14 @@ impl Lock {
         self.files.values().any(is_listing)
     }
 
+    pub fn launcher_entry(&self) -> Option<(&CachePath, &Entry)> {
+        self.files
+            .get_key_value(self.header.tool.as_ref()?.launcher.as_ref()?)
+    }
+
     /// The launcher's path below its repository, and its hash.
     pub fn launcher(&self) -> Option<(&str, Hash)> {
-        let (path, entry) = self
-            .files
-            .get_key_value(self.header.tool.as_ref()?.launcher.as_ref()?)?;
+        let (path, entry) = self.launcher_entry()?;
         match entry.content {
             Content::Download { hash, .. } => {
                 Some((path.below(&entry.repository.cache_dir)?, hash))

@@ -73,12 +73,7 @@ pub(super) fn closed_repositories(
     known: &BTreeSet<Address>,
     client: &Client,
 ) -> Vec<Address> {
-    let launcher = lock
-        .header
-        .tool
-        .as_ref()
-        .and_then(|tool| tool.launcher.as_ref());
-    let Some(launcher) = launcher.and_then(|path| lock.files.get(path)) else {
+    let Some((_, launcher)) = lock.launcher_entry() else {
         return Vec::new();
     };
     let private = private_repositories(lock, known, client.access);

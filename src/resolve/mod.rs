@@ -223,7 +223,7 @@ impl<'a> Resolver<'a> {
 
     pub fn finder(&self) -> Finder<'_> {
         let last = self.previous.header.tool.as_ref();
-        let last_launcher = last.and_then(|tool| self.previous.files.get(tool.launcher.as_ref()?));
+        let last_launcher = self.previous.launcher_entry();
         let mirrored = self
             .client
             .access
@@ -234,7 +234,7 @@ impl<'a> Resolver<'a> {
                 from => from.to_owned(),
             });
         let mut repositories: Vec<String> = Vec::new();
-        let from_lock = last_launcher.map(|entry| entry.repository.url.to_string());
+        let from_lock = last_launcher.map(|(_, entry)| entry.repository.url.to_string());
         for root in self
             .request
             .repositories

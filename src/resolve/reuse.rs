@@ -41,7 +41,7 @@ impl Resolver<'_> {
         let Some(tool) = &lock.header.tool else {
             return Ok(());
         };
-        let Some(launcher) = tool.launcher.as_ref().and_then(|path| lock.files.get(path)) else {
+        let Some((_, launcher)) = lock.launcher_entry() else {
             return Ok(());
         };
         let mut files = lock.files.clone();
