@@ -1,6 +1,7 @@
 //! sbt.
 
 mod credentials;
+mod files;
 mod isolation;
 mod package;
 mod repositories;
@@ -10,6 +11,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use self::files::PROPERTIES;
 use super::launcher::{Finder, Launcher};
 use super::package::{Inquiry, Package};
 use super::{BuildTool, Job, Tool};
@@ -18,12 +20,10 @@ use crate::cache::path::{CachePath, escape};
 use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
 use crate::project::Project;
-use crate::project::fingerprint::{Part, Rules};
+use crate::project::fingerprint::Rules;
 use crate::recipe::Recipe;
 use crate::remote::login::Login;
 use crate::util::{text, ui};
-
-const PROPERTIES: &str = "project/build.properties";
 
 pub struct Sbt;
 
@@ -59,7 +59,7 @@ impl BuildTool for Sbt {
         outranked: bool,
     ) -> Option<Box<dyn Rules>> {
         let may_run = self.has_build_file(project) && (!outranked || !recipe.commands.is_empty());
-        may_run.then(|| Box::new(Self) as _)
+        may_run.then(|| files::rules(project))
     }
 
     /// A source package that is called `target` is no output.
@@ -67,6 +67,10 @@ impl BuildTool for Sbt {
         let inside = ["streams", "CACHEDIR.TAG"].map(|name| folder.join(name));
         let beside = ["build.sbt", "build.properties"].map(|name| folder.with_file_name(name));
         folder.ends_with("target") && inside.iter().chain(&beside).any(|path| path.exists())
+    }
+
+    fn follows_link(&self, link: &Path) -> bool {
+        files::is_build_folder(link)
     }
 
     fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
@@ -145,17 +149,6 @@ impl BuildTool for Sbt {
 
     fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
         package::of(Tool(&Sbt), inquiry)
-    }
-}
-
-impl Rules for Sbt {
-    fn part(&self, path: &str, name: &str) -> Option<Part> {
-        if matches!(path, PROPERTIES | ".sbtopts" | ".jvmopts") {
-            return Some(Part::Settings);
-        }
-        let is_definition =
-            name.ends_with(".sbt") || (path.starts_with("project/") && name.ends_with(".scala"));
-        is_definition.then_some(Part::Definition)
     }
 }
 
