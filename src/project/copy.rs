@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::copy_tree::{copy_entry, copy_tree};
-use super::{Project, git, tree};
+use super::{Project, checkout, tree};
 use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
@@ -14,7 +14,7 @@ impl Project {
     /// in `skipped`. Returns the copy's root. It lies as deep in its git repository as the project
     /// does, among the other files that the repository tracks.
     pub fn copy_to(&self, destination: &Path, skipped: &[&Path]) -> Result<PathBuf> {
-        let repository = git::Checkout::around(&self.root);
+        let repository = checkout::Checkout::around(&self.root);
         let prefix = repository
             .as_ref()
             .and_then(|repository| self.root.strip_prefix(&repository.top).ok());
@@ -31,7 +31,7 @@ impl Project {
             if let Some(inner) = path
                 .parent()
                 .filter(|_| path.ends_with(".git"))
-                .and_then(git::Checkout::at)
+                .and_then(checkout::Checkout::at)
             {
                 nested.push(inner);
                 return Ok(true);

@@ -1,128 +1,70 @@
-//! A project's git repository. The scratch copy gets its own, for builds that ask git for their version.
-//!
-//! Objects are borrowed through git's `alternates` file. All else is copied, because even
-//! `git status` writes to the index.
+//! Runs git, in such a way that it starts no program of the repository's choosing.
 
-use std::collections::BTreeSet;
-use std::os::unix::ffi::OsStrExt;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
-use super::copy_tree::copy_tree;
-use super::index;
-use crate::util::{files, secrets, text};
+use super::Project;
+use crate::util::text;
 
-/// Large, or about other checkouts, or code that should not run.
-const NOT_COPIED: [&str; 7] = [
-    "objects",
-    "modules",
-    "lfs",
-    "annex",
-    "worktrees",
-    "hooks",
-    "logs",
+/// A hook is given these for its own repository and folder, which need not be the project's.
+const REMOVED: [&str; 8] = [
+    "GIT_COMMON_DIR",
+    "GIT_CONFIG",
+    "GIT_DIR",
+    "GIT_GLOB_PATHSPECS",
+    "GIT_INDEX_FILE",
+    "GIT_LITERAL_PATHSPECS",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_WORK_TREE",
 ];
 
-pub(super) struct Checkout {
-    /// The top of the work tree.
-    pub top: PathBuf,
-    /// The folder with this checkout's `HEAD` and index.
-    own: PathBuf,
-    /// The folder with the objects and refs. It differs for a linked work tree.
-    common: PathBuf,
+/// What `git ARGUMENTS` prints in `folder`, without the last line end. `None` if it fails, as it
+/// does where there is no git or no repository.
+pub fn git(folder: &Path, arguments: &[&str]) -> Option<String> {
+    let output = run(folder, arguments).ok()?;
+    Some(String::from_utf8_lossy(output.trim_ascii_end()).into_owned())
 }
 
-impl Checkout {
-    pub fn around(folder: &Path) -> Option<Self> {
-        Self::at(
-            folder
-                .ancestors()
-                .find(|folder| folder.join(".git").exists())?,
-        )
+pub(super) fn run(folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Vec<u8>> {
+    let mut command = Command::new("git");
+    for name in REMOVED {
+        command.env_remove(name);
     }
+    let output = command
+        .args(["-c", "core.fsmonitor=", "-c", "core.hooksPath=/dev/null"])
+        .args(arguments)
+        // With no protocol allowed, a partial clone fetches nothing.
+        .envs([("GIT_ALLOW_PROTOCOL", ""), ("LC_ALL", "C")])
+        .env("GIT_OPTIONAL_LOCKS", "0")
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .output()
+        .context("cannot start git")?;
+    let complaint = text::decode(&output.stderr);
+    let complaint = Vec::from_iter(text::filled_lines(&complaint)).join(" ");
+    ensure!(output.status.success(), "git says: {complaint}");
+    Ok(output.stdout)
+}
 
-    pub fn at(top: &Path) -> Option<Self> {
-        let pointer = |file: PathBuf, prefix: &str| {
-            let text = text::read(&file).ok()?;
-            files::parent(&file)
-                .join(text.strip_prefix(prefix)?.trim())
-                .canonicalize()
-                .ok()
-        };
-        let own = pointer(top.join(".git"), "gitdir:")
-            .or_else(|| top.join(".git").canonicalize().ok())?;
-        let common = pointer(own.join("commondir"), "").unwrap_or_else(|| own.clone());
-        (own.join("HEAD").exists() && common.join("config").exists()).then(|| Self {
-            top: top.to_owned(),
-            own,
-            common,
-        })
-    }
+/// The path that `git rev-parse FLAG` names.
+pub(super) fn path(folder: &Path, flag: &str) -> Result<PathBuf> {
+    let mut output = run(folder, &["rev-parse", flag])?;
+    output.pop();
+    Ok(folder.join(OsString::from_vec(output)).canonicalize()?)
+}
 
-    pub fn exclude_file(&self) -> PathBuf {
-        self.common.join("info/exclude")
-    }
-
-    /// The full path of each file and submodule in the index.
-    pub fn tracked(&self) -> Result<BTreeSet<PathBuf>> {
-        let config = text::read(&self.common.join("config"))?.to_ascii_lowercase();
-        let is_sha256 = |line: &str| line.starts_with("objectformat") && line.ends_with("sha256");
-        let hash_length = if text::filled_lines(&config).any(is_sha256) {
-            32
-        } else {
-            20
-        };
-        let mut tracked = BTreeSet::new();
-        for file in self.index_files() {
-            let cannot_read = || format!("cannot read git's index {}", file.display());
-            let bytes = std::fs::read(&file).with_context(cannot_read)?;
-            let paths = index::paths(&bytes, hash_length).with_context(cannot_read)?;
-            tracked.extend(paths.iter().map(|path| self.top.join(path)));
-        }
-        Ok(tracked)
-    }
-
-    /// A new repository has none. With `core.splitIndex`, most entries are in a second one.
-    fn index_files(&self) -> impl Iterator<Item = PathBuf> {
-        let entries = self.own.read_dir().into_iter().flatten().flatten();
-        entries
-            .filter(|entry| {
-                let name = entry.file_name();
-                name == "index" || name.as_bytes().starts_with(b"sharedindex.")
-            })
-            .map(|entry| entry.path())
-    }
-
-    pub fn copy_to(&self, destination: &Path) -> Result<()> {
-        copy_tree(&self.common, destination, |entry| {
-            Ok(entry.depth() == 1 && NOT_COPIED.iter().any(|name| entry.file_name() == *name))
-        })?;
-        let objects = self.common.join("objects");
-        files::write(
-            &destination.join("objects/info/alternates"),
-            [objects.as_os_str().as_bytes(), b"\n"].concat(),
-        )?;
-        for name in ["HEAD", "index"]
-            .into_iter()
-            .filter(|name| self.own.join(name).is_file())
-        {
-            files::copy_atomically(&self.own.join(name), &destination.join(name))?;
-        }
-
-        // These settings would lead git back to the user's checkout, deny that this is one, or hold a token.
-        let config = text::read(&self.common.join("config"))?;
-        let applies = |line: &&str| {
-            !matches!(
-                line.split('=').next().map(str::trim),
-                Some("worktree" | "bare" | "fsmonitor" | "extraheader" | "extraHeader")
-            )
-        };
-        let config: String = config
-            .lines()
-            .filter(applies)
-            .flat_map(|line| [line, "\n"])
-            .collect();
-        files::replace(&destination.join("config"), secrets::redact(&config))
+impl Project {
+    /// The top of the project's repository. A repository of dotfiles is not the project's, and
+    /// neither is one that ignores it.
+    #[allow(dead_code)]
+    pub fn repository_top(&self) -> Option<PathBuf> {
+        let top = path(&self.root, "--show-toplevel").ok()?;
+        let home = std::env::home_dir().and_then(|home| home.canonicalize().ok());
+        let is_ignored = || git(&self.root, &["check-ignore", "."]).is_some();
+        (top == self.root || !(home.as_ref() == Some(&top) || is_ignored())).then_some(top)
     }
 }

@@ -1,5 +1,6 @@
 //! The user's project, which is only ever read.
 
+mod checkout;
 mod copy;
 mod copy_tree;
 pub mod fingerprint;
@@ -13,6 +14,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+#[allow(unused_imports)]
+pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
 
 /// What build tools make of a project's folders.

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::globs::Pattern;
 use super::view::View;
-use super::{Project, git, index};
+use super::{Project, checkout, index};
 use crate::util::files;
 use crate::util::message::Hint;
 
@@ -71,7 +71,7 @@ impl Project {
 
     /// The files that the repository tracks outside the project, those of its submodules included.
     pub(super) fn neighbours(&self) -> Result<Vec<PathBuf>> {
-        let outer = git::Checkout::around(&self.root).filter(|found| found.top != self.root);
+        let outer = checkout::Checkout::around(&self.root).filter(|found| found.top != self.root);
         if outer.is_none() || !self.view()?.is_in_repository() {
             return Ok(Vec::new());
         }
@@ -86,7 +86,7 @@ impl Project {
                     continue;
                 }
                 match path.symlink_metadata() {
-                    Ok(meta) if meta.is_dir() => pending.extend(git::Checkout::at(&path)),
+                    Ok(meta) if meta.is_dir() => pending.extend(checkout::Checkout::at(&path)),
                     Ok(_) => found.push(path),
                     Err(_) => {}
                 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 
-use super::git::Checkout;
+use super::checkout::Checkout;
 use super::globs::Pattern;
 use crate::util::text;
 
