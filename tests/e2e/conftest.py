@@ -3,6 +3,7 @@ import shutil
 
 import pytest
 from support import MIF
+from support.machine import Machine, committed_checkout
 from support.mif import Mif
 from support.nix import Nix
 from support.projects import example
@@ -10,7 +11,7 @@ from support.repository import Repository
 
 
 def pytest_sessionstart():
-    tools = ["java", "mvn", "nix-build", "git", "curl", "openssl", "unzip", "unshare", MIF]
+    tools = ["java", "mvn", "nix-build", "git", "curl", "openssl", "unzip", "unshare", "bwrap", "gawk", "micromamba", MIF]
     if missing := [str(tool) for tool in tools if not shutil.which(tool)]:
         pytest.exit(f"missing: {', '.join(missing)}; run tests/run", returncode=1)
 
@@ -57,6 +58,22 @@ def locked_example(tmp_path_factory, locker):
         return done[name]
 
     return lock
+
+
+@pytest.fixture(scope="session")
+def checkout(tmp_path_factory):
+    """mif's work tree as a git repository. Tests must not change it."""
+    return committed_checkout(tmp_path_factory.mktemp("checkout"))
+
+
+@pytest.fixture
+def machine(tmp_path, nix, locker):
+    """A machine with the shared store and cache, and the mif under test on the host's JDK."""
+    machine = Machine(tmp_path / "machine", nix)
+    machine.link_mif(MIF)
+    (machine.programs / "java").symlink_to(shutil.which("java"))
+    machine.env |= {"MIF_CACHE_DIR": str(locker.cache), "MIF_LAUNCHER_REPOSITORIES": nix.variables["NIX_MIRRORS_maven"]}
+    return machine
 
 
 @pytest.fixture

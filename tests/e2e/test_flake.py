@@ -7,17 +7,12 @@ import subprocess
 
 import pytest
 from support import ROOT, TARGET, central, write
-from support.machine import Machine, committed_checkout
+from support.machine import Machine
 from support.nix import PACKAGES, literal
 from support.projects import DOWNLOAD, example
 from support.repository import sri
 
 SYSTEMS = ["aarch64-darwin", "aarch64-linux", "x86_64-darwin", "x86_64-linux"]
-
-
-@pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    return committed_checkout(tmp_path_factory.mktemp("checkout"))
 
 
 def flakes(nix, *arguments, **options):
@@ -53,7 +48,7 @@ def test_the_package_brings_a_jdk_and_mirrors_behind_the_users_own(checkout, nix
     report = 'echo "java=$(command -v java) repositories=$MIF_LAUNCHER_REPOSITORIES"'
     project = write(tmp_path / "project", {"report.sh": f"{report}; {DOWNLOAD}"})
     command = "mif run --force --no-store -- sh report.sh"
-    assert f"-openjdk/bin/java repositories={central.address()}/\n" in machine.sh(command, project)
+    assert f"java={nix.evaluate('toString jdk')}/bin/java repositories={central.address()}/\n" in machine.sh(command, project)
     machine.script("java", "")
     said = machine.sh(f"NIX_MIRRORS_maven=https://repo.example {command}", project)
     assert f"java={machine.programs}/java repositories=https://repo.example\n" in said

@@ -5,8 +5,8 @@ import shutil
 import zipfile
 
 import pytest
-from support import MIF, MILL, OLD_MILL, OLDEST_MILL, ROOT, git, snapshot, write
-from support.machine import Machine, committed_checkout
+from support import MILL, OLD_MILL, OLDEST_MILL, ROOT, git, snapshot, write
+from support.machine import Machine
 from support.projects import MAIN, example, yaml_project
 
 TEMPLATE = ROOT / "templates/application/flake.nix"
@@ -15,21 +15,6 @@ SBT = {"project/build.properties": (ROOT / "examples/sbt/project/build.propertie
 DECOY = "class AppError extends Exception\nclass Broken extends AppError // no `def main(` and no @main\n"
 FAILING_TEST = 'public class BrokenTest { @org.junit.Test public void fails() { throw new Error("the test " + "has run"); } }'
 JUNIT = 'libraryDependencies += "com.github.sbt" % "junit-interface" % "0.13.3" % Test\n'
-
-
-@pytest.fixture(scope="module")
-def checkout(tmp_path_factory):
-    return committed_checkout(tmp_path_factory.mktemp("checkout"))
-
-
-@pytest.fixture
-def machine(tmp_path, nix, locker):
-    """A machine with the shared store and cache, and the mif under test on the host's JDK."""
-    machine = Machine(tmp_path / "machine", nix)
-    machine.link_mif(MIF)
-    (machine.programs / "java").symlink_to(shutil.which("java"))
-    machine.env |= {"MIF_CACHE_DIR": str(locker.cache), "MIF_LAUNCHER_REPOSITORIES": nix.variables["NIX_MIRRORS_maven"]}
-    return machine
 
 
 def jars(project):

@@ -1,4 +1,4 @@
-# stdenv, fetchurl and the trivial builders, reduced to their documented behaviour.
+# The stdenvs, fetchurl and the trivial builders, reduced to their documented behaviour.
 {
   lib,
   system,
@@ -10,6 +10,9 @@ let
   platform = system: {
     inherit system;
     isLinux = lib.hasSuffix "-linux" system;
+    isDarwin = lib.hasSuffix "-darwin" system;
+    isx86_64 = lib.hasPrefix "x86_64-" system;
+    isAarch64 = lib.hasPrefix "aarch64-" system;
     canExecute = other: other.system == system;
   };
   # In a cross build, `callPackage` hands out packages that know their twin for the build machine.
@@ -19,54 +22,43 @@ let
       value // { __spliced.buildHost = final.buildPackages.${name}; }
     else
       value;
-  tools = import ./host-package.nix "base-tools";
-  mkDerivation =
-    given:
+  stdenvWith =
+    compilers:
+    import ./stdenv.nix {
+      inherit lib compilers;
+      buildPlatform = platform system;
+      hostPlatform = platform (if isCross then crossSystem else system);
+    };
+  script =
+    name: destination: text:
+    final.runCommand name { text = "#!${final.runtimeShell}\n${text}\n"; } ''
+      printf %s "$text" > script
+      bash -n script
+      install -D script "${destination}"
+    '';
+  shellWith =
+    stdenv: attrs:
     let
-      attrs = if builtins.isFunction given then given (attrs // { finalPackage = package; }) else given;
-      derived = derivation (
-        builtins.removeAttrs attrs [
-          "passthru"
-          "meta"
-          "env"
-        ]
-        // attrs.env or { }
-        // {
-          inherit system;
-          name = attrs.name or "${attrs.pname}-${attrs.version}";
-          # `nix develop` reads this.
-          outputs = [ "out" ];
-          builder = "${tools}/bin/bash";
-          args = [
-            "-c"
-            "source $stdenv/setup; genericBuild"
-          ];
-          stdenv = ./stdenv;
-          initialPath = tools;
-          # nixpkgs' glibc finds its C.UTF-8 by itself.
-          LOCPATH = "${import ./host-package.nix "glibc"}/lib/locale";
-          strictDeps = attrs.strictDeps or isCross;
-          nativeBuildInputs = map (input: input.__spliced.buildHost or input) attrs.nativeBuildInputs or [ ];
-        }
-      );
-      package =
-        derived
-        // {
-          passthru = attrs.passthru or { };
-          meta = attrs.meta or { };
-          overrideAttrs =
-            changes:
-            mkDerivation (
-              finalAttrs:
-              let
-                old = lib.toFunction given finalAttrs;
-              in
-              old // changes old
-            );
-        }
-        // attrs.passthru or { };
+      others = attrs.inputsFrom or [ ];
+      merged =
+        kind: attrs.${kind} or [ ] ++ lib.subtractLists others (lib.flatten (builtins.catAttrs kind others));
     in
-    package;
+    stdenv.mkDerivation (
+      {
+        name = "nix-shell";
+        phases = [ "buildPhase" ];
+        buildPhase = "export > $out";
+      }
+      // builtins.removeAttrs attrs [
+        "inputsFrom"
+        "packages"
+      ]
+      // lib.genAttrs [ "buildInputs" "propagatedBuildInputs" "propagatedNativeBuildInputs" ] merged
+      // {
+        nativeBuildInputs = attrs.packages or [ ] ++ merged "nativeBuildInputs";
+        shellHook = lib.concatStringsSep "\n" (builtins.catAttrs "shellHook" (lib.reverseList others ++ [ attrs ]));
+      }
+    );
 in
 {
   path = ./.;
@@ -80,7 +72,7 @@ in
       builtins.mapAttrs splice (builtins.intersectAttrs (builtins.functionArgs f) final) // arguments
     );
 
-  stdenv = final.stdenvNoCC // {
+  stdenv = stdenvWith [ ] // {
     cc = {
       libc = final.glibc;
       cc.lib = final.libgcc;
@@ -89,28 +81,16 @@ in
       }";
     };
   };
-  stdenvNoCC = {
-    inherit mkDerivation;
-    buildPlatform = platform system;
-    hostPlatform = platform (if isCross then crossSystem else system);
-  };
+  stdenvNoCC = stdenvWith [ ];
 
   runCommand =
     name: attrs: buildCommand:
-    mkDerivation ({ inherit name buildCommand; } // attrs);
+    final.stdenvNoCC.mkDerivation ({ inherit name buildCommand; } // attrs);
   writeText = name: text: final.runCommand name { inherit text; } ''printf %s "$text" > "$out"'';
-  mkShell =
-    attrs:
-    let
-      merged = kind: builtins.concatMap (from: from.${kind} or [ ]) ([ attrs ] ++ attrs.inputsFrom or [ ]);
-    in
-    final.runCommand "nix-shell" (
-      builtins.removeAttrs attrs [ "inputsFrom" ]
-      // {
-        nativeBuildInputs = attrs.packages or [ ] ++ merged "nativeBuildInputs";
-        buildInputs = merged "buildInputs";
-      }
-    ) "touch $out";
+  writeShellScript = name: text: script name "$out" text;
+  writeShellScriptBin = name: text: script name "$out/bin/${name}" text // { meta.mainProgram = name; };
+  mkShell = shellWith final.stdenv;
+  mkShellNoCC = shellWith final.stdenvNoCC;
   makeSetupHook =
     {
       name,

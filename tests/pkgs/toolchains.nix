@@ -29,13 +29,6 @@ in
   rustc = host "rust";
   nodejs = host "nodejs";
 
-  writeShellScriptBin =
-    name: text:
-    final.runCommand name { script = "#!${final.runtimeShell}\n${text}"; } ''
-      printf %s "$script" > script
-      install -D script "$out/bin/${name}"
-    '';
-
   rustPlatform.importCargoLock =
     { lockFile }:
     final.runCommand "cargo-vendor-dir" { } ''

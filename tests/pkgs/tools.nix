@@ -6,7 +6,23 @@ let
   # Nothing of another system can run here.
   host =
     name: if crossSystem == null then import ./host-package.nix name else empty "${name}-${crossSystem}";
-  jdk = name: host name // { home = "${host name}/lib/openjdk"; };
+  program = name: mainProgram: host name // { meta = { inherit mainProgram; }; };
+
+  versions = builtins.fromJSON (builtins.readFile ./versions.json);
+  jdk =
+    pname: version:
+    let
+      package = program "${pname}-${version}" "java";
+    in
+    package
+    // {
+      inherit pname version;
+      home = "${package}/lib/openjdk";
+    };
+  jdks = lib.concatMapAttrs (major: version: {
+    "jdk${major}" = jdk "openjdk" version;
+    "jdk${major}_headless" = jdk "openjdk-headless" version;
+  }) versions.openjdk;
 in
 # These are only named, by the flake's shell and checks and by the benchmarks.
 lib.genAttrs [
@@ -20,27 +36,43 @@ lib.genAttrs [
 ] empty
 // lib.genAttrs [
   "cacert"
-  "curl"
-  "git"
+  "coreutils"
+  "diffutils"
+  "findutils"
   "glibc"
-  "patchelf"
-  "python3"
-  "unzip"
   "zlib"
 ] host
-// lib.genAttrs [
-  "coreutils"
-  "gawk"
-  "gnugrep"
-  "gnused"
-] (_: host "base-tools")
+// builtins.mapAttrs program {
+  bash = "bash";
+  bzip2 = "bzip2";
+  curl = "curl";
+  file = "file";
+  gawk = "gawk";
+  git = "git";
+  gnugrep = "grep";
+  gnumake = "make";
+  gnused = "sed";
+  gnutar = "tar";
+  gzip = "gzip";
+  patch = "patch";
+  patchelf = "patchelf";
+  python3 = "python3";
+  unzip = "unzip";
+  which = "which";
+  xz = "xz";
+}
+// jdks
+// lib.genAttrs [ "jdk23" "jdk23_headless" "jdk24" "jdk24_headless" ] (
+  name: throw "${name} was removed as it has reached its end of life"
+)
 // {
   libgcc = host "gcc-lib";
-  runtimeShell = "${host "base-tools"}/bin/bash";
+  gitMinimal = program "git-minimal" "git";
+  runtimeShell = "${host "bash"}/bin/bash";
+  jdk = final.jdk21;
+  jdk_headless = final.jdk21_headless;
   jre = final.jdk;
-  jdk = jdk "openjdk";
-  # Only its name and its path are those of another JDK.
-  jdk25 = jdk "other-openjdk";
+  jre_headless = final.jdk_headless;
   mill = final.callPackage ./mill.nix { };
 
   # Apart from the rest, because only a test that asks for them has them in its store.

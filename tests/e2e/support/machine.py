@@ -10,6 +10,9 @@ from . import OFFLINE_JVM, QUICK_JVM, ROOT, central, git, host_tools, write
 from .nix import Nix, literal
 
 PACKAGES = ROOT / "tests/pkgs"
+BASE = """awk basename bash cat chmod cmp cp cut date diff dirname env expr find grep gzip head id install ln
+    ls mkdir mkfifo mktemp mv od readlink realpath rm rmdir sed sha256sum sleep sort split stat tail tar tee
+    touch tr uname wc xargs"""
 
 # A flake can name only Maven Central, so the package set is told this machine's address for it.
 NIXPKGS = """arguments: import ./set (arguments // {{
@@ -49,7 +52,7 @@ class Machine:
 
         (self.home / "tmp").mkdir(parents=True)
         self.programs.mkdir()
-        for name in [*host_tools.BASE.split(), "sh", "git", "nix-store"]:
+        for name in [*BASE.split(), "sh", "git", "nix-store"]:
             (self.programs / name).symlink_to(shutil.which(name) or name)
         real, override = shutil.which("nix"), shlex.join(["--override-input", "nixpkgs", f"path:{nixpkgs}"])
         self.script("nix", f'case $1 in flake) words="$1 $2"; shift;; *) words=$1;; esac; shift\nexec {real} $words {override} "$@"')

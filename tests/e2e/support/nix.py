@@ -6,7 +6,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from . import OFFLINE_JVM, ROOT, central, host_tools
+from . import OFFLINE_JVM, ROOT, central, packages
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 
@@ -28,13 +28,13 @@ def literal(value):
 class Nix:
     def __init__(self, root):
         self.root = root
-        host_tools.install(root)
+        packages.install(root)
         settings = {
             "sandbox": "true",
             "sandbox-fallback": "false",
             # Never add /etc/ssl. Nix 2.26 makes a mount point for its certificates there, and through
             # a bind mount that empties the host's own bundle.
-            "sandbox-paths": f"/bin/sh={host_tools.shell()}",
+            "sandbox-paths": f"/bin/sh={packages.shell()}",
             "build-users-group": "",
             "substituters": "",
             "max-jobs": "2",
@@ -98,10 +98,23 @@ class Nix:
     def on_disk(self, store_path):
         return self.root / str(store_path).lstrip("/")
 
+    def in_store(self, path):
+        """The name in /nix/store of a file, given by that name, by its place on disk or through a `result` link."""
+        path = Path(path)
+        for link in [*reversed(path.parents), path]:
+            if link.is_symlink() and not link.is_relative_to(self.root) and "/nix/store/" in os.readlink(link):
+                return self.in_store(link.readlink() / path.relative_to(link))
+        return "/nix/store/" + str(path).split("/nix/store/", 1)[1]
+
+    def closure(self, path):
+        """The store paths that `path` needs when it runs, its own among them."""
+        return sorted(self.run("nix-store", "--query", "--requisites", "/".join(self.in_store(path).split("/")[:4])).stdout.split())
+
     def read(self, path):
         """A file of a result, which may be a symlink into the store."""
         while path.is_symlink():
-            path = self.on_disk(os.readlink(path))
+            target = path.readlink()
+            path = self.on_disk(target) if target.is_absolute() else path.parent / target
         return path.read_bytes()
 
     def script(self, text, inputs="", **options):

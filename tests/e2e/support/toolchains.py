@@ -18,16 +18,12 @@ from .host_tools import (
     prepare,
     program,
     programs,
+    script,
     store_path,
 )
 
 NODE = "22.14.0"
 NPM = "10.9.2"
-
-
-def script(out: Path, name: str, command: str) -> None:
-    write(out, {f"bin/{name}": f'#!/bin/sh\nexec {command} "$@"\n'})
-    (out / "bin" / name).chmod(0o755)
 
 
 def rust() -> Package:
@@ -85,10 +81,7 @@ def nodejs() -> Package:
 
 def install(root: Path, *names: str) -> None:
     makers = {"rust": rust, "linker": linker, "nodejs": nodejs}
-    folders = {}
-    for name in names:
-        if not (root / store_path(name).lstrip("/")).exists():
-            package = makers[name]()
-            folders[name] = prepare(name, Package([*package.sources, Path(__file__)], package.fill))
+    missing = [name for name in names if not (root / store_path(name).lstrip("/")).exists()]
+    folders = {name: prepare(name, makers[name]()) for name in missing}
     if folders:
         add(root, folders)
