@@ -1,128 +1,127 @@
-//! A project's git repository. The scratch copy gets its own, for builds that ask git for their version.
-//!
-//! Objects are borrowed through git's `alternates` file. All else is copied, because even
-//! `git status` writes to the index.
+//! A git checkout, and the files that git says it has.
 
 use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use anyhow::{Context, Result};
+use rayon::prelude::*;
 
-use super::copy_tree::copy_tree;
-use super::index;
-use crate::util::{files, secrets, text};
+use super::git;
+use crate::util::message::Hint;
+use crate::util::ui;
 
-/// Large, or about other checkouts, or code that should not run.
-const NOT_COPIED: [&str; 7] = [
-    "objects",
-    "modules",
-    "lfs",
-    "annex",
-    "worktrees",
-    "hooks",
-    "logs",
-];
-
+#[derive(Clone)]
 pub(super) struct Checkout {
-    /// The top of the work tree.
     pub top: PathBuf,
-    /// The folder with this checkout's `HEAD` and index.
-    own: PathBuf,
-    /// The folder with the objects and refs. It differs for a linked work tree.
-    common: PathBuf,
+    /// Whether git is installed, and willing to read this repository.
+    pub answers: bool,
+}
+
+/// Its paths are absolute, and those of submodules and other inner repositories are among them.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub paths: BTreeSet<PathBuf>,
+    pub lacks: Vec<Lack>,
+    pub inner: Vec<Checkout>,
+}
+
+/// A file that a sparse checkout leaves out, or a submodule that is not checked out.
+#[derive(Clone)]
+pub(super) struct Lack {
+    pub path: PathBuf,
+    pub is_sparse: bool,
+    pub top: PathBuf,
 }
 
 impl Checkout {
     pub fn around(folder: &Path) -> Option<Self> {
-        Self::at(
-            folder
-                .ancestors()
-                .find(|folder| folder.join(".git").exists())?,
-        )
+        static WARNED: Once = Once::new();
+        let nearest = folder.ancestors().find(|folder| is_top(folder))?;
+        let (top, answers) = match git::path(folder, "--show-toplevel") {
+            Ok(top) => (top, true),
+            Err(error) if error.to_string().contains("not a git repository") => return None,
+            Err(error) => {
+                let message = "mif goes by .gitignore, and cannot tell which files are tracked";
+                WARNED.call_once(|| ui::warn(message.because(&error)));
+                (nearest.to_owned(), false)
+            }
+        };
+        folder.starts_with(&top).then_some(Self { top, answers })
     }
 
     pub fn at(top: &Path) -> Option<Self> {
-        let pointer = |file: PathBuf, prefix: &str| {
-            let text = text::read(&file).ok()?;
-            files::parent(&file)
-                .join(text.strip_prefix(prefix)?.trim())
-                .canonicalize()
-                .ok()
-        };
-        let own = pointer(top.join(".git"), "gitdir:")
-            .or_else(|| top.join(".git").canonicalize().ok())?;
-        let common = pointer(own.join("commondir"), "").unwrap_or_else(|| own.clone());
-        (own.join("HEAD").exists() && common.join("config").exists()).then(|| Self {
-            top: top.to_owned(),
-            own,
-            common,
-        })
+        (is_top(top).then(|| Self::around(top))?).filter(|found| found.top == top)
     }
 
-    pub fn exclude_file(&self) -> PathBuf {
-        self.common.join("info/exclude")
+    pub fn is_home(&self) -> bool {
+        std::env::home_dir().is_some_and(|home| home.canonicalize().is_ok_and(|it| it == self.top))
     }
 
-    /// The full path of each file and submodule in the index.
-    pub fn tracked(&self) -> Result<BTreeSet<PathBuf>> {
-        let config = text::read(&self.common.join("config"))?.to_ascii_lowercase();
-        let is_sha256 = |line: &str| line.starts_with("objectformat") && line.ends_with("sha256");
-        let hash_length = if text::filled_lines(&config).any(is_sha256) {
-            32
-        } else {
-            20
-        };
-        let mut tracked = BTreeSet::new();
-        for file in self.index_files() {
-            let cannot_read = || format!("cannot read git's index {}", file.display());
-            let bytes = std::fs::read(&file).with_context(cannot_read)?;
-            let paths = index::paths(&bytes, hash_length).with_context(cannot_read)?;
-            tracked.extend(paths.iter().map(|path| self.top.join(path)));
+    /// The tracked files below `folder`, and with `untracked` the others that are not ignored.
+    pub fn list(&self, folder: &Path, untracked: bool) -> Result<Listing> {
+        let mut listing = Listing::default();
+        if !self.answers {
+            listing.paths.extend(unignored(folder, true));
+            return Ok(listing);
         }
-        Ok(tracked)
-    }
-
-    /// A new repository has none. With `core.splitIndex`, most entries are in a second one.
-    fn index_files(&self) -> impl Iterator<Item = PathBuf> {
-        let entries = self.own.read_dir().into_iter().flatten().flatten();
-        entries
-            .filter(|entry| {
-                let name = entry.file_name();
-                name == "index" || name.as_bytes().starts_with(b"sharedindex.")
-            })
-            .map(|entry| entry.path())
-    }
-
-    pub fn copy_to(&self, destination: &Path) -> Result<()> {
-        copy_tree(&self.common, destination, |entry| {
-            Ok(entry.depth() == 1 && NOT_COPIED.iter().any(|name| entry.file_name() == *name))
-        })?;
-        let objects = self.common.join("objects");
-        files::write(
-            &destination.join("objects/info/alternates"),
-            [objects.as_os_str().as_bytes(), b"\n"].concat(),
-        )?;
-        for name in ["HEAD", "index"]
-            .into_iter()
-            .filter(|name| self.own.join(name).is_file())
-        {
-            files::copy_atomically(&self.own.join(name), &destination.join(name))?;
+        let mut words = vec!["ls-files", "-z", "-t", "--stage", "--exclude-standard"];
+        words.extend(untracked.then_some("--others"));
+        let output = git::run(folder, &words)
+            .with_context(|| format!("cannot list the files of {}", folder.display()))?;
+        let mut inner = Vec::new();
+        // An entry is `? NAME`, or `TAG MODE HASH STAGE<tab>NAME`.
+        for entry in output.split(|&byte| byte == 0) {
+            let end = if entry.starts_with(b"?") { b' ' } else { b'\t' };
+            let Some(end) = entry.iter().position(|&byte| byte == end) else {
+                continue;
+            };
+            let path = folder.join(OsStr::from_bytes(&entry[end + 1..]));
+            let is_sparse = entry.starts_with(b"S") && path.symlink_metadata().is_err();
+            let is_submodule = entry[1..end].starts_with(b" 160000");
+            if is_sparse || (is_submodule && (!path.exists() || is_empty(&path))) {
+                listing.lacks.push(Lack {
+                    path: path.clone(),
+                    is_sparse,
+                    top: self.top.clone(),
+                });
+            } else if (is_submodule || entry.ends_with(b"/")) && path != folder {
+                inner.push(path.clone());
+            }
+            listing.paths.insert(path);
         }
-
-        // These settings would lead git back to the user's checkout, deny that this is one, or hold a token.
-        let config = text::read(&self.common.join("config"))?;
-        let applies = |line: &&str| {
-            !matches!(
-                line.split('=').next().map(str::trim),
-                Some("worktree" | "bare" | "fsmonitor" | "extraheader" | "extraHeader")
-            )
+        let list_inner = |top: PathBuf| {
+            // A submodule may have been filled from an archive.
+            let answers = false;
+            let checkout = Self::at(&top).unwrap_or(Self { top, answers });
+            Ok((checkout.list(&checkout.top, untracked)?, checkout))
         };
-        let config: String = config
-            .lines()
-            .filter(applies)
-            .flat_map(|line| [line, "\n"])
-            .collect();
-        files::replace(&destination.join("config"), secrets::redact(&config))
+        let inner: Result<Vec<_>> = inner.into_par_iter().map(list_inner).collect();
+        for (found, checkout) in inner? {
+            listing.paths.extend(found.paths);
+            listing.lacks.extend(found.lacks);
+            listing.inner.push(checkout);
+            listing.inner.extend(found.inner);
+        }
+        Ok(listing)
     }
+}
+
+fn is_top(folder: &Path) -> bool {
+    folder.join(".git").is_file() || folder.join(".git/HEAD").exists()
+}
+
+pub(super) fn is_empty(folder: &Path) -> bool {
+    folder.read_dir().is_ok_and(|mut all| all.next().is_none())
+}
+
+/// What no ignore file matches below `folder`, found without git.
+pub(super) fn unignored(folder: &Path, in_repository: bool) -> impl Iterator<Item = PathBuf> {
+    let mut walk = ignore::WalkBuilder::new(folder);
+    walk.hidden(false).ignore(false);
+    walk.require_git(in_repository).parents(in_repository);
+    let walk = walk.filter_entry(|entry| entry.file_name() != ".git");
+    walk.build().flatten().skip(1).map(|it| it.into_path())
 }

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::checkout::{Checkout, Listing};
 use super::copy_tree::{copy_entry, copy_tree};
-use super::{Project, checkout, tree};
+use super::{Project, lacks, tree};
 use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
@@ -14,26 +15,21 @@ impl Project {
     /// in `skipped`. Returns the copy's root. It lies as deep in its git repository as the project
     /// does, among the other files that the repository tracks.
     pub fn copy_to(&self, destination: &Path, skipped: &[&Path]) -> Result<PathBuf> {
-        let repository = checkout::Checkout::around(&self.root);
-        let prefix = repository
-            .as_ref()
-            .and_then(|repository| self.root.strip_prefix(&repository.top).ok());
+        let top = self.checkout.as_ref().map_or(&self.root, |it| &it.top);
         let copy: PathBuf = destination
-            .join(prefix.unwrap_or(Path::new("")))
+            .join(self.root.strip_prefix(top)?)
             .components()
             .collect();
-        let (mut nested, mut ignored) = (Vec::new(), Vec::new());
+        let view = self.view()?;
+        let neighbours = self.neighbours(&view)?;
+        let (mut checkouts, mut ignored) = (Vec::from_iter(self.checkout.clone()), Vec::new());
         // The view in each folder from the root down to the entry.
-        let mut views = vec![self.view()?];
+        let mut views = vec![view.clone()];
         copy_tree(&self.root, &copy, |entry| {
             let (path, is_dir) = (entry.path(), entry.file_type().is_dir());
             // Submodules and other repositories in the project get the same treatment as its own.
-            if let Some(inner) = path
-                .parent()
-                .filter(|_| path.ends_with(".git"))
-                .and_then(checkout::Checkout::at)
-            {
-                nested.push(inner);
+            if path.ends_with(".git") {
+                checkouts.extend(path.parent().filter(|it| it != top).and_then(Checkout::at));
                 return Ok(true);
             }
             if skipped.contains(&path)
@@ -54,35 +50,35 @@ impl Project {
             Ok(false)
         })?;
         report(ignored);
-        for inner in nested {
-            inner.copy_to(&copy.join(inner.top.strip_prefix(&self.root)?).join(".git"))?;
+        if let Some(listing) = &view.listing {
+            lacks::warn(self, &listing.lacks);
         }
-        if let Some(outer) = repository.filter(|repository| repository.top != self.root) {
-            outer.copy_to(&destination.join(".git"))?;
-            self.copy_neighbours(&outer.top, destination)?;
+        copy_neighbours(&neighbours, top, destination)?;
+        for checkout in checkouts.iter().chain(&neighbours.inner) {
+            checkout.copy_repository(&destination.join(checkout.top.strip_prefix(top)?))?;
         }
         Ok(copy)
     }
+}
 
-    fn copy_neighbours(&self, top: &Path, destination: &Path) -> Result<()> {
-        let mut failures = Vec::new();
-        for path in self.neighbours()? {
-            let copy = || -> Result<()> {
-                files::create_dir(files::parent(&destination.join(path.strip_prefix(top)?)))?;
-                copy_entry(&path, top, destination)
-            };
-            failures.extend(copy().err().map(|error| format!("{error:#}")));
-            interrupt::check()?;
-        }
-        // Most builds read none of these files.
-        if !failures.is_empty() {
-            ui::warn(format!(
-                "the build will not find these files of its repository:{}",
-                ui::list(failures)
-            ));
-        }
-        Ok(())
+fn copy_neighbours(neighbours: &Listing, top: &Path, destination: &Path) -> Result<()> {
+    let mut failures = Vec::new();
+    for path in &neighbours.paths {
+        let copy = || -> Result<()> {
+            files::create_dir(files::parent(&destination.join(path.strip_prefix(top)?)))?;
+            copy_entry(path, top, destination)
+        };
+        failures.extend(copy().err().map(|error| format!("{error:#}")));
+        interrupt::check()?;
     }
+    // Most builds read none of these files.
+    if !failures.is_empty() {
+        ui::warn(format!(
+            "the build will not find these files of its repository:{}",
+            ui::list(failures)
+        ));
+    }
+    Ok(())
 }
 
 /// A build that lacks a file may fail, or may quietly ask for less. So this is said beforehand.

@@ -1,13 +1,14 @@
 //! Fingerprints of the files that decide a project's dependencies, and of no others.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::checkout::Lack;
 use super::globs::Pattern;
-use super::{Project, index};
+use super::{Project, lacks, tree};
 use crate::util::hash::Hash;
 use crate::util::message::Hint;
 use crate::util::{text, ui};
@@ -38,6 +39,11 @@ pub trait Rules: Sync {
     /// `path` is from the project's root, and `name` is its last segment.
     fn part(&self, path: &str, name: &str) -> Option<Part>;
 
+    /// The folders of the builds that a definition takes in, as it spells them.
+    fn other_builds<'a>(&self, _text: &'a str) -> Vec<&'a str> {
+        Vec::new()
+    }
+
     /// Whether a source is worth reading for its header.
     fn may_have_header(&self, _file: &Path) -> bool {
         false
@@ -54,103 +60,142 @@ pub trait Rules: Sync {
 }
 
 impl Project {
+    /// Fails if files that a checkout lacks would make them differ from the lock's.
     pub fn fingerprints(&self, scope: &Scope) -> Result<BTreeMap<String, Hash>> {
+        let view = self.view()?;
+        let mut lacks = Vec::from_iter(view.listing.iter().flat_map(|it| it.lacks.clone()));
+        let own = [self.files_in(&view)?, self.names(&[], &lacks)].concat();
+        let mut parts = self.parts(scope, own, || {
+            let mut neighbours = self.neighbours(&view)?;
+            neighbours.paths.retain(|path| path.is_file());
+            Ok(self.names(&neighbours.paths, &neighbours.lacks))
+        })?;
+        let mut absent = BTreeSet::from_iter(self.recorded.keys().cloned());
+        let wanted = parts.iter().filter(|(_, part)| **part != Part::Header);
+        absent.extend(wanted.map(|(name, _)| name.clone()));
+        absent.retain(|name| !self.has(name) && !tree::never_counts(name));
+        if !absent.is_empty() {
+            lacks.extend(self.neighbours(&view)?.lacks);
+        }
+        parts.retain(|name, _| lacks.is_empty() || self.has(name));
+
+        let hashes = parts.into_par_iter().map(|(name, part)| {
+            Ok(fingerprint(&self.root.join(&name), part, &scope.rules)?.map(|hash| (name, hash)))
+        });
+        let hashes = hashes
+            .filter_map(Result::transpose)
+            .collect::<Result<_>>()?;
+        match lacks::among(self, &lacks, absent.iter()) {
+            Some(message) if hashes != self.recorded => return Err(message.into()),
+            // The lock was made from just these files.
+            Some(message) => ui::warn(message),
+            None => {}
+        }
+        Ok(hashes)
+    }
+
+    /// The names of `paths`, and of the files that a sparse checkout leaves out.
+    fn names<'a>(
+        &self,
+        paths: impl IntoIterator<Item = &'a PathBuf>,
+        lacks: &'a [Lack],
+    ) -> Vec<String> {
+        let sparse = lacks.iter().filter(|it| it.is_sparse).map(|it| &it.path);
+        let names = paths
+            .into_iter()
+            .chain(sparse)
+            .filter_map(|path| self.name_of(path));
+        names.filter(|name| !tree::never_counts(name)).collect()
+    }
+
+    /// Chooses from the project's `files`, and from the `neighbours` that something leads to.
+    fn parts(
+        &self,
+        scope: &Scope,
+        mut files: Vec<String>,
+        neighbours: impl Fn() -> Result<Vec<String>>,
+    ) -> Result<BTreeMap<String, Part>> {
         let rules = &scope.rules;
-        let mut files = self.files()?;
         let excluded = scope.excluded.canonicalize().ok();
         files.retain(|name| Some(self.root.join(name)) != excluded);
-
-        let mut parts: BTreeMap<&str, Part> = BTreeMap::new();
-        let mut texts: Vec<String> = Vec::new();
-        for name in &files {
-            let file = name.rsplit('/').next().unwrap_or_default();
-            let Some(part) = rules
-                .iter()
-                .filter_map(|rules| rules.part(name, file))
-                .min()
-            else {
+        let by_rules = |name: &String| {
+            let parts = rules.iter().filter_map(|it| it.part(name, last(name)));
+            Some((name.clone(), parts.min()?))
+        };
+        let mut found = Vec::from_iter(files.iter().filter_map(by_rules));
+        let (mut parts, mut texts) = (BTreeMap::new(), Vec::new());
+        // A definition may take other builds in, which have definitions of their own.
+        while let Some((name, part)) = found.pop() {
+            if parts.get(&name).is_some_and(|&known| known <= part) {
                 continue;
-            };
-            if part == Part::Definition {
-                texts.push(text::read(&self.root.join(name))?);
+            }
+            if part == Part::Definition && self.has(&name) {
+                let text = text::read(&self.root.join(&name))?;
+                for rules in rules {
+                    let (outer, inner): (Vec<&str>, Vec<&str>) = (rules.other_builds(&text))
+                        .into_iter()
+                        .partition(|folder| folder.contains(".."));
+                    if !outer.is_empty() {
+                        found.extend(in_builds(&**rules, &outer, &neighbours()?));
+                    }
+                    found.extend(in_builds(&**rules, &[outer, inner].concat(), &files));
+                }
+                texts.push(text);
             }
             parts.insert(name, part);
         }
+
         let spelled: HashSet<&str> = texts.iter().flat_map(|text| strings(text)).collect();
         let words: Vec<String> = scope.words.iter().map(|word| unquoted(word)).collect();
         let compiled = |name: &str| rules.iter().any(|rules| rules.is_only_compiled(name));
-        let watched = self.watched(scope.watch, &files)?;
-        for name in files.iter().chain(&watched) {
-            let file = name.rsplit('/').next().unwrap_or_default();
-            let named = spelled.contains(file) || (mentions(&words, file) && !compiled(file));
-            if (named || watched.contains(name))
-                && parts
-                    .get(name.as_str())
-                    .is_none_or(|&part| part == Part::Header)
-            {
-                parts.insert(name, Part::Whole);
-            }
-        }
-        let hashes =
-            parts.into_par_iter().map(|(name, part)| {
-                Ok(fingerprint(&self.root.join(name), part, rules)?
-                    .map(|hash| (name.to_owned(), hash)))
-            });
-        hashes.filter_map(Result::transpose).collect()
-    }
-
-    /// How the fingerprints of a lock differ from those of today.
-    pub fn input_changes(
-        &self,
-        old: &BTreeMap<String, Hash>,
-        new: &BTreeMap<String, Hash>,
-    ) -> Result<Vec<String>> {
-        let gone = old.keys().filter(|name| !new.contains_key(*name));
-        // An earlier mif took fingerprints of ignored and stray files too.
-        let disowned = self.disowned(&gone.map(String::as_str).collect::<Vec<_>>())?;
-        // So it did of the files that only those mention.
-        let is_unchanged = |name: &String| {
-            index::is_plain(name.as_ref())
-                && self.has(name)
-                && text::read_bytes(&self.root.join(name), text::SMALL_FILE)
-                    .is_ok_and(|bytes| Hash::of(text::decode_for_fingerprint(&bytes)) == old[name])
-        };
-        let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
-        let change = |name: &String| {
-            let what = match (old.get(name), new.get(name)) {
-                (None, _) => "is new",
-                (_, None) if disowned.contains(&name.as_str()) => return None,
-                (_, None) if !disowned.is_empty() && is_unchanged(name) => return None,
-                (_, None) => "was removed",
-                (before, now) if before != now => "changed",
-                _ => return None,
-            };
-            Some(format!("{} {what}", ui::one_line(name)))
-        };
-        Ok(names.into_iter().filter_map(change).collect())
-    }
-
-    fn watched(&self, globs: &[String], files: &[String]) -> Result<BTreeSet<String>> {
-        let mut watched = BTreeSet::new();
-        for text in globs {
+        let is_named = |file| spelled.contains(file) || (mentions(&words, file) && !compiled(file));
+        let mut whole = Vec::from_iter(files.iter().filter(|it| is_named(last(it))).cloned());
+        for text in scope.watch {
             let pattern = Pattern::new("--watch", text)?;
-            let outside = pattern.leaves_project().then(|| self.neighbour_names());
-            let outside = outside.transpose()?;
-            let candidates = outside.as_deref().unwrap_or(files).iter();
-            let matched: Vec<&String> = candidates.filter(|name| pattern.matches(name)).collect();
-            if matched.is_empty() {
+            let outside = pattern.leaves_project().then(&neighbours).transpose()?;
+            let before = whole.len();
+            let candidates = outside.as_ref().unwrap_or(&files).iter();
+            whole.extend(candidates.filter(|name| pattern.matches(name)).cloned());
+            if whole.len() == before {
+                let text = ui::one_line(text);
                 ui::warn(
-                    format!(
-                        "`--watch {}` matches no file of the project",
-                        ui::one_line(text)
-                    )
-                    .hint("a file that git ignores needs --include too"),
+                    format!("`--watch {text}` matches no file of the project").hint(
+                        "a file that git ignores needs --include too; the flake's files never count",
+                    ),
                 );
             }
-            watched.extend(matched.into_iter().cloned());
         }
-        Ok(watched)
+        for name in whole {
+            let part = parts.entry(name).or_insert(Part::Whole);
+            *part = Part::Whole.min(*part);
+        }
+        Ok(parts)
     }
+}
+
+fn last(path: &str) -> &str {
+    let path = path.trim_end_matches('/');
+    path.rsplit('/').next().unwrap_or_default()
+}
+
+/// Those of `files` that define a build in one of `folders`. A folder is known by its last segment,
+/// since the rest may be computed. One among sources is a package.
+fn in_builds(rules: &dyn Rules, folders: &[&str], files: &[String]) -> Vec<(String, Part)> {
+    if folders.is_empty() {
+        return Vec::new();
+    }
+    let folders: HashSet<&str> = folders.iter().map(|folder| last(folder)).collect();
+    let part = |name: &String| {
+        let cuts = name.match_indices('/').map(|(at, _)| name.split_at(at + 1));
+        let parts = cuts
+            .take_while(|(folder, _)| last(folder) != "src")
+            .filter(|(folder, _)| folders.contains(last(folder)))
+            .filter_map(|(_, path)| rules.part(path, last(path)));
+        // Only the settings of the outermost build are read.
+        let part = parts.filter(|&part| part != Part::Settings).min()?;
+        Some((name.clone(), part))
+    };
+    files.iter().filter_map(part).collect()
 }
 
 /// The file names that a build file may be spelling: the last segment of each quoted string, and of

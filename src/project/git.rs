@@ -7,7 +7,6 @@ use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Project;
 use crate::util::text;
 
 /// A hook is given these for its own repository and folder, which need not be the project's.
@@ -55,16 +54,4 @@ pub(super) fn path(folder: &Path, flag: &str) -> Result<PathBuf> {
     let mut output = run(folder, &["rev-parse", flag])?;
     output.pop();
     Ok(folder.join(OsString::from_vec(output)).canonicalize()?)
-}
-
-impl Project {
-    /// The top of the project's repository. A repository of dotfiles is not the project's, and
-    /// neither is one that ignores it.
-    #[allow(dead_code)]
-    pub fn repository_top(&self) -> Option<PathBuf> {
-        let top = path(&self.root, "--show-toplevel").ok()?;
-        let home = std::env::home_dir().and_then(|home| home.canonicalize().ok());
-        let is_ignored = || git(&self.root, &["check-ignore", "."]).is_some();
-        (top == self.root || !(home.as_ref() == Some(&top) || is_ignored())).then_some(top)
-    }
 }

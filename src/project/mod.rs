@@ -1,15 +1,18 @@
 //! The user's project, which is only ever read.
 
+mod changes;
 mod checkout;
 mod copy;
+mod copy_git;
 mod copy_tree;
 pub mod fingerprint;
 mod git;
 mod globs;
-mod index;
+mod lacks;
 mod tree;
 mod view;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -17,6 +20,7 @@ use anyhow::{Context, Result, ensure};
 #[allow(unused_imports)]
 pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
+use crate::util::hash::Hash;
 
 /// What build tools make of a project's folders.
 #[derive(Clone, Copy)]
@@ -33,6 +37,9 @@ pub struct Project {
     layout: Layout,
     /// What counts although git ignores it.
     included: Vec<globs::Pattern>,
+    checkout: Option<checkout::Checkout>,
+    /// The fingerprints in its lock.
+    recorded: BTreeMap<String, Hash>,
 }
 
 impl Project {
@@ -46,10 +53,17 @@ impl Project {
             path.display()
         );
         Ok(Self {
+            checkout: checkout::Checkout::around(&root),
             root,
             layout,
             included: Vec::new(),
+            recorded: BTreeMap::new(),
         })
+    }
+
+    /// The project whose lock has these fingerprints.
+    pub fn locked_with(self, recorded: BTreeMap<String, Hash>) -> Self {
+        Self { recorded, ..self }
     }
 
     pub fn root(&self) -> &Path {

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
+use super::Project;
+use super::checkout::{Checkout, Listing};
 use super::globs::Pattern;
 use super::view::View;
-use super::{Project, checkout, index};
 use crate::util::files;
 use crate::util::message::Hint;
 
@@ -47,72 +48,54 @@ impl Project {
     }
 
     pub(super) fn view(&self) -> Result<View<'_>> {
-        View::new(&self.root, &self.included)
+        View::new(self, self.checkout.as_ref(), &self.root)
     }
 
-    /// Those of `names` that would not count as the project's files, whether they exist or not.
-    pub(super) fn disowned<'a>(&self, names: &[&'a str]) -> Result<Vec<&'a str>> {
-        let mut disowned = Vec::new();
-        if names.is_empty() {
-            return Ok(disowned);
-        }
-        let view = self.view()?;
-        for &name in names.iter().filter(|name| index::is_plain(name.as_ref())) {
-            let path = self.root.join(name);
-            if is_stray(&path)
-                || path.ancestors().any(is_fetched)
-                || view.hides_file(name.as_ref())?
-            {
-                disowned.push(name);
-            }
-        }
-        Ok(disowned)
+    /// The top of the project's repository. A repository of dotfiles is not the project's, and
+    /// neither is one that ignores it.
+    #[allow(dead_code)]
+    pub fn repository_top(&self) -> Option<PathBuf> {
+        let checkout = self.checkout.as_ref()?;
+        let is_own = || !checkout.is_home() && self.view().is_ok_and(|it| it.listing.is_some());
+        (checkout.top == self.root || is_own()).then(|| checkout.top.clone())
     }
 
-    /// The files that the repository tracks outside the project, those of its submodules included.
-    pub(super) fn neighbours(&self) -> Result<Vec<PathBuf>> {
-        let outer = checkout::Checkout::around(&self.root).filter(|found| found.top != self.root);
-        if outer.is_none() || !self.view()?.is_in_repository() {
-            return Ok(Vec::new());
-        }
-        let (mut pending, mut found) = (Vec::from_iter(outer), Vec::new());
-        while let Some(repository) = pending.pop() {
-            for path in repository.tracked()? {
-                // Since it was added, a file may have gone, or its folder have become a symlink.
-                let folder = files::parent(&path);
-                if path.starts_with(&self.root)
-                    || folder.canonicalize().ok().as_deref() != Some(folder)
-                {
-                    continue;
-                }
-                match path.symlink_metadata() {
-                    Ok(meta) if meta.is_dir() => pending.extend(checkout::Checkout::at(&path)),
-                    Ok(_) => found.push(path),
-                    Err(_) => {}
-                }
-            }
-        }
-        Ok(found)
-    }
-
-    /// The way from the project's root to each neighbour, such as `../common/versions`.
-    pub(super) fn neighbour_names(&self) -> Result<Vec<String>> {
-        let name = |path: &PathBuf| {
-            self.root.ancestors().enumerate().find_map(|(up, folder)| {
-                Some("../".repeat(up) + path.strip_prefix(folder).ok()?.to_str()?)
-            })
+    /// What the repository tracks outside the project.
+    pub(super) fn neighbours(&self, view: &View) -> Result<Listing> {
+        // Without git, every file in a home that is a repository would pass for tracked.
+        let is_outer = |it: &&Checkout| it.top != self.root && (it.answers || !it.is_home());
+        let (Some(outer), Some(_)) = (self.checkout.as_ref().filter(is_outer), &view.listing)
+        else {
+            return Ok(Listing::default());
         };
-        let neighbours = self.neighbours()?;
-        Ok(neighbours
-            .iter()
-            .filter(|path| path.is_file())
-            .filter_map(name)
-            .collect())
+        let mut listing = outer.list(&outer.top, false)?;
+        listing.lacks.retain(|it| !it.path.starts_with(&self.root));
+        listing.inner.retain(|it| !it.top.starts_with(&self.root));
+        // Since it was added, a file may have gone, or its folder have become a symlink.
+        listing.paths.retain(|path| {
+            let folder = files::parent(path);
+            !path.starts_with(&self.root)
+                && path.symlink_metadata().is_ok()
+                && folder.canonicalize().is_ok_and(|real| real == folder)
+        });
+        Ok(listing)
+    }
+
+    /// The way from the project's root to `path`, such as `../common/versions`.
+    pub(super) fn name_of(&self, path: &Path) -> Option<String> {
+        self.root.ancestors().enumerate().find_map(|(up, folder)| {
+            Some("../".repeat(up) + path.strip_prefix(folder).ok()?.to_str()?)
+        })
     }
 
     /// The project's own files, as sorted paths from its root.
     pub fn files(&self) -> Result<Vec<String>> {
-        let mut names = self.files_below(&self.root, "", &self.view()?, &[])?;
+        self.files_in(&self.view()?)
+    }
+
+    pub(super) fn files_in(&self, view: &View) -> Result<Vec<String>> {
+        let mut names = self.files_below(&self.root, "", view, &[])?;
+        names.retain(|name| !never_counts(name));
         names.sort();
         Ok(names)
     }
@@ -140,7 +123,6 @@ impl Project {
             };
             let (path, kind) = (entry.path(), entry.file_type().with_context(cannot_read)?);
             if NOT_SEARCHED.contains(&name.as_str())
-                || (!kind.is_dir() && is_stray(&path))
                 || is_fetched(&path)
                 || view.hides(&path, kind.is_dir())
             {
@@ -149,17 +131,18 @@ impl Project {
             if kind.is_file() || (kind.is_symlink() && path.is_file()) {
                 names.push(format!("{prefix}{name}"));
             } else if kind.is_dir() && !self.is_build_output(&path) {
-                folders.push((path, name, followed.to_vec()));
+                folders.push((view.clone(), path, name, followed.to_vec()));
             } else if let Some(target) = self
                 .linked_build_folder(&path)
                 .filter(|target| !followed.contains(target))
             {
-                folders.push((path, name, [followed, &[target]].concat()));
+                let view = View::new(self, Checkout::around(&target).as_ref(), &target)?;
+                folders.push((view, target.clone(), name, [followed, &[target]].concat()));
             }
         }
         let nested: Vec<Vec<String>> = folders
             .par_iter()
-            .map(|(path, name, followed)| {
+            .map(|(view, path, name, followed)| {
                 self.files_below(
                     path,
                     &format!("{prefix}{name}/"),
@@ -171,6 +154,16 @@ impl Project {
         names.extend(nested.into_iter().flatten());
         Ok(names)
     }
+}
+
+/// Whether a file is a stray, or is there for Nix. mif writes those after it has taken fingerprints.
+pub(super) fn never_counts(name: &str) -> bool {
+    let path = Path::new(name);
+    let for_nix = ["flake.nix", "flake.lock", "lock.nix", "mif.json"];
+    is_stray(path)
+        || for_nix.iter().any(|name| path.ends_with(name))
+        || name.starts_with("nix/mif/")
+        || name.contains("/nix/mif/")
 }
 
 /// Whether an editor, a merge or macOS has left this file.

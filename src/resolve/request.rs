@@ -39,6 +39,8 @@ impl Request {
         recorded: &Header,
         lock: &Path,
     ) -> Result<Self> {
+        // Not even `--forget` lets a checkout that lacks build files shrink the lock.
+        let project = project.locked_with(recorded.inputs.clone());
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = flags.over(&recorded.recipe);

@@ -74,6 +74,44 @@ fn build_files_and_what_they_name_count_and_strays_do_not() {
 }
 
 #[test]
+fn what_is_there_for_nix_never_counts() {
+    let names = ["flake.nix", "flake.lock", "mif.json", "nix/mif/a.sbt", "sub/nix/mif/LICENSE"];
+    let mut content = Vec::from(names.map(|name| (name, "")));
+    content.extend([("build.sbt", "\"flake.nix\" \"LICENSE\""), ("nix/own.nix", "")]);
+    let found = inputs(&content, &["cat", "flake.lock"], &["**".to_owned()]);
+    assert_eq!(Vec::from_iter(found.keys()), ["build.sbt", "nix/own.nix"]);
+}
+
+#[test]
+fn what_sbt_reads_counts_and_what_only_looks_like_it_does_not() {
+    let read = [
+        (".jvmopts", "# -Dsbt.boot.properties=old\n-Dsbt.repository.config=./conf/repos"),
+        (".sbtrc", ""),
+        ("build.sbt", "val a = RootProject(\n  file(\"modules\") / \"dep\"\n)"),
+        ("conf/repos", ""),
+        ("modules/dep/build.sbt", "ProjectRef(uri(\"file:../deeper/\"), \"x\")"),
+        ("modules/dep/project/Deps.scala", "\"versions.txt\""),
+        ("other/deeper/project/project/Meta.scala", ""),
+        ("project/Versions.java", ""),
+        ("project/lib/plugin.jar", ""),
+        ("versions.txt", ""),
+    ];
+    let unread = [
+        "old",
+        "lib/library.jar",
+        "examples/one/project/Deps.scala",
+        "modules/dep/.jvmopts",
+        "modules/dep/project/build.properties",
+        "src/main/scala/dep/project/Model.scala",
+    ];
+    let content = [&read[..], &unread.map(|name| (name, ""))].concat();
+    assert_eq!(Vec::from_iter(inputs(&content, &[], &[]).keys()), read.map(|it| it.0));
+
+    let subproject = [("build.sbt", "project in file(\"a\")"), ("a/project/A.scala", "")];
+    assert_eq!(inputs(&subproject, &[], &[]).len(), 1);
+}
+
+#[test]
 fn only_the_header_of_a_script_counts() {
     let of = |text| inputs(&[("build.mill", ""), ("A.scala", text)], &[], &[]);
     assert_eq!(of("//| a\none"), of("\u{feff}//| a\r\ntwo"));
@@ -93,6 +131,7 @@ fn each_change_is_one_line_and_a_recorded_stray_is_none() {
     let old = map(&[
         ("._a", ""),
         ("named", "1"),
+        ("nix/mif/scripts/package.sbt", ""),
         ("b", "1"),
         ("c\nd", ""),
         ("same", ""),

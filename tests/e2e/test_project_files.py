@@ -127,3 +127,117 @@ def test_the_folder_of_fetch_hides_only_what_fetch_wrote(folder, mif, tmp_path):
         assert set(report.read_text().split()) == {f"./{name}" for name in files}
     mif("codegen", "--cache", f"{folder}/cache", cwd=project)
     mif("check", cwd=project)
+
+
+def submodule(project, library, name):
+    git(project, "-c", "protocol.file.allow=always", "submodule", "add", "-q", library, name)
+    git(project, "commit", "-qm", name)
+
+
+def shell(mif, folder, script):
+    env = mif.env | {f"GIT_{who}_{what}": "test" for who in ("AUTHOR", "COMMITTER") for what in ("NAME", "EMAIL")}
+    env |= {"GIT_ALLOW_PROTOCOL": "file"}
+    return subprocess.run(["sh", "-ec", script], cwd=folder, env=env, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+CHECKOUTS = {
+    "sparse submodule": "git submodule add -q ../library dep; git commit -qm dep; git -C dep sparse-checkout set src; ln -s project ../it",
+    "missing submodule": "git submodule add -q ../library dep; git commit -qm dep; git clone -q . ../it",
+    "sparse work tree": "git clone -q --bare . ../bare; git -C ../bare worktree add -q ../it; git -C ../it sparse-checkout set src",
+    "sparse index": "git clone -q . ../it; git -C ../it sparse-checkout set --sparse-index src",
+    "split index": "git config core.splitIndex true; git worktree add -q ../it",
+    "autocrlf": "git config --global core.autocrlf true; git clone -q . ../it",
+    "included settings": "git config -f ~/more core.autocrlf true; git clone -q -c include.path='~/more' . ../it",
+    "global attributes": "mkdir -p ~/.config/git; echo '* text eol=crlf' > ~/.config/git/attributes; git clone -q . ../it",
+    "edited": "git clone -q . ../it; echo more >> ../it/src/A.scala",
+}
+
+
+@pytest.mark.parametrize("kind", CHECKOUTS)
+def test_git_describes_the_copy_as_it_does_the_checkout(kind, mif, tmp_path):
+    repository(tmp_path / "library", {"src/a": "", "doc/b": ""})
+    files = {"build.mill": "// build\n", "src/A.scala": "object A\n", "doc/a": "", ".bsp/mill.json": "{}"}
+    shell(mif, repository(tmp_path / "project", files), f"git tag -am one v1; {CHECKOUTS[kind]}")
+    describe = "git describe --dirty; git submodule -q foreach git describe --always --dirty"
+    expected = shell(mif, tmp_path / "it", describe)
+    assert ("-dirty" in expected) == (kind == "edited")
+    before = snapshot(tmp_path / "project")
+    script = f'({describe}) > "$REPORT"; git update-ref refs/heads/made HEAD; {DOWNLOAD}'
+    mif("run", "-o", mif.home / "lock.nix", "--", "sh", "-ec", script, cwd=tmp_path / "it", env={"REPORT": mif.home / "report"})
+    assert (mif.home / "report").read_text() == expected
+    assert snapshot(tmp_path / "project") == before
+
+
+@pytest.mark.parametrize(
+    "thin, name, cure",
+    [
+        ("git submodule -q update --init; git sparse-checkout set app/dep common", "b/package.mill", "git sparse-checkout disable"),
+        ("git submodule -q update --init; git sparse-checkout set app", "../common/versions", "git sparse-checkout disable"),
+        ("git submodule -q update --init; git update-index --skip-worktree dep.mill; rm dep.mill", "link.mill", "git sparse-checkout disable"),
+        ("true", "dep/package.mill", "git submodule update --init --recursive"),
+    ],
+)
+def test_a_checkout_that_lacks_build_files_is_told_how_to_get_them(thin, name, cure, mif, tmp_path):
+    top = write(tmp_path / "top", dict.fromkeys(["app/build.mill", "app/b/package.mill", "common/versions", "dep.mill"], ""))
+    (top / "app/link.mill").symlink_to("../dep.mill")
+    submodule(repository(top, {}), repository(tmp_path / "library", {"package.mill": ""}), "app/dep")
+    mif("run", "--watch", "../common", "--", "sh", "-c", DOWNLOAD, cwd=top / "app")
+    shell(mif, top, f"git add .; git commit -qm lock; git clone -q . ../clone; cd ../clone; {thin}")
+
+    clone = tmp_path / "clone"
+    for words in (["check"], ["run"], ["run", "--force", "--forget", "--", "sh", "-c", DOWNLOAD]):
+        told = mif(*words, cwd=clone / "app", status=2).stderr
+        assert f"that git tracks:\n  {name}\n" in told and f"run `{cure}` in {clone}\n" in told
+    shell(mif, clone, cure)
+    mif("check", cwd=clone / "app")
+
+
+def test_a_sparse_checkout_needs_only_the_build_files(mif, tmp_path):
+    project = repository(tmp_path / "project", {"build.mill": "", "a/package.mill": "", "doc/a.md": ""})
+    command = ["run", "--", "sh", "-c", DOWNLOAD]
+    git(project, "sparse-checkout", "set", "doc")
+    assert "that git tracks:\n  a/package.mill\n" in mif(*command, cwd=project, status=2).stderr
+    git(project, "sparse-checkout", "set", "a")
+    assert "which git tracks:\n  doc/a.md\n" in mif(*command, cwd=project).stderr
+    assert "warning" not in mif("check", cwd=project).stderr
+    (project / "a/package.mill").unlink()
+    assert mif("check", cwd=project, status=1).stdout == "a/package.mill was removed\n"
+
+
+def test_check_works_in_a_hook_and_starts_nothing_of_the_repository(mif, tmp_path):
+    top = repository(tmp_path / "top", {"app/build.mill": "", "app/forced.mill": "", "notes": ""})
+    write(top, {".gitignore": "forced.mill\n", ".git/hooks/pre-commit": f"#!/bin/sh\n{MIF} check -p app > {tmp_path}/said\n"})
+    (top / ".git/hooks/pre-commit").chmod(0o755)
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=top / "app")
+    shell(mif, top, "git add .; git commit -qm lock; git worktree add -q ../tree; cd ../tree; echo 1 > notes; git commit -qam notes")
+    shell(mif, tmp_path / "tree", "echo 1 > app/forced.mill; ! git commit -qm stale app/forced.mill")
+    assert (tmp_path / "said").read_text() == "forced.mill changed\n"
+
+    git(top, "config", "core.fsmonitor", f"touch {tmp_path}/started")
+    mif("check", cwd=top / "app")
+    assert not (tmp_path / "started").exists()
+    git(top, "status")
+    assert (tmp_path / "started").exists()
+
+
+@pytest.mark.parametrize("cause", ["cannot start git", "safe.directory"])
+def test_without_an_answer_from_git_the_ignore_files_and_the_lock_decide(cause, mif, tmp_path):
+    project = repository(tmp_path / "project", {"build.mill": "", "forced.mill": ""})
+    write(project, {".gitignore": "forced.mill\nlocal.mill\n", "local.mill": ""})
+    mif("run", "--", "sh", "-c", f"test -f forced.mill -a -f .git/HEAD -a ! -e local.mill || exit; {DOWNLOAD}", cwd=project)
+    (tmp_path / "bin").mkdir()
+    for name in ("sh", "mkdir", "touch"):
+        (tmp_path / "bin" / name).symlink_to(shutil.which(name))
+    env = {"PATH": tmp_path / "bin"} if cause == "cannot start git" else {"GIT_TEST_ASSUME_DIFFERENT_OWNER": "1"}
+
+    assert cause in mif("check", cwd=project, env=env).stderr
+    assert mif("check", cwd=write(project, {"forced.mill": "2"}), env=env, status=1).stdout == "forced.mill changed\n"
+    mif("run", cwd=project, env=env)
+    mif("check", cwd=project)
+
+
+def test_a_clone_is_current_without_the_included_files(mif, tmp_path):
+    project = repository(tmp_path / "project", {"build.mill": '"deps.txt"', ".gitignore": "gen\n"})
+    mif("run", "--include", "gen", "--", "sh", "-c", DOWNLOAD, cwd=write(project, {"gen/deps.txt": "1"}))
+    shell(mif, project, "git add .; git commit -qm lock; git clone -q . ../clone")
+    assert "gen/deps.txt was not compared" in mif("check", cwd=tmp_path / "clone").stderr

@@ -116,3 +116,23 @@ def test_other_tools_have_their_own_build_files(name, before, irrelevant, releva
     mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
     mif("check", cwd=write(project, {name: irrelevant}))
     assert mif("check", cwd=write(project, {name: relevant}), status=1).stdout == f"{name} changed\n"
+
+
+@pytest.mark.parametrize(
+    "build, link, edited, named",
+    [
+        ("", ("project", "../shared/project"), "shared/project/Deps.scala", "project/Deps.scala"),
+        ('project in file("core")', ("core", "../shared"), "shared/build.sbt", "core/build.sbt"),
+        ('RootProject(file("../shared"))', None, "shared/project/Deps.scala", "../shared/project/Deps.scala"),
+    ],
+)
+def test_sbts_build_files_count_outside_the_project(build, link, edited, named, mif, tmp_path):
+    files = dict.fromkeys(["shared/build.sbt", "shared/project/Deps.scala", "other/build.sbt"], "")
+    top = write(tmp_path / "top", files | {"app/build.sbt": build, ".gitignore": "metals.sbt"})
+    if link:
+        (top / "app" / link[0]).symlink_to(link[1])
+    git(top, "init", "-q")
+    git(top, "add", ".")
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=top / "app")
+    write(top, {"other/build.sbt": "edited", "shared/project/metals.sbt": "", edited: "edited"})
+    assert mif("check", cwd=top / "app", status=1).stdout == f"{named} changed\n"
