@@ -63,6 +63,9 @@ pub struct RecipeArgs {
     /// Ignore everything that the lock has recorded
     #[arg(long)]
     pub forget: bool,
+    /// Record a task or command although it seems to hold a password
+    #[arg(long)]
+    pub allow_password: bool,
     /// Add COMMAND to what is recorded, instead of replacing it
     #[arg(long, requires = "command")]
     pub append: bool,
@@ -97,6 +100,7 @@ impl RecipeArgs {
             bundling: self.bundle.choice(),
             command: (!self.command.is_empty()).then(|| command(self.command.clone())),
             forget: self.forget,
+            allow_password: self.allow_password,
         }
     }
 }

@@ -20,6 +20,8 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let flags = Flags {
         tasks: Some(recorded.tasks.iter().chain(more).cloned().collect()),
         command: (!args.command.is_empty()).then(|| Command::After(args.command.clone())),
+        // Nothing is recorded.
+        allow_password: true,
         ..Flags::default()
     };
     let request = Request::new(project, &flags, args.launcher.clone(), &lock.header, &path)?;

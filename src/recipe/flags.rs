@@ -16,6 +16,8 @@ pub struct Flags {
     pub command: Option<Command>,
     /// Nothing that was recorded counts.
     pub forget: bool,
+    /// A task or command may hold what mif takes for a password.
+    pub allow_password: bool,
 }
 
 pub enum Command {

@@ -44,7 +44,9 @@ impl Request {
         let nothing = Header::default();
         let recorded = if flags.forget { &nothing } else { recorded };
         let recipe = flags.over(&recorded.recipe);
-        refuse_passwords(&recipe, &recorded.recipe)?;
+        if !flags.allow_password {
+            refuse_passwords(&recipe, &recorded.recipe)?;
+        }
         let request = Self {
             project: project.including(&recipe.include)?,
             recipe,
@@ -92,17 +94,27 @@ impl Request {
     }
 }
 
-/// An earlier mif knew fewer spellings of a password, and what it has recorded goes on working.
+/// What a lock has recorded already goes on working.
 fn refuse_passwords(recipe: &Recipe, recorded: &Recipe) -> Result<()> {
-    let (words, known) = (recipe.words(), recorded.words());
-    if !secrets::occur_in_words(&words) {
-        return Ok(());
-    }
+    let known = secrets::in_words(&recorded.words());
+    let (old, new): (Vec<String>, Vec<String>) = (secrets::in_words(&recipe.words()).into_iter())
+        .partition(|word| known.contains(word));
+    let list = |words: &[String]| {
+        ui::list(words.iter().map(|word| {
+            let own = " (**** is a password or token of yours, as in .netrc or Coursier's credentials)";
+            let remark = if secrets::known_in(word) { own } else { "" };
+            ui::one_line(&secrets::redact(word)) + remark
+        }))
+    };
     let hint = "pass the password in COURSIER_CREDENTIALS or another variable";
     ensure!(
-        words == known,
-        "a task or command holds a password, and would be recorded in the lock".hint(hint)
+        new.is_empty(),
+        format!("a task or command holds a password, and would be recorded in the lock:{}", list(&new))
+            .hint(hint)
+            .hint("if it is no secret, pass --allow-password")
     );
-    ui::warn("a recorded task or command holds a password".hint(hint));
+    if !old.is_empty() {
+        ui::warn(format!("a recorded task or command holds a password:{}", list(&old)).hint(hint));
+    }
     Ok(())
 }

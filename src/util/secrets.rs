@@ -22,6 +22,12 @@ static SETTINGS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
     .map(|pattern| Regex::new(pattern).expect("a valid pattern"))
 });
 
+/// Matches of [`SETTINGS`] that hold no secret: switches, and a word where a token would be random.
+static HARMLESS: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r#"^--no-|^[\w.-]+=(?:true|false)["']*$|^-D[\w.-]*[tT]oken=["']*[A-Za-z]{1,15}["']*$"#)
+        .expect("a valid pattern")
+});
+
 /// Each of [`SETTINGS`] needs one of these.
 const KEYWORDS: [&str; 6] = [
     "password",
@@ -70,6 +76,7 @@ pub fn redact(text: &str) -> String {
     for pattern in SETTINGS.iter() {
         let secrets: Vec<Range<usize>> = pattern
             .captures_iter(&text)
+            .filter(|found| !HARMLESS.is_match(&found[0]))
             .filter_map(|found| Some(found.get(1)?.range()))
             .collect();
         for secret in secrets.into_iter().rev() {
@@ -198,10 +205,19 @@ pub fn may_end_within_login(address: &str) -> bool {
         .is_some_and(|authority| authority.contains(':'))
 }
 
-/// Whether the words of a command hold a secret, alone or as a flag and its value.
-pub fn occur_in_words(words: &[&str]) -> bool {
-    let after_flag = |pair: &[&str]| pair[0].starts_with('-') && occur_in(&pair.join(" "));
-    words.iter().any(|word| occur_in(word)) || words.windows(2).any(after_flag)
+/// Those of a command's words that hold a secret, each with its flag if only that shows it.
+pub fn in_words(words: &[&str]) -> Vec<String> {
+    let alone = words.iter().map(ToString::to_string);
+    let pairs = (words.windows(2))
+        .filter(|pair| pair[0].starts_with('-') && !pair.iter().any(|word| occur_in(word)))
+        .map(|pair| pair.join(" "));
+    alone.chain(pairs).filter(|text| occur_in(text)).collect()
+}
+
+/// Whether `text` holds one of the user's own passwords, and not just something that looks like one.
+pub fn known_in(text: &str) -> bool {
+    let known = KNOWN.read().unwrap_or_else(PoisonError::into_inner);
+    known.iter().any(|secret| text.contains(secret))
 }
 
 pub fn occur_in(text: &str) -> bool {
@@ -268,7 +284,7 @@ mod tests {
                     .iter()
                     .map(|word| word.replace("VALUE", value))
                     .collect();
-                occur_in_words(&words.iter().map(String::as_str).collect::<Vec<_>>())
+                !in_words(&words.iter().map(String::as_str).collect::<Vec<_>>()).is_empty()
             };
             for password in ["x", "$ecret", "a$B", "$A!b", "${A:-x}"] {
                 assert!(holds(password), "{command:?} {password}");
@@ -277,10 +293,20 @@ mod tests {
                 assert!(!holds(reference), "{command:?} {reference}");
             }
         }
-        assert!(!occur_in_words(&[
-            "sh",
-            "-c",
-            "COURSIER_CREDENTIALS=/a/b sbt test:compile"
-        ]));
+    }
+
+    #[test]
+    fn only_the_words_with_a_secret_are_named() {
+        let words = [
+            "COURSIER_CREDENTIALS=/a/b sbt test:compile",
+            "set javaOptions += \"-Dlexer.token=ident\"",
+            "run --no-password guest",
+            "-Dreset.password=true",
+            "--password",
+            "word",
+            "-Drepo.token=a1b2",
+            "next",
+        ];
+        assert_eq!(in_words(&words), ["-Drepo.token=a1b2", "--password word"]);
     }
 }

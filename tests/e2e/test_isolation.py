@@ -142,3 +142,17 @@ def test_a_listed_repository_is_not_taken_for_the_mirror_at_its_address(mif, tmp
     flags = ["--mirror", "https://other.example=https://repo.example", "--", "sh", "-c", 'cp -r cache/. "$COURSIER_CACHE"']
     mif("run", *flags, cwd=project, env={"COURSIER_REPOSITORIES": "https://repo.example/m"})
     assert list(mif.files(project / "lock.nix")) == ["https://repo.example/m/org/example/a/1/a-1.pom"]
+
+
+def test_the_guard_against_passwords_names_the_word_and_can_be_overruled(mif, tmp_path):
+    project = write(tmp_path / "project", {"get.sh": DOWNLOAD})
+    write(mif.home, {".netrc": "machine repo.example login anonymous password example\n"})
+    command = ["--", "sh", "get.sh", "example/run", "--password", "dummy", "other"]
+    told = mif("run", *command, cwd=project, status=2).stderr
+    assert "lock:\n  ****/run (**** is a password or token of yours" in told and "\n  --password ****\nhint" in told
+    assert "--allow-password" in told and not (project / "lock.nix").exists()
+
+    mif("run", "--allow-password", *command, cwd=project)
+    assert "example/run" in (project / "lock.nix").read_text()
+    mif("run", "--append", "--", "true", cwd=project)
+    mif("verify", "--", "true", "--password", "unrecorded", cwd=project)

@@ -33,7 +33,7 @@ def test_sbt_has_the_scripts_defaults(tmp_path):
     assert read(tmp_path, {}, "-mem", "64").stdout.split() == ["-Dfile.encoding=UTF-8", "-Xms64m", "-Xmx64m", "-Xss4M", "JAR"]
 
 
-@pytest.mark.parametrize(("text", "message"), [('-Da="b', ".sbtopts has a line that the shell cannot read"), ("--mem", "--mem needs a value")])
+@pytest.mark.parametrize(("text", "message"), [('-Da="b', ".sbtopts has a line that the shell cannot read: -Da."), ("--mem", "--mem needs a value")])
 def test_a_bad_option_of_sbts_is_named(text, message, tmp_path):
     result = read(tmp_path, {".sbtopts": text})
     assert result.returncode == 2 and message in result.stderr

@@ -32,7 +32,7 @@ sbtFile() (
     '' | '#'*) ;;
     *[\$\`\"\'~]*)
       (eval "sbtQuote $line") || {
-        echo "mif: $1 has a line that the shell cannot read. Check its quotes." >&2
+        echo "mif: $1 has a line that the shell cannot read: ${line%%=*}. Check its quotes." >&2
         exit 2
       }
       ;;
