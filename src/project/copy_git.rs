@@ -18,6 +18,28 @@ const NOT_COPIED: &str = "objects modules lfs annex worktrees hooks logs commond
 /// These would lead git back to the user's checkout, deny that this is one, or hold a token.
 const NOT_SET: &str = "worktree bare fsmonitor hookspath worktreeconfig extraheader";
 
+/// An empty file that tells the repository of a copy from any other.
+const MARK: &str = "mif-copy";
+
+/// Rewrites a file of the scratch copy, without making that a dirty checkout.
+pub fn adjust_copy(path: &Path, text: &str) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        return Ok(());
+    }
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    // The copy of a project without a repository may lie in another.
+    if path
+        .ancestors()
+        .any(|it| it.join(".git").join(MARK).exists())
+    {
+        git(
+            files::parent(path),
+            &["update-index", "--assume-unchanged", "--", &name],
+        );
+    }
+    files::replace(path, text)
+}
+
 impl Checkout {
     /// `copy` holds the checkout's files already.
     pub(super) fn copy_repository(&self, copy: &Path) -> Result<()> {
@@ -44,6 +66,7 @@ impl Checkout {
         let objects = [common.as_os_str().as_bytes(), b"/objects\n"].concat();
         files::write(&shared.join("objects/info/alternates"), objects)?;
         files::write(&shared.join("config"), self.settings())?;
+        files::write(&to.join(MARK), "")?;
 
         // Tracked build output was left out, which is no change to the checkout.
         let deleted = self.answers.then(|| git(copy, &["ls-files", "-zd"]));

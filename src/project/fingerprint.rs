@@ -159,9 +159,8 @@ impl Project {
             if whole.len() == before {
                 let text = ui::one_line(text);
                 ui::warn(
-                    format!("`--watch {text}` matches no file of the project").hint(
-                        "a file that git ignores needs --include too; the flake's files never count",
-                    ),
+                    format!("`--watch {text}` matches no file of the project")
+                        .hint("a file that git ignores needs --include too"),
                 );
             }
         }

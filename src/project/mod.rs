@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+pub use self::copy_git::adjust_copy;
 #[allow(unused_imports)]
 pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};

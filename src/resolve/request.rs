@@ -97,11 +97,12 @@ impl Request {
 /// What a lock has recorded already goes on working.
 fn refuse_passwords(recipe: &Recipe, recorded: &Recipe) -> Result<()> {
     let known = secrets::in_words(&recorded.words());
-    let (old, new): (Vec<String>, Vec<String>) = (secrets::in_words(&recipe.words()).into_iter())
-        .partition(|word| known.contains(word));
+    let (old, new): (Vec<String>, Vec<String>) =
+        (secrets::in_words(&recipe.words()).into_iter()).partition(|word| known.contains(word));
     let list = |words: &[String]| {
         ui::list(words.iter().map(|word| {
-            let own = " (**** is a password or token of yours, as in .netrc or Coursier's credentials)";
+            let own =
+                " (**** is a password or token of yours, as in .netrc or Coursier's credentials)";
             let remark = if secrets::known_in(word) { own } else { "" };
             ui::one_line(&secrets::redact(word)) + remark
         }))
@@ -109,9 +110,12 @@ fn refuse_passwords(recipe: &Recipe, recorded: &Recipe) -> Result<()> {
     let hint = "pass the password in COURSIER_CREDENTIALS or another variable";
     ensure!(
         new.is_empty(),
-        format!("a task or command holds a password, and would be recorded in the lock:{}", list(&new))
-            .hint(hint)
-            .hint("if it is no secret, pass --allow-password")
+        format!(
+            "a task or command holds a password, and would be recorded in the lock:{}",
+            list(&new)
+        )
+        .hint(hint)
+        .hint("if it is no secret, pass --allow-password")
     );
     if !old.is_empty() {
         ui::warn(format!("a recorded task or command holds a password:{}", list(&old)).hint(hint));

@@ -75,9 +75,18 @@ fn build_files_and_what_they_name_count_and_strays_do_not() {
 
 #[test]
 fn what_is_there_for_nix_never_counts() {
-    let names = ["flake.nix", "flake.lock", "mif.json", "nix/mif/a.sbt", "sub/nix/mif/LICENSE"];
+    let names = [
+        "flake.nix",
+        "flake.lock",
+        "mif.json",
+        "nix/mif/a.sbt",
+        "sub/nix/mif/LICENSE",
+    ];
     let mut content = Vec::from(names.map(|name| (name, "")));
-    content.extend([("build.sbt", "\"flake.nix\" \"LICENSE\""), ("nix/own.nix", "")]);
+    content.extend([
+        ("build.sbt", "\"flake.nix\" \"LICENSE\""),
+        ("nix/own.nix", ""),
+    ]);
     let found = inputs(&content, &["cat", "flake.lock"], &["**".to_owned()]);
     assert_eq!(Vec::from_iter(found.keys()), ["build.sbt", "nix/own.nix"]);
 }
@@ -85,11 +94,20 @@ fn what_is_there_for_nix_never_counts() {
 #[test]
 fn what_sbt_reads_counts_and_what_only_looks_like_it_does_not() {
     let read = [
-        (".jvmopts", "# -Dsbt.boot.properties=old\n-Dsbt.repository.config=./conf/repos"),
-        (".sbtrc", ""),
-        ("build.sbt", "val a = RootProject(\n  file(\"modules\") / \"dep\"\n)"),
+        (
+            ".jvmopts",
+            "# -Dsbt.boot.properties=old\n-Dsbt.repository.config=./conf/repos",
+        ),
+        (".sbtrc", "set a := 1"),
+        (
+            "build.sbt",
+            "val a = RootProject(\n  file(\"modules\") / \"dep\"\n)",
+        ),
         ("conf/repos", ""),
-        ("modules/dep/build.sbt", "ProjectRef(uri(\"file:../deeper/\"), \"x\")"),
+        (
+            "modules/dep/build.sbt",
+            "ProjectRef(uri(\"file:../deeper/\"), \"x\")",
+        ),
         ("modules/dep/project/Deps.scala", "\"versions.txt\""),
         ("other/deeper/project/project/Meta.scala", ""),
         ("project/Versions.java", ""),
@@ -105,9 +123,16 @@ fn what_sbt_reads_counts_and_what_only_looks_like_it_does_not() {
         "src/main/scala/dep/project/Model.scala",
     ];
     let content = [&read[..], &unread.map(|name| (name, ""))].concat();
-    assert_eq!(Vec::from_iter(inputs(&content, &[], &[]).keys()), read.map(|it| it.0));
+    assert_eq!(
+        Vec::from_iter(inputs(&content, &[], &[]).keys()),
+        read.map(|it| it.0)
+    );
 
-    let subproject = [("build.sbt", "project in file(\"a\")"), ("a/project/A.scala", "")];
+    let subproject = [
+        ("build.sbt", "project in file(\"a\")"),
+        ("a/project/A.scala", ""),
+        (".sbtrc", "alias a = b"),
+    ];
     assert_eq!(inputs(&subproject, &[], &[]).len(), 1);
 }
 

@@ -2,6 +2,7 @@
 //! knows which there are.
 
 mod choice;
+mod home;
 #[cfg(test)]
 mod input_tests;
 mod inputs;

@@ -24,8 +24,10 @@ static SETTINGS: LazyLock<[Regex; 6]> = LazyLock::new(|| {
 
 /// Matches of [`SETTINGS`] that hold no secret: switches, and a word where a token would be random.
 static HARMLESS: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r#"^--no-|^[\w.-]+=(?:true|false)["']*$|^-D[\w.-]*[tT]oken=["']*[A-Za-z]{1,15}["']*$"#)
-        .expect("a valid pattern")
+    Regex::new(
+        r#"^--no-|^[\w.-]+=(?:true|false)["']*$|^-D[\w.-]*[tT]oken=["']*[A-Za-z]{1,15}["']*$"#,
+    )
+    .expect("a valid pattern")
 });
 
 /// Each of [`SETTINGS`] needs one of these.

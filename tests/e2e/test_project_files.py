@@ -171,7 +171,7 @@ def test_git_describes_the_copy_as_it_does_the_checkout(kind, mif, tmp_path):
 @pytest.mark.parametrize(
     "thin, name, cure",
     [
-        ("git submodule -q update --init; git sparse-checkout set app/dep common", "b/package.mill", "git sparse-checkout disable"),
+        ("git submodule -q update --init; git sparse-checkout set --no-cone '/*' '!b/'", "b/package.mill", "git sparse-checkout disable"),
         ("git submodule -q update --init; git sparse-checkout set app", "../common/versions", "git sparse-checkout disable"),
         ("git submodule -q update --init; git update-index --skip-worktree dep.mill; rm dep.mill", "link.mill", "git sparse-checkout disable"),
         ("true", "dep/package.mill", "git submodule update --init --recursive"),

@@ -3,7 +3,7 @@
 import subprocess
 
 import pytest
-from support import ROOT, write
+from support import ROOT, git, write
 from support.nix import literal
 from support.projects import DOWNLOAD, sbt_project
 
@@ -67,3 +67,18 @@ def test_an_sbt_that_rejects_mifs_settings_still_locks(mif, tmp_path):
     (write(tmp_path / "bin", {"sbt": script}) / "sbt").chmod(0o755)
     result = mif("run", cwd=sbt_project(tmp_path / "project", ""), env={"PATH": f"{tmp_path}/bin:{mif.env['PATH']}"})
     assert "only what `Test/compile` needs is locked" in result.stderr and "Locked 1 file" in result.stderr
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_home_in_sbts_options_is_the_users(encoding, mif, tmp_path):
+    script = f"""#!/bin/sh
+        . {ROOT}/nix/data/sbt/options.sh; sbtRead; eval "printf '%s\\n' $sbtJvm" > "$REPORT"
+        git status --short >> "$REPORT"; {DOWNLOAD}"""
+    (write(tmp_path / "bin", {"sbt": script}) / "sbt").chmod(0o755)
+    texts = {".jvmopts": '-Da=$HOME/a\r\n"-Db=${HOME}"\r\n-Dc=$HOMES~/c', ".sbtopts": "--sbt-boot ~/d\n"}
+    project = write(sbt_project(tmp_path / "project", ""), {name: text.encode(encoding) for name, text in texts.items()})
+    for words in (["init", "-q"], ["add", "."], ["commit", "-qm", "first"]):
+        git(project, *words)
+    mif("run", cwd=project, env={"PATH": f"{tmp_path}/bin:{mif.env['PATH']}", "REPORT": tmp_path / "report"})
+    home = mif.home
+    assert (tmp_path / "report").read_text().split() == [f"-Da={home}/a", f"-Db={home}", "-Dc=~/c", f"-Dsbt.boot.directory={home}/d", "-Xss4M"]

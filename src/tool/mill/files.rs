@@ -18,6 +18,16 @@ pub const ROOTS: [&str; 4] = [
     "build.sc",
 ];
 pub const VERSION_FILES: [&str; 2] = [".mill-version", ".config/mill-version"];
+/// The files that hold options, and how the lines with those start.
+pub const OPTION_FILES: [(&str, &str); 7] = [
+    (".mill-jvm-opts", ""),
+    (".mill-opts", ""),
+    (".config/mill-jvm-opts", ""),
+    (".config/mill-opts", ""),
+    ("build.mill.yaml", ""),
+    ("build.mill", "//|"),
+    ("build.mill.scala", "//|"),
+];
 const PACKAGES: [&str; 4] = [
     "package.mill",
     "package.mill.yaml",

@@ -2,11 +2,12 @@
 
 use anyhow::Result;
 
-use super::files::VERSION_FILES;
+use super::files::{OPTION_FILES, VERSION_FILES};
 use super::{Mill, script};
 use crate::isolation::workspace::Workspace;
-use crate::project::Project;
+use crate::project::{Project, adjust_copy};
 use crate::tool::Tool;
+use crate::tool::home::{self, Options};
 use crate::util::{files, text};
 
 pub fn isolate(workspace: &mut Workspace) -> Result<()> {
@@ -24,7 +25,7 @@ pub fn isolate(workspace: &mut Workspace) -> Result<()> {
 pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> {
     let copy = workspace.source().to_owned();
     // This file wins over every other setting of the JVM, so no build file needs editing.
-    files::replace(&copy.join(".mill-jvm-version"), "system\n")?;
+    adjust_copy(&copy.join(".mill-jvm-version"), "system\n")?;
 
     // Mill and its script take a byte-order mark or a blank line for part of the setting.
     for name in VERSION_FILES
@@ -36,8 +37,12 @@ pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> 
             let lines: String = text::filled_lines(&text::read(&path)?)
                 .flat_map(|line| [line, "\n"])
                 .collect();
-            files::replace(&path, lines)?;
+            adjust_copy(&path, &lines)?;
         }
+    }
+
+    for (name, start) in OPTION_FILES {
+        home::lead_to_users(workspace, name, Options::Lines(start))?;
     }
 
     let mut variable = None;
@@ -50,7 +55,7 @@ pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> 
         };
         // A shell cannot run it with CRLF line ends.
         let mode = path.metadata()?.permissions();
-        files::replace(&path, &text)?;
+        adjust_copy(&path, &text)?;
         std::fs::set_permissions(&path, mode)?;
         // A recorded command may start it in any way.
         let pin = Tool(&Mill).pinned_version(project)?;

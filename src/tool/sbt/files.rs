@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::project::fingerprint::{Part, Rules};
 use crate::project::{Project, has_ending};
+use crate::recipe::Recipe;
 use crate::util::{files, java_options, text};
 
 pub const PROPERTIES: &str = "project/build.properties";
@@ -36,10 +37,16 @@ pub fn is_build_folder(link: &Path) -> bool {
             && link.canonicalize().is_ok_and(|target| leads_out(&target)))
 }
 
-pub fn rules(project: &Project) -> Box<dyn Rules> {
-    let mut settings = Vec::from([PROPERTIES, ".sbtrc"].map(str::to_owned));
+pub fn rules(project: &Project, recipe: &Recipe) -> Box<dyn Rules> {
+    let read = |name| text::read(&project.root().join(name)).unwrap_or_default();
+    let mut settings = vec![PROPERTIES.to_owned()];
+    // sbt runs its lines first. Only a task or a command can use an alias.
+    let is_idle = |line: &str| line.starts_with("alias ") || line.starts_with('#');
+    if !recipe.words().is_empty() || !text::filled_lines(&read(".sbtrc")).all(is_idle) {
+        settings.push(".sbtrc".to_owned());
+    }
     for name in OPTION_FILES {
-        let text = text::read(&project.root().join(name)).unwrap_or_default();
+        let text = read(name);
         let lines = text::filled_lines(&text).filter(|line| !line.starts_with('#'));
         for option in lines.flat_map(java_options::split) {
             let values = NAME_A_FILE.iter().filter_map(|it| option.split_once(it));

@@ -14,7 +14,7 @@ use anyhow::Result;
 use self::files::PROPERTIES;
 use super::launcher::{Finder, Launcher};
 use super::package::{Inquiry, Package};
-use super::{BuildTool, Job, Tool};
+use super::{BuildTool, Job, Tool, home};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
 use crate::isolation::process::Step;
@@ -59,7 +59,7 @@ impl BuildTool for Sbt {
         outranked: bool,
     ) -> Option<Box<dyn Rules>> {
         let may_run = self.has_build_file(project) && (!outranked || !recipe.commands.is_empty());
-        may_run.then(|| files::rules(project))
+        may_run.then(|| files::rules(project, recipe))
     }
 
     /// A source package that is called `target` is no output.
@@ -102,6 +102,9 @@ impl BuildTool for Sbt {
     }
 
     fn prepare_copy(&self, _project: &Project, workspace: &mut Workspace) -> Result<()> {
+        for name in files::OPTION_FILES {
+            home::lead_to_users(workspace, name, home::Options::Shell)?;
+        }
         isolation::hold_homes(workspace);
         repositories::copy_users(workspace)
     }
