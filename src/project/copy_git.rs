@@ -44,8 +44,11 @@ impl Checkout {
     /// `copy` holds the checkout's files already.
     pub(super) fn copy_repository(&self, copy: &Path) -> Result<()> {
         // A build that uses JGit needs no git.
-        let folder = |flag| git::path(&self.top, flag).unwrap_or_else(|_| self.top.join(".git"));
-        let (own, common) = (folder("--git-dir"), folder("--git-common-dir"));
+        let folder = |flag| match self.answers {
+            true => git::path(&self.top, flag),
+            false => Ok(self.top.join(".git")),
+        };
+        let (own, common) = (folder("--git-dir")?, folder("--git-common-dir")?);
         if !common.is_dir() {
             return Ok(());
         }

@@ -104,10 +104,12 @@ def test_a_build_in_a_subfolder_reads_its_neighbours(mif, tmp_path):
     library = repository(tmp_path / "library", {"inner": ""})
     top = repository(tmp_path / "top", {"app/build.sbt": "", "common/build.sbt": "1", "gone/a": "", ".gitignore": "*.log\n"})
     git(top, "-c", "protocol.file.allow=always", "submodule", "add", "-q", library, "module")
+    git(top, "-c", "protocol.file.allow=always", "submodule", "add", "-q", library, "unpacked")
+    (top / "unpacked/.git").unlink()
     write(top, {"common/a.log": "", "app/b.log": ""})
     shutil.rmtree(top / "gone")
     before = snapshot(top)
-    script = f"{DOWNLOAD}; cat ../module/inner; test ! -e ../common/a.log; test ! -e b.log; test -s ../common/build.sbt; echo 3 > ../common/build.sbt"
+    script = f"{DOWNLOAD}; cat ../module/inner ../unpacked/inner; test ! -e ../unpacked/.git; test ! -e ../common/a.log; test ! -e b.log; test -s ../common/build.sbt; echo 3 > ../common/build.sbt"
     place = ["-p", top / "app", "--lock", mif.home / "lock.nix"]
 
     mif("run", *place, "--watch", "../common", "--", "sh", "-ec", script)
