@@ -40,9 +40,14 @@ pub fn is_build_folder(link: &Path) -> bool {
 pub fn rules(project: &Project, recipe: &Recipe) -> Box<dyn Rules> {
     let read = |name| text::read(&project.root().join(name)).unwrap_or_default();
     let mut settings = vec![PROPERTIES.to_owned()];
-    // sbt runs its lines first. Only a task or a command can use an alias.
-    let is_idle = |line: &str| line.starts_with("alias ") || line.starts_with('#');
-    if !recipe.words().is_empty() || !text::filled_lines(&read(".sbtrc")).all(is_idle) {
+    // sbt runs its lines first. An alias does nothing unless a task or a command uses it.
+    let is_used = |alias: &str| {
+        let name = alias.split('=').next().unwrap_or_default().trim();
+        recipe.words().iter().any(|word| word.contains(name))
+    };
+    let acts =
+        |line: &str| !line.starts_with('#') && line.strip_prefix("alias ").is_none_or(is_used);
+    if text::filled_lines(&read(".sbtrc")).any(acts) {
         settings.push(".sbtrc".to_owned());
     }
     for name in OPTION_FILES {
