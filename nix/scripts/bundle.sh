@@ -57,15 +57,16 @@ for ((attempt = 1; ${#pending[@]}; attempt++)); do
   while IFS='|' read -r place code status wait message; do
     number=${pending[place]}
     problems[number]=$message
+    # The status comes first, because curl's exit code for an HTTP error differs between its versions.
     case $code:$status in
-    0:*) unset 'problems[number]' ;;
-    22:*)
+    *:[45]?? | 0:3??)
       problems[number]="HTTP status $status"
       if [[ $status =~ ^(408|429|5..)$ ]]; then
         again+=("$number")
         obey "$wait"
       fi
       ;;
+    0:*) unset 'problems[number]' ;;
     60:*) untrusted+=("$number") ;;
     *) again+=("$number") ;;
     esac
