@@ -14,8 +14,19 @@ from zipfile import ZipFile, ZipInfo
 
 import jars
 
-# `Properties.store` writes the date as the last of the comments that start the file.
-DATE = re.compile(rb"\A((?:[#!].*\n)*?)#\w{3} \w{3} \d\d \d\d:\d\d:\d\d \S+ \d{4}\r?\n")
+DATE = re.compile(rb"#\w{3} \w{3} \d\d \d\d:\d\d:\d\d [!-~]+ \d{4}\s*")
+
+
+def without_dates(properties: bytes) -> bytes:
+    """Drops the comments that `Properties.store` writes. A line that continues a value is no comment."""
+    kept, continued = [], False
+    for line in properties.splitlines(keepends=True):
+        if continued or not DATE.fullmatch(line):
+            kept.append(line)
+        text = line.rstrip(b"\r\n")
+        is_comment = not continued and text.lstrip(b" \t\f").startswith((b"#", b"!"))
+        continued = not is_comment and (len(text) - len(text.rstrip(b"\\"))) % 2 == 1
+    return b"".join(kept)
 
 
 def order(entry: ZipInfo) -> tuple[bool, bool, bool, bool, str]:
@@ -30,7 +41,7 @@ def normalize(path: Path) -> None:
         signed = any(map(jars.is_signature, jar.infolist()))
 
         def undated(entry: ZipInfo) -> bytes | None:
-            return DATE.sub(rb"\1", jar.read(entry)) if entry.filename.endswith(".properties") and not signed else None
+            return without_dates(jar.read(entry)) if entry.filename.endswith(".properties") and not signed else None
 
         staged = Path(folder, "jar")
         with staged.open("wb") as target:

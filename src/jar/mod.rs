@@ -1,14 +1,13 @@
 //! Rewrites a jar so that it depends on its contents alone.
 
 mod layout;
+mod properties;
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
-use std::sync::LazyLock;
 
 use anyhow::Result;
-use regex_lite::Regex;
 use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter};
@@ -91,10 +90,7 @@ fn rewrite(path: &Path) -> Result<Outcome> {
         if name.ends_with(".properties") && !signed && entry.size() < text::SMALL_FILE {
             let mut bytes = Vec::new();
             entry.read_to_end(&mut bytes)?;
-            let mut lines = bytes
-                .split_inclusive(|&byte| byte == b'\n')
-                .filter(|line| !is_date_comment(line));
-            lines.try_for_each(|line| writer.write_all(line))?;
+            writer.write_all(&properties::without_dates(&bytes))?;
         } else {
             io::copy(&mut entry, &mut writer)?;
         }
@@ -136,11 +132,4 @@ impl Place {
             None => Self::Content,
         }
     }
-}
-
-fn is_date_comment(line: &[u8]) -> bool {
-    static DATE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^#\w{3} \w{3} \d\d \d\d:\d\d:\d\d \S+ \d{4}\s*$").expect("a valid pattern")
-    });
-    std::str::from_utf8(line).is_ok_and(|line| DATE.is_match(line))
 }

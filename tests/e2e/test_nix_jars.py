@@ -1,13 +1,14 @@
-"""add-determinism-hook. No JVM runs here."""
+"""add-determinism-hook, and `mif normalize` beside it."""
 
 import io
 import random
 import stat
+import subprocess
 import warnings
 import zipfile
 
 import pytest
-from support import write
+from support import OFFLINE_JVM, write
 from support.nix import source
 
 PREFIX = b"#!/bin/sh\nexec java -jar \"$0\" # PK\x03\x04\n"
@@ -82,3 +83,46 @@ def test_nothing_is_lost(nix, tmp_path):
     assert archive.comment == b"comment" and stat.S_ISLNK(archive.getinfo("link").external_attr >> 16)
     assert all(result[name] == files[name] for name in ("text.jar", "damaged.jar", "other.zip"))
     assert "text.jar is left as it is" in log and "damaged.jar is left as it is" in log
+
+
+DATE = b"#Thu Nov 14 10:38:49 UTC 2024"
+# A properties file, and what is left of it. `@` stands for the date.
+PROPERTIES = [
+    (b"#note\r\n@\r\nk=v\r\n", b"#note\r\nk=v\r\n"),
+    (b"@\ra=1\r@\rb=2\r@", b"a=1\rb=2\r"),
+    (b"k=\\\n@\n@\n", b"k=\\\n@\n"),
+    (b"k=\\\r\n#b\\\r\n@\r\n", b"k=\\\r\n#b\\\r\n@\r\n"),
+    (b"#note\rk=\\\n@\n", b"#note\rk=\\\n@\n"),
+    (b" !C:\\\n@\nk=C:\\\\\n@\n", b" !C:\\\nk=C:\\\\\n"),
+    # To Java, a byte-order mark starts a key.
+    (b"\xef\xbb\xbf@\nk=\xe9\n@\n", b"\xef\xbb\xbf@\nk=\xe9\n"),
+]
+LOAD = """class Load { public static void main(String[] jars) throws Exception {
+  for (String name : jars) try (var jar = new java.util.zip.ZipFile(name)) {
+    var all = new java.util.TreeMap<String, Object>();
+    for (var entry : java.util.Collections.list(jar.entries())) {
+      var values = new java.util.Properties();
+      values.load(jar.getInputStream(entry));
+      all.put(entry.getName(), new java.util.TreeMap<>(values));
+    }
+    System.out.println(java.net.URLEncoder.encode(all.toString(), "UTF-8"));
+  }
+} }"""
+
+
+def test_both_drop_the_same_dates_and_java_reads_the_same_values(mif, nix, tmp_path):
+    rng = random.Random(7)
+    starts = [b"@"] * 5 + [b"", b" ", b"\f", b" @", b"@ ", b"#note", b"\t!note", b"\v#", b"a=1", b"b:\xe9", b"c", b"\xef\xbb\xbf#", b"d=\x85@"]
+    parts = [starts, [b""] * 4 + [b"\\", b"\\", b"\\\\", b"\\\\\\", b"\\ "], [b"\n", b"\n", b"\r\n", b"\r", b""]]
+    generated = [b"".join(rng.choice(part) for part in parts * rng.randint(1, 7)) for _ in range(2000)]
+    cases = [before for before, _ in PROPERTIES] + generated
+    original = jar([(f"{number:04}.properties", case.replace(b"@", DATE)) for number, case in enumerate(cases)])
+
+    by_hook, _ = normalised(nix, tmp_path / "jars", {"a.jar": original})
+    write(tmp_path, {"before.jar": original, "after.jar": original, "Load.java": LOAD})
+    mif("normalize", tmp_path / "after.jar")
+    by_mif = contents((tmp_path / "after.jar").read_bytes())
+    assert by_mif == contents(by_hook["a.jar"])
+    assert [text for _, text in by_mif[: len(PROPERTIES)]] == [after.replace(b"@", DATE) for _, after in PROPERTIES]
+    before, after = subprocess.check_output(["java", *OFFLINE_JVM.split(), "Load.java", "before.jar", "after.jar"], cwd=tmp_path).split()
+    assert before.split(b".properties") == after.split(b".properties")
