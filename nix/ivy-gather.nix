@@ -49,7 +49,7 @@ let
           callPackage ./launcher.nix {
             tool = tool.name;
             inherit (tool) version;
-            jar = files.${tool.launcher}.source;
+            jar = locked.checked tool.launcher;
             lockedFiles = files;
           }
         else if otherwise != null then

@@ -67,11 +67,13 @@ let
           fetched =
             file.listing
               or (if file ? download then fetchers.download file.download else fetchers.directory file.directory);
+          # Nix has compared this one with its bundle's hash alone, so link-tree.nix compares it with its own.
+          inBundle = if file ? download then bundled file else null;
           source =
             if file ? directory then
               "${fetched}/${file.member}"
-            else if file ? download && bundled file != null then
-              bundled file
+            else if inBundle != null then
+              inBundle
             else
               "${fetched}";
         };
@@ -99,6 +101,17 @@ in
 {
   inherit locks;
   files = files // patched;
+  # A file for use outside the tree of all files, which is what checks the members of bundles.
+  checked =
+    path:
+    let
+      tree = callPackage ./link-tree.nix { } {
+        name = "mif-checked";
+        prefix = ".";
+        files.${path} = files.${path};
+      };
+    in
+    if files.${path}.inBundle or null == null then files.${path}.source else "${tree}/${path}";
   sources = builtins.listToAttrs (
     map (file: {
       name = file.key;

@@ -1,7 +1,9 @@
 """The bundles that a lock has by default. No JVM runs here."""
 
+import base64
 import email.utils
 import gzip
+import hashlib
 import random
 import re
 import shutil
@@ -11,6 +13,7 @@ import pytest
 from support import RELEASED, host_tools, released_source, write
 from support.network import Authority, Proxy
 from support.nix import PACKAGES, literal, source
+from support.repository import sri
 from support.scripted import mill_project
 
 LARGE = "org/example/large/1.0/large-1.0.jar"
@@ -205,6 +208,41 @@ def test_a_bundle_that_does_not_fit_falls_back_alone(project, empty_nix):
     # A merge has kept both lines.
     project.lock.write_text(after.replace(new, f"{old}\n{new}"))
     assert fetches(empty_nix, project.gather) == (1, set())
+
+
+def swap_in_bundle(nix, lock, name, change, folder):
+    """Adds a changed copy of the bundle that holds `name` to the store, and makes the lock's bundle line fit it."""
+    [member] = nix.on_disk("nix/store").glob(f"*-mif-bundle-*/**/*{name}")
+    bundle = nix.on_disk("nix/store") / member.relative_to(nix.on_disk("nix/store")).parts[0]
+    copy, seal = shutil.copytree(bundle, folder / "copy"), bundle.name.rsplit("-", 1)[1]
+    nix.run("chmod", "-R", "u+w", copy)
+    change(copy / member.relative_to(bundle))
+    old, new = ("sha256-" + base64.b64encode(bytes.fromhex(nix.run("nix-hash", "--type", "sha256", it).stdout)).decode() for it in (bundle, copy))
+    text = lock.read_text().replace(old, new)
+    if f'seal = "{seal}"' in text:
+        identities = (hashlib.sha256(f"{sri(file.read_bytes())} {file.name[9:]}".encode()).hexdigest() for file in sorted(bundle.iterdir()))
+        text = text.replace(seal, seal := hashlib.sha256((new + "".join(identities)).encode()).hexdigest()[:16])
+    nix.run("nix-store", "--add-fixed", "--recursive", "sha256", copy.rename(folder / f"mif-bundle-{seal}"))
+    lock.write_text(text)
+
+
+@pytest.mark.parametrize(
+    "flag, change",
+    [
+        ("--auto-bundle", lambda file: file.write_bytes(b"other")),
+        ("--auto-bundle", lambda file: file.chmod(0o755)),
+        ("--bundle", lambda file: file.write_bytes(b"other")),
+    ],
+)
+def test_a_bundle_in_the_store_does_not_overrule_the_hash_of_a_file(flag, change, project, mif, empty_nix, tmp_path):
+    project.relock(flag)
+    path = f"{project.repository.cache_dir}/{JAR}"
+    tool = f'format = 1; tool = {{ name = "other"; version = "1"; launcher = "{path}"; }};'
+    project.lock.write_text(project.lock.read_text().replace("format = 1;", tool))
+    mif("prefetch", "--lock", project.lock, env=empty_nix.variables)
+    swap_in_bundle(empty_nix, project.lock, "lib-0-1.0.jar", change, tmp_path)
+    for body in (project.gather, f"({project.gather}).launcher", f"mkMavenRepository {{ lockFile = {literal(project.lock)}; }}"):
+        assert re.search(f"a bundle does not hold the locked bytes of .*{JAR}", empty_nix.failure(body))
 
 
 def answer(status, **headers):
