@@ -7,8 +7,10 @@
   customFetchurl,
   # For each address, a mirror's address or `{ url, public }`.
   mirrors,
-  # Addresses that need a login, although the lock does not say so.
+  # Addresses that need a login.
   private,
+  # Those of all locks.
+  downloads,
 }:
 let
   trim = lib.removeSuffix "/";
@@ -28,8 +30,7 @@ let
       mif: the mirror of ${from} may need a login, so files that are not in the store are fetched one by one.
       Write it as `{ url = "..."; public = true; }` to fetch them in bundles, or with `public = false` to end this message.'' false)
   ) mirrors;
-in
-rec {
+
   mirrored =
     url:
     let
@@ -37,20 +38,28 @@ rec {
     in
     if from == null then url else target from + lib.removePrefix (trim from) url;
 
+  # A file that a public repository has served too is fetched from there.
+  isPrivate = { url, ... }: builtins.any (isBelow url) private;
+  byHash = builtins.groupBy (it: it.hash) (builtins.filter (it: !isPrivate it) downloads);
+  origin = it: if isPrivate it then builtins.head (byHash.${it.hash} or [ it ]) else it;
+in
+rec {
+  addressOf = arguments: mirrored (origin arguments).url;
+
   # Whether a bundle has to leave a download to `download`. Only Nix's own fetcher sees `netrc-file`.
   goesAlone =
-    { url, ... }:
+    arguments:
     let
-      from = mirrorOf url;
+      from = mirrorOf (origin arguments).url;
     in
-    customFetchurl != null || builtins.any (isBelow url) private || from != null && !isPublic.${from};
+    customFetchurl != null || isPrivate (origin arguments) || from != null && !isPublic.${from};
 
   # Nix's built-in fetcher starts no shell and no curl, which matters a thousand times over. It gives
   # the same store path as any other.
   download =
     arguments:
     (if customFetchurl != null then customFetchurl else import <nix/fetchurl.nix>) (
-      arguments // { url = mirrored arguments.url; }
+      arguments // { url = addressOf arguments; }
     );
 
   # Whether `download` gives the locked file, rather than one of the user's own.

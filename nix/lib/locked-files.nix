@@ -22,8 +22,9 @@ let
       fetchurl
       customFetchurl
       mirrors
-      private
       ;
+    private = private ++ builtins.concatMap (lock: lock.private or [ ]) locks;
+    downloads = downloadsOf unfetched;
   };
   uniteListings = callPackage ./unite-listings.nix { };
   locks = map (import ./read-lock.nix { inherit lib uniteListings; }) (lib.toList lockFile);
@@ -45,7 +46,7 @@ let
   };
   singleBundle = import ./single-bundle.nix {
     inherit bundle;
-    inherit (fetchers) mirrored;
+    inherit (fetchers) addressOf;
   };
   placeInBundle = import ./split-bundles.nix { inherit lib bundle fetchers; } {
     parts = builtins.concatMap (lock: lock.parts or [ ]) locks;

@@ -1,5 +1,5 @@
-# Reads one lock, in any form, as plain data: `{ file, header, files, parts }`, where `parts` are
-# its bundles.
+# Reads one lock, in any form, as plain data: `{ file, header, files, parts, private }`, where `parts` are
+# its bundles and `private` its repositories that need a login.
 #
 # Each file has `path`, its place in a Coursier cache; `root`, the part of that path which is its
 # repository; `key`, its name in the lock; and one of
@@ -31,6 +31,7 @@ let
     else
       fail "is not a function of `{ fetchurl }`" "Write it with `mif run`.";
   header = entries.mif or { };
+  bundles = lib.unique (builtins.catAttrs "bundles" (builtins.attrValues entries));
 
   filesOf =
     key: entry:
@@ -63,9 +64,8 @@ let
     else
       {
         inherit header;
-        parts = builtins.concatMap (bundles: bundles.parts or [ ]) (
-          lib.unique (builtins.catAttrs "bundles" (builtins.attrValues entries))
-        );
+        parts = builtins.concatMap (it: it.parts or [ ]) bundles;
+        private = builtins.concatMap (it: it.private or [ ]) bundles;
         files = builtins.concatLists (lib.mapAttrsToList filesOf (builtins.removeAttrs entries [ "mif" ]));
       };
 

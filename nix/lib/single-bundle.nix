@@ -2,7 +2,7 @@
 #
 # The name holds a digest of the file list. So another list is another store path, and a path that
 # exists cannot stand in for files that it lacks.
-{ bundle, mirrored }:
+{ bundle, addressOf }:
 { header, files, ... }:
 let
   downloads = builtins.filter (file: file ? download) files;
@@ -21,7 +21,7 @@ else
     connections = 16;
     files = map (file: {
       name = file.path;
-      url = mirrored file.download.url;
+      url = addressOf file.download;
       inherit (file.download) hash;
     }) downloads;
   }

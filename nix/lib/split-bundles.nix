@@ -56,7 +56,7 @@ let
           { source = fetchers.download download; }
         else
           {
-            url = fetchers.mirrored download.url;
+            url = fetchers.addressOf download;
             inherit (download) hash;
           };
     in

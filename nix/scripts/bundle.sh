@@ -105,6 +105,16 @@ for number in $(mismatches "${!urls[@]}"); do
   [[ -z $(mismatches "$number") ]] || problems[number]="HTTP status 200, but not the locked bytes"
 done
 
+# A public repository may have served the same bytes as one that needs a login.
+declare -A arrived
+for number in "${!urls[@]}"; do
+  [[ ${problems[number]+set} ]] || arrived[${sums[number]}]=${names[number]}
+done
+for number in "${!problems[@]}"; do
+  twin=${arrived[${sums[number]}]-}
+  [[ -z $twin ]] || { install -D -m 644 "$twin" "${names[number]}" && unset 'problems[number]'; }
+done
+
 ((${#problems[@]})) || exit 0
 for number in "${!problems[@]}"; do
   echo "mif: cannot fetch ${urls[number]}: ${problems[number]}"

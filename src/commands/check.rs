@@ -45,6 +45,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         let fresh = resolver.resolve_unchecked()?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))
             .with_settings(&Settings::of(&lock), &Settings::of(&fresh))
+            .without_grouping()
             .to_text();
         flags.push("--force".to_owned());
         if !lock.changed_releases(&fresh).is_empty() {

@@ -7,8 +7,9 @@ use crate::lock::Header;
 use crate::lock::bundles::Bundles;
 use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
+use crate::remote::Client;
 use crate::remote::repositories::Repositories;
-use crate::resolve::{assemble, export, inferred_tool};
+use crate::resolve::{Source, assemble, export, inferred_tool};
 use crate::util::message::Hint;
 use crate::util::ui;
 
@@ -52,6 +53,6 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let bundling = args.bundle.choice().or(choice).unwrap_or_default();
     let private = recorded().flat_map(Bundles::private).cloned().collect();
     located.lock.header = header;
-    located.add_bundles(bundling, &private, &access)?;
+    located.add_bundles(bundling, &private, &Client::new(&access), Source::Elsewhere)?;
     output::save(&located.lock, &args.codegen_path, &existing)
 }

@@ -14,7 +14,7 @@ use crate::lock::{Header, Lock};
 use crate::recipe::{Bundling, Recipe};
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, Client, in_parallel};
-use crate::resolve::{assemble, inferred_tool};
+use crate::resolve::{Source, assemble, inferred_tool};
 use crate::util::files;
 use crate::util::message::Hint;
 use crate::util::nar;
@@ -72,7 +72,12 @@ fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
         &Repositories::default(),
         &Lock::default(),
     )?;
-    located.add_bundles(Bundling::default(), &BTreeSet::new(), &access)?;
+    located.add_bundles(
+        Bundling::default(),
+        &BTreeSet::new(),
+        &client,
+        Source::Elsewhere,
+    )?;
     for file in located.lock.downloads() {
         kept.put(located.file(file.path), file.hash)?;
     }

@@ -8,14 +8,15 @@ use crate::util::message::{Explain, Hint};
 use crate::util::ui;
 
 pub fn run(args: &PrefetchArgs) -> Result<()> {
-    let mut lock = super::input::with_file_hashes(&args.lock)?;
+    let lock = super::input::with_file_hashes(&args.lock)?;
+    let mut wanted = lock.clone();
     if args.no_bundle {
-        lock.header.bundles = Bundles::Off;
+        wanted.header.bundles = Bundles::Off;
     }
     let store = NixStore::find().explain(|| "`nix-store` is not on PATH".hint("install Nix"))?;
     let access = super::access(&args.download.mirrors)?;
     let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
-    let added = store.add(&lock, |file| cache.obtain(file, &client))?;
+    let added = store.add(&wanted, |file| cache.obtain(&lock.origin(file), &client))?;
     ui::info(format!(
         "Added {} to the Nix store, which had {} already",
         ui::count(added.new, "file"),

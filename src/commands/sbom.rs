@@ -19,7 +19,7 @@ pub fn run(args: &SbomArgs) -> Result<()> {
         .collect();
     let labels = Labels::of(&lock);
     let poms = in_parallel("Reading POMs", &descriptors, |file| {
-        let pom = Pom::read(&cache.obtain(file, &client)?).inspect_err(|error| {
+        let pom = Pom::read(&cache.obtain(&lock.origin(file), &client)?).inspect_err(|error| {
             ui::warn(format!(
                 "{} gives no licence, because it cannot be parsed: {error:#}",
                 file.url

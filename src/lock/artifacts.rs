@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::Lock;
 use super::labels::Labels;
 use super::legacy::Directory;
 use super::read::Form;
-use super::{Content, Lock};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::cache::pom::Module;
@@ -29,13 +29,7 @@ impl Artifacts {
         let mut artifacts = Self::default();
         let labels = Labels::of(lock);
         for (path, entry) in &lock.files {
-            let (url, hash) = match &entry.content {
-                Content::Download { url, hash } => (url.to_string(), *hash),
-                Content::Listing(listing) => (
-                    path.url().unwrap_or_else(|_| path.to_string()),
-                    Hash::of(listing.render()),
-                ),
-            };
+            let (url, hash) = entry.address_and_hash(path);
             artifacts
                 .at(labels.coordinates(path), &url)
                 .files

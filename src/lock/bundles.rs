@@ -43,7 +43,7 @@ pub struct Single {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Split {
-    /// The repositories that need a login. Only Nix's own fetcher has one, so their files are in no part.
+    /// The repositories that need a login. Nix's own fetcher brings their files to a part.
     pub private: BTreeSet<Address>,
     pub parts: BTreeSet<Part>,
 }
@@ -90,6 +90,15 @@ impl Bundles {
 
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.split().into_iter().flat_map(|split| &split.parts)
+    }
+
+    /// In the order of [`Lock::fitting_bundles`].
+    pub(super) fn hashes(&self) -> impl Iterator<Item = Hash> {
+        let single = match self {
+            Self::Single(single) => Some(single.hash),
+            _ => None,
+        };
+        single.into_iter().chain(self.parts().map(|part| part.hash))
     }
 
     /// Keeps what either side of a merge has chosen.
@@ -193,21 +202,18 @@ impl Lock {
                     files: self.digest(),
                 })
             }
-            Bundling::Split => Bundles::Split(self.split(private(), locate)?),
+            Bundling::Split => Bundles::Split(Split {
+                private: private(),
+                parts: self.split(locate)?,
+            }),
         })
     }
 
-    fn split<'a>(
-        &self,
-        private: BTreeSet<Address>,
-        locate: impl Fn(&CachePath) -> &'a Path + Sync,
-    ) -> Result<Split> {
+    fn split<'a>(&self, locate: impl Fn(&CachePath) -> &'a Path + Sync) -> Result<BTreeSet<Part>> {
         let marks = Marks::of(self);
         let mut slots: Vec<BTreeMap<&str, &Member>> = vec![BTreeMap::new(); SLOTS];
         for member in marks.unambiguous() {
-            if !private.contains(&member.file.repository.url) {
-                slots[slot(&member.file)].insert(member.mark(), member);
-            }
+            slots[slot(&member.file)].insert(member.mark(), member);
         }
         let part = |slot: BTreeMap<&str, &Member>| -> Result<Option<Part>> {
             let is_large = |it: &Member| {
@@ -229,8 +235,21 @@ impl Lock {
             }))
         };
         let parts = slots.into_par_iter().with_max_len(1).map(part);
-        let parts = parts.filter_map(Result::transpose).collect::<Result<_>>()?;
-        Ok(Split { private, parts })
+        parts.filter_map(Result::transpose).collect()
+    }
+
+    /// The same bytes in a public repository, if `file` is private and one has served them too.
+    pub fn origin<'a>(&'a self, file: &Download<'a>) -> Download<'a> {
+        let is_public = |file: &Download| {
+            let mut private = self.header.bundles.private();
+            private.all(|url| *url != file.repository.url)
+        };
+        let twins = self.downloads().filter(|it| it.hash == file.hash);
+        [*file]
+            .into_iter()
+            .chain(twins)
+            .find(is_public)
+            .unwrap_or(*file)
     }
 
     /// Identifies the list of downloads. `nix/lib/single-bundle.nix` computes the same.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::artifacts::{self, Artifact, Artifacts};
-use super::settings::{SettingChange, Settings};
+use super::settings::{GROUPING, SettingChange, Settings};
 
 #[derive(Debug, Default, Serialize)]
 pub struct Diff {
@@ -109,6 +109,12 @@ impl Diff {
             settings: old.changes_to(new),
             ..self
         }
+    }
+
+    /// For judging a lock by a fresh one, which another version of mif may group in another way.
+    pub fn without_grouping(mut self) -> Self {
+        self.settings.retain(|change| change.name != GROUPING);
+        self
     }
 
     pub fn has_same_artifacts(&self) -> bool {

@@ -133,6 +133,19 @@ impl Lock {
     }
 }
 
+impl Entry {
+    /// A listing has the address that its `path` stands for, and the hash of its rebuilt text.
+    fn address_and_hash(&self, path: &CachePath) -> (String, Hash) {
+        match &self.content {
+            Content::Download { url, hash } => (url.to_string(), *hash),
+            Content::Listing(listing) => (
+                path.url().unwrap_or_else(|_| path.to_string()),
+                Hash::of(listing.render()),
+            ),
+        }
+    }
+}
+
 impl Repository {
     /// The repository whose files lie below `cache_dir`.
     pub fn at(cache_dir: CachePath) -> Result<Arc<Self>> {

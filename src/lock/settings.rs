@@ -1,13 +1,14 @@
 //! All that a reviewer has to see of a lock besides its artifacts.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::bundles::Bundles;
+use super::bundles::{Bundles, Fitting};
 use super::read::Form;
-use super::{Header, Lock};
+use super::{Header, Lock, Repository};
 use crate::recipe::Recipe;
+use crate::util::hash::Hash;
 use crate::util::ui;
 
 pub struct Settings {
@@ -16,7 +17,13 @@ pub struct Settings {
     /// What a run found. The older forms do not say.
     found: Option<Vec<Setting>>,
     bundles: Bundles,
+    /// The identity of each download, and the identities in each bundle that Nix would use.
+    downloads: BTreeSet<Hash>,
+    members: Vec<(Hash, BTreeSet<Hash>)>,
 }
+
+/// The setting that tells which files Nix fetches together. No build depends on it.
+pub(super) const GROUPING: &str = "grouping";
 
 /// A name and its values.
 type Setting = (&'static str, Vec<String>);
@@ -78,16 +85,33 @@ impl Settings {
         let tool = tool
             .iter()
             .map(|tool| format!("{} {}", tool.name, tool.version));
+        let identities = |bundle: Fitting| {
+            let files = bundle.files.iter().map(|(_, file)| file.identity());
+            (bundle.hash, files.collect())
+        };
+        let fitting = lock.fitting_bundles();
+        let unfit = bundles
+            .hashes()
+            .zip(&fitting)
+            .filter(|(_, it)| it.is_none());
+        let unfit = unfit.map(|(hash, _)| hash.to_string()).collect();
         let found = vec![
             ("tool", tool.collect()),
             ("launcher", launcher.map(ToString::to_string).collect()),
             ("cache folder", cache_folders(lock)),
             ("cache file", displaced_files(lock)),
+            (
+                "private",
+                bundles.private().map(ToString::to_string).collect(),
+            ),
+            ("unfit bundle", unfit),
         ];
         Self {
             chosen,
             found: Some(found),
             bundles: bundles.clone(),
+            downloads: lock.downloads().map(|file| file.identity()).collect(),
+            members: fitting.into_iter().flatten().map(identities).collect(),
         }
     }
 
@@ -116,8 +140,30 @@ impl Settings {
             from: bundle_hashes(&self.bundles, &new.bundles),
             to: bundle_hashes(&new.bundles, &self.bundles),
         });
+        if self.found.is_some() && new.found.is_some() {
+            changes.push(SettingChange {
+                name: GROUPING,
+                from: self.regrouped(new),
+                to: new.regrouped(self),
+            });
+        }
         changes.retain(|change| change.from != change.to);
         changes
+    }
+
+    /// The bundles that put the files of both locks together in another way than `other` does.
+    fn regrouped(&self, other: &Self) -> Vec<String> {
+        match (self.bundles.split(), other.bundles.split()) {
+            (None, _) => return Vec::new(),
+            (_, None) => return vec!["default bundles".to_owned()],
+            _ => {}
+        }
+        let theirs = other.members.iter().map(|(_, files)| files & &self.downloads);
+        let theirs: BTreeSet<_> = theirs.chain([BTreeSet::new()]).collect();
+        let ours = self.members.iter();
+        ours.filter(|(_, files)| !theirs.contains(&(files & &other.downloads)))
+            .map(|(hash, files)| format!("{} in {hash}", ui::count(files.len(), "file")))
+            .collect()
     }
 }
 
@@ -132,9 +178,10 @@ fn bundle_hashes(bundles: &Bundles, other: &Bundles) -> Vec<String> {
         _ => bundles
             .parts()
             .filter(|ours| {
+                let files = BTreeSet::from_iter(&ours.files);
                 other
                     .parts()
-                    .any(|it| it.files == ours.files && it.hash != ours.hash)
+                    .any(|it| BTreeSet::from_iter(&it.files) == files && it.hash != ours.hash)
             })
             .map(|part| part.hash.to_string())
             .collect(),
@@ -149,11 +196,25 @@ fn cache_folders(lock: &Lock) -> Vec<String> {
         .collect()
 }
 
-/// The files that a build finds under one address, and that come from another.
+/// The files that a build finds under one address and that come from another, and those that share an
+/// address. The list of artifacts shows neither, because it goes by addresses.
 fn displaced_files(lock: &Lock) -> Vec<String> {
-    lock.downloads()
+    let displaced = lock
+        .downloads()
         .filter(|file| file.url.as_str() != file.repository.default_url(file.relative()))
         .filter(|file| file.path.address().ok().as_ref() != Some(file.url))
-        .map(|file| format!("{} from {}", file.path, file.url))
-        .collect()
+        .map(|file| format!("{} from {}", file.path, file.url));
+    let mut folders: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    let mut uses: BTreeMap<String, usize> = BTreeMap::new();
+    for (path, entry) in &lock.files {
+        let Repository { url, cache_dir } = &*entry.repository;
+        folders.entry(url).or_default().insert(cache_dir);
+        *uses.entry(entry.address_and_hash(path).0).or_default() += 1;
+    }
+    let shared = lock.files.iter().filter_map(|(path, entry)| {
+        let (url, hash) = entry.address_and_hash(path);
+        let is_shared = uses[&url] > 1 || folders[&entry.repository.url].len() > 1;
+        is_shared.then(|| format!("{path} with {hash}"))
+    });
+    displaced.chain(shared).collect()
 }

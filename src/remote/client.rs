@@ -8,12 +8,12 @@ use std::path::Path;
 use std::sync::{Once, OnceLock};
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, bail};
 use flate2::read::MultiGzDecoder;
 use rayon::prelude::*;
 use reqwest::Method;
 use reqwest::blocking::Response;
-use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, LOCATION, RETRY_AFTER};
+use reqwest::header::{AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, LOCATION, RETRY_AFTER};
 use url::Url;
 
 use super::access::Access;
@@ -52,6 +52,13 @@ enum Failure {
     Final(anyhow::Error),
     /// Worth another attempt, perhaps after a pause that the server chose.
     Temporary(anyhow::Error, Option<Duration>),
+}
+
+impl Failure {
+    fn into_error(self) -> anyhow::Error {
+        let (Self::Final(error) | Self::Temporary(error, _)) = self;
+        error
+    }
 }
 
 impl From<anyhow::Error> for Failure {
@@ -102,14 +109,29 @@ impl<'a> Client<'a> {
         }
     }
 
-    /// Whether a repository denies mif a file that it is known to have. Some answer 404 to a stranger.
-    /// One that is used through a mirror is not asked, since it may be out of reach.
-    pub fn is_refused(&self, url: &str, root: &str) -> bool {
-        self.access.mirrors.forward(url, root) == url && {
-            ui::trace(format!("HEAD {url}"));
-            let answer = self.follow(&Method::HEAD, url);
-            answer.is_ok_and(|answer| matches!(answer.status().as_u16(), 401 | 403 | 404))
+    /// Whether a repository denies mif a file that it is known to have. Some answer 404 to a stranger,
+    /// and some show a page to log in on.
+    pub fn is_refused(&self, url: &str) -> Result<bool> {
+        let ask = |method: Method| {
+            ui::trace(format!("{method} {url}"));
+            self.follow(&method, url).map_err(Failure::into_error)
+        };
+        let mut answer = ask(Method::HEAD)?;
+        if matches!(answer.status().as_u16(), 405 | 501) {
+            answer = ask(Method::GET)?;
         }
+        let kind = answer.headers().get(CONTENT_TYPE);
+        match answer.status().as_u16() {
+            200 => Ok(kind.is_some_and(|kind| kind.as_bytes().starts_with(b"text/html"))),
+            401 | 403 | 404 => Ok(true),
+            _ => bail!("the server answered {}", answer.status()),
+        }
+    }
+
+    /// As [`Self::download_as`], with one attempt and no mirror.
+    pub fn download_once(&self, expect: Expect, url: &str, to: &Path) -> Result<Option<Hash>> {
+        ui::trace(format!("GET {url}"));
+        self.attempt(expect, url, to).map_err(Failure::into_error)
     }
 
     fn attempt(

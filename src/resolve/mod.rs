@@ -21,13 +21,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
+pub use self::bundling::Source;
 pub use self::launcher_file::inferred_tool;
 use self::request::Request;
 use crate::cache::path::CachePath;
 use crate::cache::{scan, seed};
 use crate::isolation::workspace::{Downloads, Network, Workspace};
 use crate::lock::{Header, Lock};
-use crate::recipe::Bundling;
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
@@ -160,15 +160,7 @@ impl<'a> Resolver<'a> {
             ..request.header()
         };
         let bundling = request.bundling.unwrap_or_default();
-        let mut private = request.private.clone();
-        if bundling == Bundling::Split {
-            private.extend(bundling::closed_repositories(
-                &located.lock,
-                &private,
-                self.client,
-            ));
-        }
-        located.add_bundles(bundling, &private, self.client.access)?;
+        located.add_bundles(bundling, &request.private, self.client, Source::Build)?;
         Ok(Resolved {
             located,
             workspace,

@@ -139,7 +139,7 @@ impl DownloadCache {
     pub fn obtain_all(&self, lock: &Lock, client: &Client) -> Result<HashMap<CachePath, PathBuf>> {
         let downloads: Vec<Download> = lock.downloads().collect();
         let files = in_parallel("Collecting", &downloads, |file| {
-            Ok((file.path.clone(), self.obtain(file, client)?))
+            Ok((file.path.clone(), self.obtain(&lock.origin(file), client)?))
         })?;
         Ok(files.into_iter().collect())
     }

@@ -14,8 +14,8 @@ def test_an_http_error_goes_by_its_status_whatever_curl_exits_with(code, serve, 
     repository = serve(login="bob:password")
     statuses = {"absent": [404], "busy": [503, 429, 200], "closed": [401], "lost": [302]}
     for name, answers in statuses.items():
-        repository.faults[name] = [lambda handler, status=status: handler.answer(status, b"bytes") for status in answers]
-    downloads = "".join(f"{hashlib.sha256(b'bytes').hexdigest()}\t{name}\t{repository.url}/{name}\n" for name in statuses)
+        repository.faults[name] = [lambda handler, status=status: handler.answer(status, b"busy") for status in answers]
+    downloads = "".join(f"{hashlib.sha256(name.encode()).hexdigest()}\t{name}\t{repository.url}/{name}\n" for name in statuses)
     curl = f"""#!/bin/sh\n{shutil.which("curl")} "$@" | sed 's/^\\([0-9]*\\)|22|/\\1|{code}|/'"""
     write(tmp_path, {"downloadsPath": downloads, "copiesPath": "", "bin/curl": curl})
     (tmp_path / "bin/curl").chmod(0o755)

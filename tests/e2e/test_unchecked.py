@@ -94,7 +94,7 @@ def test_the_next_run_clears_what_a_killed_one_left(mif, tmp_path):
     mif("run", "--keep-workdir", "--", "sh", "get.sh", cwd=project)
     write(mif.home / "tmp", {"mif-notes/mine": ""})
     before = mif.leftovers()
-    env = mif.env | {"COURSIER_CREDENTIALS": "repo.example bob:hunter22"}
+    env = mif.env | {"COURSIER_CREDENTIALS": "127.0.0.1 bob:hunter22"}
     with subprocess.Popen(mif.command("run", "--", "sh", "wait.sh"), cwd=project, env=env, stderr=subprocess.DEVNULL) as run:
         wait_for((tmp_path / "group").exists)
         # A run that is alive keeps its folders.
