@@ -42,7 +42,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         let (access, cache) = (super::access(&args.mirrors)?, DownloadCache::temporary()?);
         let client = Client::new(&access);
         let resolver = Resolver::new(&request, &client, &cache, &lock);
-        let fresh = resolver.resolve_unchecked()?.located.lock;
+        let fresh = resolver.resolve_against(None)?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))
             .with_settings(&Settings::of(&lock), &Settings::of(&fresh))
             .without_grouping()

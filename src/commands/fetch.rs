@@ -50,6 +50,7 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         Some(folder) => format!("Fetched {count} into {}", folder.display()).into(),
         None => format!("Fetched {count}").hint("pass --cache DIR to keep them for `mif codegen`"),
     });
+    resolver.finish(&resolved);
     Ok(())
 }
 

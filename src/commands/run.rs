@@ -91,6 +91,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         add_to_store(located);
     }
     output::save(&located.lock, &path, &existing)?;
+    resolver.finish(&resolved);
     write_json(
         args,
         &located.lock,

@@ -1,4 +1,4 @@
-//! Downloads a file that no lock has a hash for yet, and checks it against its repository.
+//! Downloads a file that no lock has a hash for yet, and checks a file against its repository.
 
 use std::path::{Path, PathBuf};
 
@@ -57,4 +57,20 @@ pub fn fetch(
     let hash =
         integrity::checked_hash(&payload).with_context(|| format!("{url} cannot be used"))?;
     Ok(Some((payload.file, hash)))
+}
+
+/// Whether the address that `path` stands for still has the bytes of `file`. Its checksum spares
+/// the download. Answers go into `folder`.
+pub fn is_served(client: &Client, path: &CachePath, file: &Path, folder: &Path) -> Result<bool> {
+    let (url, answer) = (path.address()?, path.in_cache(folder));
+    if client
+        .download_once(Expect::Optional, &format!("{url}.sha1"), &answer)?
+        .is_some()
+        && integrity::parse_checksum(&text::read_bytes(&answer, text::SMALL_FILE)?, 20)
+            == Some(sha1_of_file(file)?)
+    {
+        return Ok(true);
+    }
+    let served = client.download_once(Expect::Present, url.as_str(), &answer)?;
+    Ok(served == Some(Hash::of_file(file)?))
 }

@@ -33,21 +33,24 @@ impl Resolver<'_> {
         local: Option<&Path>,
     ) -> Result<Option<DirectDownload>> {
         let path = repository.cache_dir.join(&escape(relative))?;
-        let kept = match self.previous.files.get(&path).map(|entry| &entry.content) {
-            Some(Content::Download { hash, .. }) if self.reuse && !path.is_mutable() => {
-                self.cache.get(*hash).map(|file| (file, *hash))
-            }
-            _ => None,
+        let known = match self.previous.files.get(&path).map(|entry| &entry.content) {
+            _ if !self.reuse || path.is_mutable() => None,
+            Some(Content::Download { hash, .. }) => Some(*hash),
+            _ => self.by_mif().read().remove(&path),
         };
-        let found = match kept {
+        let found = match known.and_then(|hash| Some((self.cache.get(hash)?, hash))) {
             Some(kept) => Some(kept),
-            None => artifact::fetch(
-                self.client,
-                repository.url.as_str(),
-                relative,
-                folder,
-                local,
-            )?,
+            None => {
+                let root = repository.url.as_str();
+                let found = artifact::fetch(self.client, root, relative, folder, local)?;
+                if let Some((file, hash)) = &found
+                    && !self.is_refused(&path, *hash)
+                {
+                    let note = |()| self.by_mif().note([(path.clone(), *hash)]);
+                    self.ignore_cache_failure(self.cache.put(file, *hash).and_then(note));
+                }
+                found
+            }
         };
         let Some((file, hash)) = found else {
             return Ok(None);

@@ -32,6 +32,10 @@ impl Mender<'_> {
         let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
             return Ok(Some(resolved));
         };
+        if rounds > 0 && resolver.forget_replaced(&resolved.inherited)? {
+            failure.dismiss();
+            return self.round(resolver, rounds - 1);
+        }
         if rounds == 0 || failure.tasks.is_empty() {
             failure.report();
             return Ok(None);

@@ -16,7 +16,7 @@ mod run_time;
 mod staleness;
 mod unfinished;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -24,16 +24,18 @@ use anyhow::{Result, ensure};
 pub use self::bundling::Source;
 pub use self::launcher_file::inferred_tool;
 use self::request::Request;
+use self::unfinished::Downloads;
 use crate::cache::path::CachePath;
-use crate::cache::{scan, seed};
-use crate::isolation::workspace::{Downloads, Network, Workspace};
+use crate::cache::scan;
+use crate::cache::seed::{self, Seed};
+use crate::isolation::failure;
+use crate::isolation::workspace::{self, Network, Workspace};
 use crate::lock::{Header, Lock};
 use crate::remote::Client;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::launcher::{Finder, Launcher};
-use crate::util::hash::Hash;
 use crate::util::message::Hint;
 use crate::util::{interrupt, ui};
 
@@ -54,8 +56,10 @@ pub struct Resolved {
     pub located: Located,
     /// Holds the files.
     pub workspace: Workspace,
-    /// The hashes of the files whose use Coursier would show, if a later build started with them.
-    seeds: HashSet<Hash>,
+    /// The files whose use Coursier would show, if a later build started with them.
+    seeds: Downloads,
+    /// The files of unfinished runs that the build started with.
+    inherited: Downloads,
 }
 
 pub struct Resolver<'a> {
@@ -89,13 +93,10 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Only what has passed the check is kept for other runs.
+    /// Only what has passed the check is kept for other runs. Until [`Self::finish`], the next run
+    /// goes on from this one.
     pub fn resolve(&self) -> Result<Resolved> {
-        let resolved = self.resolve_unchecked()?;
-        self.forget_unfinished();
-        if let Some(trusted) = self.trusted {
-            trusted.ensure_same_releases(&resolved.located.lock)?;
-        }
+        let resolved = self.resolve_against(self.trusted)?;
         self.ignore_cache_failure(self.keep(&resolved));
         Ok(resolved)
     }
@@ -103,15 +104,23 @@ impl<'a> Resolver<'a> {
     fn keep(&self, Resolved { located, seeds, .. }: &Resolved) -> Result<()> {
         for file in located.lock.downloads() {
             self.cache.put(located.file(file.path), file.hash)?;
-            if seeds.contains(&file.hash) {
-                self.cache.allow_seed(file.hash)?;
-            }
         }
-        self.save_as_last_lock(&located.lock)
+        for hash in seeds.values() {
+            self.cache.allow_seed(*hash)?;
+        }
+        self.by_build().clear();
+        self.by_build().note(seeds.clone())
     }
 
-    /// The result may hold releases whose bytes have changed.
-    pub fn resolve_unchecked(&self) -> Result<Resolved> {
+    /// For a run whose last step has succeeded.
+    pub fn finish(&self, resolved: &Resolved) {
+        self.by_build().clear();
+        self.by_mif().clear();
+        self.ignore_cache_failure(self.save_as_last_lock(&resolved.located.lock));
+    }
+
+    /// Fails if a release of `trusted` has other bytes now.
+    pub fn resolve_against(&self, trusted: Option<&Lock>) -> Result<Resolved> {
         let request = self.request;
         for entry in request.repositories.local() {
             ui::warn(
@@ -130,7 +139,80 @@ impl<'a> Resolver<'a> {
                     .hint(format!("choose it with `--tool {}`", other.command())),
             );
         }
-        let (workspace, launcher) = self.build(self.reuse)?;
+        let (mut reuse, mut may_retry) = (self.reuse, true);
+        loop {
+            let (workspace, seeds, inherited) = self.workspace(reuse)?;
+            let built = request.job()?.download(&workspace, &self.finder());
+            let may_be_stale = built.is_err() && std::mem::take(&mut may_retry);
+            let locked =
+                built.and_then(|launcher| self.lock(&workspace, launcher, &seeds, trusted));
+            let error = match locked {
+                Ok(Some((located, seeds))) => {
+                    return Ok(Resolved {
+                        located,
+                        workspace,
+                        seeds,
+                        inherited,
+                    });
+                }
+                Ok(None) => {
+                    reuse = false;
+                    continue;
+                }
+                Err(error) if interrupt::check().is_err() => return Err(error),
+                Err(error) => error,
+            };
+            self.ignore_cache_failure(self.keep_unfinished(&workspace.cache()));
+            if !may_be_stale || !self.forget_replaced(&inherited).unwrap_or(false) {
+                return Err(error);
+            }
+            failure::dismiss(&error);
+        }
+    }
+
+    /// A workspace, all files that its cache starts with, and those of them that unfinished runs have left.
+    fn workspace(&self, reuse: bool) -> Result<(Workspace, Vec<Seed>, Downloads)> {
+        let network = Network::Online(self.client.access);
+        let job = self.request.job()?;
+        let mut workspace = job.workspace(&self.request.repositories, network)?;
+        if self.keep_workdir {
+            workspace.keep();
+        }
+        if !reuse {
+            return Ok((workspace, Vec::new(), Downloads::new()));
+        }
+        let mut seeds = self.seed_cache(&workspace.cache())?;
+        if self.is_relock(seeds.len())? {
+            workspace.downloads = workspace::Downloads::Few;
+        }
+        let (more, inherited) = self.seed_unfinished(&workspace.cache())?;
+        seeds.extend(more);
+        Ok((workspace, seeds, inherited))
+    }
+
+    /// The lock of a finished build and the seeds for later ones, or `None` if it has to run without `seeds`.
+    fn lock(
+        &self,
+        workspace: &Workspace,
+        launcher: Option<Launcher>,
+        seeds: &[Seed],
+        trusted: Option<&Lock>,
+    ) -> Result<Option<(Located, Downloads)>> {
+        let request = self.request;
+        match seed::remove_unused(seeds, &workspace.cache())? {
+            Some(0) => {}
+            Some(used) => ui::info(format!(
+                "Reused {} from mif's cache",
+                ui::count(used, "file")
+            )),
+            None => {
+                ui::info(
+                    "The build does not show which cached files it used, so it runs again without \
+                     them",
+                );
+                return Ok(None);
+            }
+        }
         let scanned = scan::scan(&[workspace.cache()])?;
         ensure!(
             !scanned.is_empty(),
@@ -138,7 +220,9 @@ impl<'a> Resolver<'a> {
                 .hint("check that it honours COURSIER_CACHE")
         );
         let seed = |file: &scan::Scanned| match file.finding {
-            scan::Finding::Bytes(hash) if seed::would_be_marked(&file.payload) => Some(hash),
+            scan::Finding::Bytes(hash) if seed::would_be_marked(&file.payload) => {
+                Some((file.payload.path.clone(), hash))
+            }
             _ => None,
         };
         let seeds = scanned.iter().filter_map(seed).collect();
@@ -150,7 +234,7 @@ impl<'a> Resolver<'a> {
             self.previous,
         )?;
         let downloads = workspace.root().join("direct");
-        let tool = self.lock_tool(launcher.as_ref(), &mut located, &workspace, &downloads)?;
+        let tool = self.lock_tool(launcher.as_ref(), &mut located, workspace, &downloads)?;
         self.lock_platforms(&mut located, &downloads)?;
         let launcher = tool.as_ref().and_then(|tool| tool.launcher.as_ref());
         let repository = launcher.map(|path| located.lock.files[path].repository.clone());
@@ -159,13 +243,12 @@ impl<'a> Resolver<'a> {
             tool,
             ..request.header()
         };
+        if let Some(trusted) = trusted {
+            trusted.ensure_same_releases(&located.lock)?;
+        }
         let bundling = request.bundling.unwrap_or_default();
         located.add_bundles(bundling, &request.private, self.client, Source::Build)?;
-        Ok(Resolved {
-            located,
-            workspace,
-            seeds,
-        })
+        Ok(Some((located, seeds)))
     }
 
     /// A cache that is full or has just been cleaned costs the next run time, and this one nothing.
@@ -173,44 +256,6 @@ impl<'a> Resolver<'a> {
         if let Err(error) = result {
             ui::trace(format!("a download was not kept: {error:#}"));
         }
-    }
-
-    fn build(&self, reuse: bool) -> Result<(Workspace, Option<Launcher>)> {
-        let job = self.request.job()?;
-        let network = Network::Online(self.client.access);
-        let mut workspace = job.workspace(&self.request.repositories, network)?;
-        if self.keep_workdir {
-            workspace.keep();
-        }
-        let mut seeds = Vec::new();
-        if reuse {
-            seeds = self.seed_cache(&workspace.cache())?;
-            if self.is_relock(seeds.len())? {
-                workspace.downloads = Downloads::Few;
-            }
-            seeds.extend(self.seed_unfinished(&workspace.cache())?);
-        }
-        let launcher = job.download(&workspace, &self.finder()).inspect_err(|_| {
-            if interrupt::check().is_ok() {
-                self.ignore_cache_failure(self.keep_unfinished(&workspace.cache()));
-            }
-        })?;
-        match seed::remove_unused(&seeds, &workspace.cache())? {
-            Some(0) => {}
-            Some(used) => ui::info(format!(
-                "Reused {} from mif's cache",
-                ui::count(used, "file")
-            )),
-            None => {
-                ui::info(
-                    "The build does not show which cached files it used, so it runs again without \
-                     them",
-                );
-                drop(workspace);
-                return self.build(false);
-            }
-        }
-        Ok((workspace, launcher))
     }
 
     pub fn finder(&self) -> Finder<'_> {

@@ -89,7 +89,7 @@ impl DownloadCache {
         self.tools().join(format!("locks/{tool}-{version}.nix"))
     }
 
-    /// The list of what a project's failed runs have downloaded.
+    /// Where the lists of what a project's unfinished runs have downloaded lie, less their extensions.
     pub fn unfinished(&self, project: &Path) -> PathBuf {
         self.path(
             "unfinished",
