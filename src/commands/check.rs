@@ -31,7 +31,10 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         .foreign_code
         .iter()
         .map(|code| format!("it has {code}"));
-    let mut report: String = foreign
+    let unreadable = lock.unreadable.iter();
+    let mut report: String = unreadable
+        .map(|cause| format!("Nix cannot read it, because {cause}"))
+        .chain(foreign)
         .chain(staleness.reasons)
         .map(|reason| ui::one_line(&reason) + "\n")
         .collect();

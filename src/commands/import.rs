@@ -39,14 +39,12 @@ pub fn run(args: &ImportArgs) -> Result<()> {
         },
         ..lock
     };
-    let lock = match form {
-        Form::Current(lock) => Lock {
-            foreign_code: None,
-            ..lock
-        },
+    let mut lock = match form {
+        Form::Current(lock) => lock,
         Form::Json(lock) => with_header(lock),
         Form::Directories(old) => with_header(download(&old, args)?),
     };
+    (lock.foreign_code, lock.unreadable) = (None, None);
     if !args.accept_changed {
         existing.lock.ensure_same_releases(&lock)?;
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::suggest;
 use crate::cli::LockArgs;
@@ -59,13 +59,19 @@ pub fn with_file_hashes(args: &LockArgs) -> Result<Lock> {
     any_form(args)?.with_file_hashes(&args.path())
 }
 
-/// For a command whose result would be untrue of a lock with foreign code.
+/// For a command whose result would be untrue of a lock with foreign code, or one that Nix cannot read.
 pub fn with_own_code(args: &LockArgs) -> Result<Lock> {
     let form = form(args)?;
     if let Some(message) = foreign_code(&form, &args.path()) {
         bail!(message.hint(restore(args)));
     }
-    form.with_file_hashes(&args.path())
+    let lock = form.with_file_hashes(&args.path())?;
+    ensure!(
+        lock.unreadable.is_none(),
+        format!("Nix cannot read {}", args.path().display())
+            .hint(format!("mend it with `{}`", run_command(args, &[])))
+    );
+    Ok(lock)
 }
 
 /// A lock that is named by itself, and need not be that of any project.

@@ -58,13 +58,16 @@ pub(super) fn foreign(
     let own_shapes = |has_listings| shapes_of(&own(bundles.is_some(), has_listings));
     let all = own_shapes(true)?;
     // A merge can take the last listing away and leave its code.
-    if found == all || (!has_listings && found == own_shapes(false)?) {
+    let is_own = found == all || (!has_listings && found == own_shapes(false)?);
+    // Nix refuses a binding that is there twice.
+    if is_own && found.len() == shapes.len() {
         return Ok(None);
     }
+    let mut unseen = all;
     let first = parts
         .iter()
         .zip(&shapes)
-        .find(|(_, shape)| !all.contains(*shape));
+        .find(|(_, shape)| !unseen.remove(*shape));
     Ok(Some(ForeignCode {
         line: first.map_or(function, |(part, _)| part).line(),
         digest: Hash::of(Vec::from_iter(found).concat()),

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::artifacts::Artifacts;
 use super::read::{self, Form, NewerFormat};
+use super::saved::Saved;
 use super::settings::Settings;
 use super::syntax::Repeats;
 use super::{Header, Lock};
@@ -30,8 +31,9 @@ impl Existing {
         if !path.exists() || files::is_stream(path) {
             return Ok(Self::default());
         }
-        match read::file_text(path).and_then(|text| Self::parse(&text)) {
-            Ok(existing) => {
+        match Saved::at(path).and_then(|saved| Ok((Self::parse(&saved.text())?, saved))) {
+            Ok((mut existing, saved)) => {
+                existing.intact &= saved.unreadable(path).is_none();
                 if let Some(code) = &existing.lock.foreign_code {
                     ui::warn(format!(
                         "{} has {code}; a new lock will not",
@@ -62,7 +64,7 @@ impl Existing {
 
     /// Whether a new lock can replace the file at `path` and keep what it recorded.
     pub fn is_readable(path: &Path) -> bool {
-        read::file_text(path).is_ok_and(|text| Self::parse(&text).is_ok())
+        Saved::at(path).is_ok_and(|saved| Self::parse(&saved.text()).is_ok())
     }
 
     fn parse(text: &str) -> Result<Self> {

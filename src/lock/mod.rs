@@ -11,6 +11,7 @@ pub mod legacy;
 pub mod read;
 mod releases;
 mod report;
+mod saved;
 pub mod settings;
 mod syntax;
 mod value;
@@ -37,6 +38,8 @@ pub struct Lock {
     pub declared: labels::Declared,
     /// What the reader found. The writer always writes mif's own code.
     pub foreign_code: Option<code::ForeignCode>,
+    /// Why Nix cannot read the file that this was read from.
+    pub unreadable: Option<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use super::bundles::{Bundles, Single};
 use super::labels::Declared;
 use super::legacy::{self, DirectoryLock};
+use super::saved::Saved;
 use super::syntax::{self, Node, Repeats};
 use super::{Content, Entry, FORMAT, Header, Lock, LockedTool, Repository};
 use super::{bundles_text, code};
@@ -15,10 +16,7 @@ use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::{Recipe, Target};
 use crate::util::message::{Hint, Message};
-use crate::util::{text, ui};
-
-/// Some 250,000 files.
-pub(super) const LARGEST: u64 = 32 << 20;
+use crate::util::ui;
 
 /// Room for the parser at the limits in `syntax`, in an unoptimised build too.
 const STACK: usize = 256 << 20;
@@ -65,15 +63,15 @@ impl std::error::Error for NewerFormat {
     }
 }
 
-pub fn file_text(path: &Path) -> Result<String> {
-    if !path.exists() {
-        bail!("there is no lock at {}", path.display());
-    }
-    Ok(text::decode(&text::read_bytes(path, LARGEST)?))
-}
-
 pub fn any_form(path: &Path) -> Result<Form> {
-    parse(&file_text(path)?).with_context(|| format!("cannot read the lock {}", path.display()))
+    let saved = Saved::at(path)?;
+    let mut form =
+        parse(&saved.text()).with_context(|| format!("cannot read the lock {}", path.display()))?;
+    let unreadable = saved.unreadable(path);
+    if let Form::Current(lock) | Form::Json(lock) = &mut form {
+        lock.unreadable = unreadable;
+    }
+    Ok(form)
 }
 
 /// Reads a lock that has a hash for each file.

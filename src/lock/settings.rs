@@ -20,6 +20,8 @@ pub struct Settings {
     /// The identity of each download, and the identities in each bundle that Nix would use.
     downloads: BTreeSet<Hash>,
     members: Vec<(Hash, BTreeSet<Hash>)>,
+    /// The hashes of the bundles that Nix would pass over.
+    unfit: Vec<String>,
 }
 
 /// The setting that tells which files Nix fetches together. No build depends on it.
@@ -64,6 +66,7 @@ impl Settings {
         ];
         let chosen = vec![
             ("foreign code", code.collect()),
+            ("unreadable", Vec::from_iter(lock.unreadable.clone())),
             ("command", commands.collect()),
             ("task", tasks.clone()),
             ("target", ui::texts(targets)),
@@ -100,11 +103,6 @@ impl Settings {
             ("launcher", launcher.map(ToString::to_string).collect()),
             ("cache folder", cache_folders(lock)),
             ("cache file", displaced_files(lock)),
-            (
-                "private",
-                bundles.private().map(ToString::to_string).collect(),
-            ),
-            ("unfit bundle", unfit),
         ];
         Self {
             chosen,
@@ -112,13 +110,18 @@ impl Settings {
             bundles: bundles.clone(),
             downloads: lock.downloads().map(|file| file.identity()).collect(),
             members: fitting.into_iter().flatten().map(identities).collect(),
+            unfit,
         }
     }
 
     pub fn of_form(form: &Form) -> Self {
         match form {
             Form::Current(lock) => Self::of(lock),
-            Form::Json(_) | Form::Directories(_) => Self {
+            Form::Json(lock) => Self {
+                found: None,
+                ..Self::of(lock)
+            },
+            Form::Directories(_) => Self {
                 found: None,
                 ..Self::of(&Lock::default())
             },
@@ -135,17 +138,24 @@ impl Settings {
                 to: to.clone(),
             })
             .collect();
-        changes.push(SettingChange {
-            name: "bundle",
-            from: bundle_hashes(&self.bundles, &new.bundles),
-            to: bundle_hashes(&new.bundles, &self.bundles),
+        let mut compare = |name, values: fn(&Self, &Self) -> Vec<String>| {
+            let (from, to) = (values(self, new), values(new, self));
+            changes.push(SettingChange { name, from, to });
+        };
+        compare("bundle", |it, other| {
+            bundle_hashes(&it.bundles, &other.bundles)
         });
-        if self.found.is_some() && new.found.is_some() {
-            changes.push(SettingChange {
-                name: GROUPING,
-                from: self.regrouped(new),
-                to: new.regrouped(self),
+        if self.bundles.split().is_some() && new.bundles.split().is_some() {
+            compare("private", |it, _| {
+                it.bundles.private().map(ToString::to_string).collect()
             });
+        }
+        // Otherwise the change of the files explains it.
+        if self.downloads == new.downloads {
+            compare("unfit bundle", |it, _| it.unfit.clone());
+        }
+        if self.found.is_some() && new.found.is_some() {
+            compare(GROUPING, Self::regrouped);
         }
         changes.retain(|change| change.from != change.to);
         changes
@@ -153,12 +163,16 @@ impl Settings {
 
     /// The bundles that put the files of both locks together in another way than `other` does.
     fn regrouped(&self, other: &Self) -> Vec<String> {
-        match (self.bundles.split(), other.bundles.split()) {
-            (None, _) => return Vec::new(),
-            (_, None) => return vec!["default bundles".to_owned()],
-            _ => {}
+        match (&self.bundles, &other.bundles) {
+            (Bundles::Split(_), Bundles::Split(_)) => {}
+            (Bundles::Split(_), Bundles::Unrecorded) => return vec!["default bundles".to_owned()],
+            // The flag that chose them is a setting of its own.
+            _ => return Vec::new(),
         }
-        let theirs = other.members.iter().map(|(_, files)| files & &self.downloads);
+        let theirs = other
+            .members
+            .iter()
+            .map(|(_, files)| files & &self.downloads);
         let theirs: BTreeSet<_> = theirs.chain([BTreeSet::new()]).collect();
         let ours = self.members.iter();
         ours.filter(|(_, files)| !theirs.contains(&(files & &other.downloads)))

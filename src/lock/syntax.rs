@@ -57,7 +57,7 @@ pub fn parse(text: &str, repeats: Repeats) -> Result<Node> {
     Node(parsed.syntax(), repeats).child(0)
 }
 
-fn line_at(text: &str, offset: usize) -> usize {
+pub fn line_at(text: &str, offset: usize) -> usize {
     text.bytes()
         .take(offset)
         .filter(|&byte| byte == b'\n')
@@ -66,7 +66,7 @@ fn line_at(text: &str, offset: usize) -> usize {
 }
 
 /// Refuses what would overflow the stack in the parser, before the parser sees it.
-fn check_limits(text: &str) -> Result<()> {
+pub fn check_limits(text: &str) -> Result<()> {
     // The tokens since the last `;`, at each level of brackets.
     let mut chains: Vec<usize> = vec![0];
     let mut offset = 0;

@@ -9,7 +9,7 @@ use super::read::{self, Form};
 use super::value::Value;
 pub use super::value::quote;
 use super::{Content, FORMAT, Lock, Repository};
-use super::{bundles_text, code};
+use super::{bundles_text, code, saved};
 use crate::cache::listing::Listing;
 
 /// nixfmt would wrap the longer lines, and a file is easier to review and to merge on one.
@@ -23,9 +23,9 @@ pub fn to_checked_text(lock: &Lock) -> Result<String> {
     let text = to_text(lock);
     let check = || {
         ensure!(
-            text.len() as u64 <= read::LARGEST,
+            text.len() as u64 <= saved::LARGEST,
             "it is larger than the limit of {} MiB",
-            read::LARGEST >> 20
+            saved::LARGEST >> 20
         );
         let same = matches!(read::parse(&text)?, Form::Current(read) if read == *lock);
         ensure!(same, "it reads as another lock");

@@ -127,7 +127,8 @@ fn a_lock_is_stale_for_a_bundle_that_does_not_fit_and_not_for_having_none() {
         sandbox.mif(command, 0);
     }
     assert_eq!(sandbox.read("lock.nix"), released);
-    sandbox.mif("run --force", 0);
+    let said = sandbox.mif("run --force", 0).stderr;
+    assert!(said.contains("Added grouping default bundles\n"), "{said}");
     assert_eq!(sandbox.read("lock.nix"), lock);
 }
 
@@ -157,4 +158,28 @@ fn a_released_lock_with_bundles_is_read_whole() {
         .map(|bundle| bundle.unwrap().files.len());
     assert_eq!(Vec::from_iter(sizes), [2, 2]);
     assert_eq!(to_text(&lock), text);
+}
+
+#[test]
+fn diff_shows_each_edit_of_the_bundles_and_not_what_follows_from_the_files() {
+    let sandbox = Sandbox::new();
+    sandbox.project(".");
+    let lock = lock_of(&sandbox, &[1; 12]);
+    sandbox.write("home/old.nix", &lock);
+    let diff = || sandbox.mif("diff home/old.nix lock.nix", 1).stdout;
+    let line = bundle_lines(&lock)[0];
+    let hash = line.split('"').nth(1).unwrap();
+    let files = mif::util::ui::count(line.split('"').nth(5).unwrap().split(' ').count(), "file");
+    let removed = format!("Removed grouping {files} in {hash}\n");
+
+    sandbox.write("lock.nix", lock.replacen("seal = \"", "seal = \"0", 1));
+    assert_eq!(diff(), format!("Added unfit bundle {hash}\n{removed}"));
+    // Version 0.5.0 has left the files of private repositories out in this way.
+    sandbox.write("lock.nix", lock.replace(line, ""));
+    assert_eq!(diff(), removed);
+    sandbox.mif("check --full", 0);
+
+    sandbox.write("lock.nix", &lock);
+    lock_of(&sandbox, &[[2].as_slice(), &[1; 15]].concat());
+    assert!(diff().lines().all(|line| line.contains(" org:lib")));
 }

@@ -224,3 +224,24 @@ fn text_from_a_lock_stays_text() {
     let json: serde_json::Value = serde_json::from_str(&json).unwrap();
     assert_eq!(json["settings"][0]["to"][0], odd.replace("\\n", "\n"));
 }
+
+#[test]
+fn a_file_shows_although_another_has_its_address() {
+    let block = |folder: &str, digit: &str| {
+        let hash = format!("sha256-{}A=", digit.repeat(42));
+        format!(
+            "// repository {{ url = \"https://two.example\"; cacheDir = \"https/{folder}\"; }} \
+             {{ \"\" = {{ a = \"{hash}\"; }}; }}"
+        )
+    };
+    let lock = |digit| {
+        FORMAT_1.to_owned() + &block("bob%40two.example", digit) + &block("two.example", "A")
+    };
+    let sandbox = comparing(lock("B"));
+    sandbox.write("old.nix", lock("A"));
+    let text = sandbox.mif("diff old.nix new.nix", 1).stdout;
+    assert!(
+        text.contains("Added cache file https/bob%40two.example/a with sha256-BBB"),
+        "{text}"
+    );
+}

@@ -7,7 +7,7 @@ import re
 import pytest
 from support import ROOT, write
 from support.nix import literal
-from support.projects import old_json_lock
+from support.projects import DOWNLOAD, old_json_lock
 from support.repository import jar, pom
 
 REPOSITORY, FOLDER = "https://repo.example/m", "https/repo.example/m"
@@ -115,6 +115,38 @@ def test_what_no_reader_accepts(old, new, mif_says, nix_says, mif, nix, small_lo
     lock.write_text(lock.read_text().replace(old, new))
     assert mif_says in mif("list", "--lock", lock, status=2).stderr
     assert nix_says in nix.failure(f"ivy-gather {literal(lock)}")
+
+
+def edit(old, new, encoding="utf-8"):
+    return lambda text: text.replace(old, new, 1).encode(encoding)
+
+
+# Ways to save a lock, and whether Nix reads it then.
+SAVED = [
+    *[(edit("", "", encoding), False) for encoding in ("utf-16", "utf-16-le", "utf-16-be")],
+    *[(edit("format = 1", f"format ={blank}1"), False) for blank in "\u00a0\f\v\u2028\u3000"],
+    (edit("  join =", "  join = builtins.concatStringsSep;\n  join ="), False),
+    (edit("", "", "utf-8-sig"), True),
+    (edit("Written", "\u00c9crit\u00a0", "latin-1"), True),
+    (lambda text: text.replace("\n", "\r").encode(), True),
+]
+
+
+def test_no_command_passes_over_a_lock_that_nix_cannot_read(mif, nix, tmp_path):
+    project = write(tmp_path / "project", {"get.sh": DOWNLOAD})
+    mif("run", "--", "sh", "get.sh", cwd=project)
+    lock = project / "lock.nix"
+    clean = write(tmp_path, {"clean.nix": lock.read_bytes()}) / "clean.nix"
+    for save, readable in SAVED:
+        lock.write_bytes(save(clean.read_text()))
+        nix.attempt(f"ivy-gather {literal(lock)}", "--dry-run", ok=readable)
+        mif("check", cwd=project, status=int(not readable))
+        mif("diff", clean, lock, status=int(not readable))
+        if not readable:
+            mif("verify", cwd=project, status=2)
+            for command in ("list", "fetch", "run"):
+                assert re.search("Nix cannot read|did not write", mif(command, cwd=project).stderr)
+            assert lock.read_bytes() == clean.read_bytes()
 
 
 def test_the_extension_of_a_launcher(mif, serve, tmp_path):
