@@ -104,6 +104,7 @@ let
         inherit (locked) sources;
         inherit failureHook;
         lockedFiles = files;
+        buildFiles = builtins.concatMap (header: builtins.attrNames header.inputs or { }) headers;
         lockedMills = millVersions;
         hasMill = builtins.any hasLauncher (toolsNamed "mill");
         mill = launcher "Mill" (toolsNamed "mill") release;

@@ -22,6 +22,7 @@ let
   // lib.optionalAttrs (tool == "mill") { millVersion = version; }
   // lib.optionalAttrs (tool == "sbt") {
     properties = toString (import ./lib/data.nix "sbt/properties");
+    offline = lib.optionalString (lib.hasPrefix "1." version) "${./data/sbt/offline.sbt}";
     repositories = lib.optionalString (lockedFiles != { }) "${writeText "sbt-repositories" (
       import ./lib/sbt-repositories.nix { inherit lib; } lockedFiles
     )}";

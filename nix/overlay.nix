@@ -18,6 +18,8 @@ final: prev: {
   publishSbtJar = final.callPackage ./publish-sbt-jar.nix { };
   buildSbtApplication = final.callPackage ./build-sbt-application.nix { };
 
+  buildLockedJars = final.callPackage ./build-jars.nix { };
+
   configure-mill-env-hook = final.callPackage ./configure-mill-env-hook.nix { };
   add-determinism-hook = final.callPackage ./add-determinism-hook.nix { };
   mill-ivy-env-shell-hook = builtins.readFile ./hooks/shell.sh;

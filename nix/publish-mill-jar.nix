@@ -17,5 +17,6 @@ callPackage ./lib/local-library.nix { } {
     build:
     import ./lib/choose-mill.nix { inherit lib buildPackages; } (build // { inherit mill fallbackMill; });
   publish = targets: builtins.concatStringsSep "\n" (map publish targets);
+  test = (import ./lib/commands.nix { inherit lib; }).mill.run;
   propagatesTool = true;
 } arguments

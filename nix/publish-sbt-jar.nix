@@ -10,6 +10,7 @@ callPackage ./lib/local-library.nix { } {
   suffix = "sbt-local-ivy";
   chooseTool = import ./lib/choose-sbt.nix;
   defaultTargets = [ "" ];
+  test = (import ./lib/commands.nix { inherit lib; }).sbt.run;
   publish = targets: ''
     sbt ${lib.escapeShellArgs (map command targets)}
     ${builtins.readFile ./scripts/settle-published.sh}

@@ -2,15 +2,20 @@
 {
   lib,
   callPackage,
+  buildPackages,
+  stdenvNoCC,
   runtimeShell,
   jre,
 }@packages:
 {
   chooseTool,
   ownArguments,
-  # A function of the user's arguments, `jre` and `jvmFlags` among them. It gives the attributes that
-  # build and test, and `install`: shell code that fills $out and sets `start`, the wrapper's command.
-  # That code finds the JVM with its flags in `java`, and the place for a single jar in `jar`.
+  builder,
+  packagers,
+  # The programs that a packager's start script calls.
+  scriptTools ? [ ],
+  # A function of the user's arguments, which gives `build`, `check` and `modules`. The build leaves its
+  # answers, which python/install_program.py describes, in the folder $mifPackage.
   steps,
 }:
 let
@@ -23,29 +28,40 @@ let
       jdk ? null,
       jre ? if jdk == null then packages.jre else jdk,
       jvmFlags ? [ ],
+      packager ? null,
+      mainClass ? null,
       ...
     }@arguments:
     _:
     let
       program = arguments.meta.mainProgram or pname;
-      own = steps (arguments // { inherit jre jvmFlags; });
+      own = steps (arguments // { inherit packager mainClass; });
+      wishes = builtins.toJSON {
+        inherit pname program mainClass;
+        inherit (stdenvNoCC.hostPlatform) system;
+        jre = "${jre}";
+        jvmFlags = map toString jvmFlags;
+        shell = runtimeShell;
+        scriptPath = lib.optionals (packager != "classpath") (map (tool: "${lib.getBin tool}/bin") scriptTools);
+      };
     in
-    builtins.removeAttrs own [ "install" ]
+    own
     // {
+      build =
+        if packager != null && !builtins.elem packager packagers then
+          throw "mif: ${builder} `${pname}` has the packager `${toString packager}`.\nChoose one of: ${toString packagers}."
+        else
+          ''
+            mifPackage=$NIX_BUILD_TOP/mif-package
+            mkdir -p "$mifPackage"
+            ${own.build}
+          '';
       installPhase = ''
         runHook preInstall
-        java=${lib.escapeShellArg "${jre}/bin/java ${lib.escapeShellArgs jvmFlags} $JAVA_OPTS"}
-        jar=$out/share/java/${lib.escapeShellArg pname}.jar
-        ${own.install}
-        printf '#!%s\nexec %s "$@"\n' ${runtimeShell} "$start" > "$NIX_BUILD_TOP/wrapper"
-        install -Dm755 "$NIX_BUILD_TOP/wrapper" "$out/bin/"${lib.escapeShellArg program}
-        # A jar may hold patched programs, and Nix cannot see what they need through its compression.
-        for folder in $mifPatched; do
-          if [[ -f $folder/libraries ]]; then
-            mkdir -p "$out/nix-support"
-            cat "$folder/libraries" >> "$out/nix-support/patched-libraries"
-          fi
-        done
+        ${import ./script.nix { inherit lib; } {
+          mifInstall = import ./python.nix { inherit (buildPackages) python3; } "install_program";
+          mifWishes = wishes;
+        } [ ../scripts/install-program.sh ]}
         runHook postInstall
       '';
       meta.mainProgram = program;
@@ -54,8 +70,9 @@ in
 callPackage ./locked-derivation.nix { } {
   inherit chooseTool defaults;
   ownArguments = ownArguments ++ [
-    "testTargets"
     "jre"
     "jvmFlags"
+    "packager"
+    "mainClass"
   ];
 }

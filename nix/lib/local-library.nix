@@ -13,6 +13,8 @@
   suffix,
   # A function from the targets to the shell code that publishes them.
   publish,
+  # The same for the tests.
+  test,
   defaultTargets ? [ ],
   # Whether a build that takes the library gets its build tool too.
   propagatesTool ? false,
@@ -38,19 +40,17 @@ let
       src,
       lockFile,
       publishTargets ? defaultTargets,
+      testTargets ? [ ],
       ...
     }:
     build: {
       name = "${name}-${suffix}";
-      buildPhase =
+      check = lib.optionalString (testTargets != [ ]) (test testTargets);
+      build =
         if publishTargets == [ ] then
           throw "mif: ${builder} `${name}` has nothing to publish.\nName a module, as in `publishTargets = [ \"core\" ]`."
         else
-          ''
-            runHook preBuild
-            ${publish publishTargets}
-            runHook postBuild
-          '';
+          publish publishTargets;
       # Scaladoc's pages differ from one run to the next, and no build needs them.
       installPhase = ''
         runHook preInstall

@@ -1,4 +1,4 @@
-# The locked files that may hold prebuilt Linux programs, each with a `source` that runs from the store.
+# The locked files that may hold prebuilt programs, each with a `source` that runs from the store.
 #
 # A file's name only makes it a candidate. Its builder looks inside, and links what needs no change.
 {
@@ -62,7 +62,28 @@ let
       unpatched = file.source;
       source = "${patched}/file/${baseNameOf path}";
     };
+
+  # A program for macOS runs as it is, but a tool cannot mark it as executable in the store.
+  isForMac =
+    path: builtins.match ".*[-_.](osx|mac|macos|darwin)([-_][^/]*)?[.]exe" path != null && !files.${path} ? overridden;
+  executable =
+    path:
+    let
+      file = files.${path};
+      name = baseNameOf path;
+      copy = runCommand "executable-${import ./store-name.nix name}" {
+        inherit (file) source;
+        fileName = name;
+        preferLocalBuild = true;
+      } ''install -Dm755 "$source" "$out/$fileName"'';
+    in
+    file
+    // {
+      unpatched = file.source;
+      source = "${copy}/${name}";
+    };
 in
-lib.optionalAttrs stdenv.hostPlatform.isLinux (
+if stdenv.hostPlatform.isLinux then
   lib.genAttrs (builtins.filter isCandidate paths ++ named) patch
-)
+else
+  lib.genAttrs (builtins.filter isForMac paths) executable

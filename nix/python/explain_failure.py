@@ -18,7 +18,11 @@ import build_files
 Lock = dict[str, Any]
 
 SHOWN = 3
-NO_NETWORK = re.compile("UnknownHostException|UnresolvedAddressException|Network is unreachable|Could(n't| not) resolve host|EAI_AGAIN")
+NO_NETWORK = re.compile("UnknownHostException|UnresolvedAddressException|Network is unreachable|Could(n't| not) resolve host|Failed to connect to|EAI_AGAIN")
+TOO_OLD = re.compile("bad constant pool index|Unsupported class file major version|Security Manager is (deprecated|not supported)")
+NO_PROGRAM = re.compile(r"""Cannot run program "([^"]+)"|([^\s:]+): (?:command )?not found$""", re.MULTILINE)
+NO_VARIABLE = re.compile(r"(?:key not found: |KeyError: ')([A-Z][A-Z0-9_]+)\b|(\w+): (?:unbound variable|parameter (?:null or )?not set)")
+NO_FILE = re.compile("NoSuchFileException|FileNotFoundException|No such file or directory")
 # Mill's flags that decide no download.
 HARMLESS = {"-i", "--interactive", "--no-server", "--no-daemon", "--offline", "-k", "--keep-going", "--disable-ticker"}
 HARMLESS_WITH_VALUE = {"-j", "--jobs", "--ticker", "--color"}
@@ -43,7 +47,7 @@ def tasks_of(tool: str, words: list[str]) -> list[str]:
     while words and words[0] in HARMLESS | HARMLESS_WITH_VALUE:
         words = words[1 if words[0] in HARMLESS else 2 :]
     groups = [list(group) for plus, group in itertools.groupby(words, "+".__eq__) if not plus]
-    tasks = [" ".join(group[1:] if group[0] == "show" else group) for group in groups]
+    tasks = [" ".join(group[1:] if group[0] in ("show", "showNamed") else group) for group in groups]
     is_plain = not any(re.search(r"\s", word) for word in words) and not any(task.startswith("-") for task in tasks)
     return tasks if is_plain else []
 
@@ -68,10 +72,33 @@ def listed(names: list[str]) -> str:
     return ", ".join(names[:SHOWN]) + (f" and {len(names) - SHOWN} more" if len(names) > SHOWN else "")
 
 
-def explanation(locks: list[Lock], project: Path, command: list[str], log: str) -> list[str]:
+def lacked_from_shell(log: str) -> list[str]:
+    """What its owner's shell gives a build, and a sandbox does not."""
+    found = NO_PROGRAM.search(log)
+    program = found and (found[1] or found[2])
+    if program and "/" in program and Path(program).is_file():
+        # The script is there, so its interpreter is not.
+        words = Path(program).read_text(errors="replace").partition("\n")[0].split()
+        program = next((os.path.basename(word) for word in words if re.search(r"\w$", word) and not re.search(r"(/env|^-.*)$", word)), program)
+    if program == "git" or re.search("(?i)not a git repository", log):
+        return ['mif: the build asks git, and a source in Nix has no history. Give the builder `gitTag = "v1.2.3";`, or "" for no tag.']
+    if program and "/" not in program:
+        return [f"mif: the build starts `{program}`. Add its package to the builder's `nativeBuildInputs`."]
+    if found := NO_VARIABLE.search(log):
+        name = found[1] or found[2]
+        return [f'mif: the build reads the variable {name}. Give the builder `env.{name} = "...";`.']
+    if TOO_OLD.search(log):
+        return ["mif: the build tool or its Scala is too old for this JDK. Give the builder an older one, as in `jdk = pkgs.jdk17;`."]
+    if NO_FILE.search(log):
+        return ["mif: if the project has the missing file, `git add` it. If git tracks it already, run: mif init --refresh"]
+    return []
+
+
+def explanation(locks: list[Lock], project: Path, command: list[str], log: str, source: dict[str, list[str]]) -> list[str]:
     # Of several locks, the project's own is the one that fits it best.
     compared = [(build_files.changed(project, lock.get("inputs", {})), lock) for lock in locks]
     changed, lock = min(compared, key=lambda pair: sys.maxsize if pair[0] is None else len(pair[0]))
+    changed = changed and [name for name in changed if name not in source["patched"]]
     if changed is None:
         state = "The lock does not show whether a build file has changed."
     elif changed:
@@ -85,12 +112,14 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str) 
         lines = [f"mif: the lock lacks {count}:", *(f"  {path}" for path in missing[:SHOWN]), state]
         if changed:
             return [*lines, f"In the project, run: {mif_run(lock)}", f"If that is not enough: {covering(lock, command)}"]
-        return [*lines, f"In the project, run: {covering(lock, command)}"]
+        local = "If it comes from `publishLocal`, no lock can hold it. Give the builder that library in `localLibraries`."
+        return [*lines, f"In the project, run: {covering(lock, command)}", local]
 
     warnings = [line for lock in locks for folder in lock["patched"] for line in Path(folder, "warnings").read_text().splitlines()]
     lines = [line for line in dict.fromkeys(warnings) if (found := re.search(r" needs (\S+)\. ", line)) and found[1] in log][:SHOWN]
     if NO_NETWORK.search(log):
         lines.append("mif: the build tried to download outside Coursier, which no lock covers. Fetch that file in Nix.")
+    lines += source["lacks"] or ([] if lines else lacked_from_shell(log))
     if changed:
         lines += [f"mif: {state}", f"If the build lacks a dependency, run in the project: {mif_run(lock)}"]
     return lines
@@ -106,7 +135,9 @@ def main(record: Path) -> None:
     if "Mill launcher failed" in log and launcher_log.is_file():
         log += launcher_log.read_text(errors="replace")
     locks = [lock for line in sys.stdin if line.strip() for lock in json.loads(line)]
-    for line in explanation(locks, Path(project), command, log) if locks else []:
+    prepared = record.with_name("source.json")
+    source = json.loads(prepared.read_text()) if prepared.exists() else {"lacks": [], "patched": []}
+    for line in explanation(locks, Path(project), command, log, source) if locks else []:
         print(line)
 
 

@@ -1,5 +1,18 @@
-// A global setting of sbt, for buildSbtApplication. A build need not have the plugins whose tasks it
-// runs, so it finds them by name.
+// Global settings of sbt 1 and 2, so this is both Scala 2.12 and Scala 3.
+
+// Makes the compiler bridge of each task's project, which sbt would put off until it has a source to compile.
+commands += Command.args("mifPrepare", "<task>") { (state, tasks) =>
+  val build = Project.extract(state)
+  for (ref <- build.structure.allProjectRefs if tasks.exists(_.startsWith(ref.project + "/"))) {
+    build.runTask(ref / Compile / compilers, state)._2.scalac match {
+      case compiler: sbt.internal.inc.AnalyzingCompiler => compiler.provider.fetchCompiledBridge(compiler.scalaInstance, state.log)
+      case _                                            => ()
+    }
+  }
+  state
+}
+
+// For buildSbtApplication. A build need not have the plugins whose tasks it runs, so it finds them by name.
 commands += Command.command("mifPackage") { start =>
   def fail(message: String): Nothing = throw new MessageOnlyException("mif: " + message)
   def wish(name: String) = sys.env.get(name).filter(_.nonEmpty)
@@ -54,8 +67,38 @@ commands += Command.command("mifPackage") { start =>
       case found => fail(s"`$id` has several main classes. Set `mainClass` to one of: ${found.mkString(", ")}.")
     }
   }
-  answer("files", paths(run(key)))
-  answer("packager", List(packager))
-  answer("entry", List(if (packager == "stage") build.get(ref / SettingKey[String]("executableScriptName")) else main))
+  val files = paths(run(key))
+
+  // A program that `run` does not fork shares sbt's JVM, and with it the options that the project gives that.
+  val optionFiles = List(".jvmopts", ".sbtopts").map(new File(loaded.structure.root).toPath.resolve(_).toFile).filter(_.isFile)
+  val listed = optionFiles.flatMap(IO.readLines(_)).flatMap(_.trim.split("\\s+")).map(_.stripPrefix("-J")).toSet
+  val shared = java.lang.management.ManagementFactory.getRuntimeMXBean.getInputArguments.toArray.toList.map(_.toString)
+  val forks = build.getOpt(ref / Compile / Keys.run / fork).contains(true)
+  val options =
+    if (forks) build.runTask(ref / Compile / Keys.run / javaOptions, state)._2
+    else shared.filter(option => listed(option) && !option.startsWith("-Dsbt.")).distinct
+  val variables = if (forks) build.runTask(ref / Compile / Keys.run / envVars, state)._2 else Map.empty[String, String]
+  // Play would write its process ID beside the program.
+  val play = if (main.startsWith("play.core.server.")) List("-Dplay.server.pidfile.path=/dev/null") else Nil
+
+  def json(value: Any): String = value match {
+    case map: Map[_, _] => map.map(pair => json(pair._1) + ":" + json(pair._2)).mkString("{", ",", "}")
+    case all: Seq[_]    => all.map(json).mkString("[", ",", "]")
+    case text: String   => text.toList.map(c => "\\" + "u%04x".format(c.toInt)).mkString("\"", "", "\"")
+    case other          => other.toString
+  }
+  val packaged: Map[String, Any] = packager match {
+    case "assembly" => Map("assembly" -> files.head)
+    case "stage"    => Map("stage" -> files.head, "script" -> build.get(ref / SettingKey[String]("executableScriptName")))
+    case _          => Map("runClasspath" -> files)
+  }
+  val facts = Map[String, Any](
+    "finalMainClassOpt" -> List[Any](1, main),
+    "hasMainClass" -> true,
+    "allLocalMainClasses" -> wish("MIF_PACKAGER").fold[Any](Nil)(_ => run(find("discoveredMainClasses", "compile"))),
+    "forkArgs" -> (play ++ options),
+    "forkEnv" -> variables
+  )
+  answer("answers.json", List(json(packaged ++ facts)))
   start
 }

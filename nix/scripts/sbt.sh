@@ -13,6 +13,9 @@ if [[ -n ${NIX_COURSIER_DIR-} ]]; then
     *) options+=("-D$property") ;;
     esac
   done
+  if [[ -n $offline && ${COURSIER_MODE-} == offline ]] && grep -qsw from ./*.sbt ./*/*.sbt project/*.scala; then
+    install -Dm644 "$offline" "$NIX_COURSIER_DIR/sbt/settings/offline.sbt"
+  fi
   # The hooks have set these two, or the user has.
   read -r -a words <<<"${JAVA_OPTS-} ${JAVA_TOOL_OPTIONS-}"
   for word in "${words[@]}"; do

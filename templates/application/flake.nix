@@ -14,8 +14,9 @@
           src = ./.;
           lockFile = ./lock.nix;
           module = "app";
+          packager = "classpath";
           testTargets = [ "__.testCached" ];
-          jdk = pkgs.jdk;
+          jdk = pkgs.jdk_headless;
         };
 
       # `mif init --update` writes and refreshes nix/mif.
@@ -23,7 +24,6 @@
       systems = [
         "x86_64-linux"
         "aarch64-linux"
-        "x86_64-darwin"
         "aarch64-darwin"
       ];
       eachSystem =
