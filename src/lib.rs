@@ -7,6 +7,7 @@
 pub mod cache;
 mod cli;
 mod commands;
+mod flake;
 mod isolation;
 mod jar;
 pub mod lock;

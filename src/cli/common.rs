@@ -60,3 +60,20 @@ pub struct DownloadArgs {
     #[arg(long)]
     pub no_cache: bool,
 }
+
+#[derive(Args)]
+pub struct LibraryArgs {
+    /// Let the build use what `publishLocal` has put into DIR/local, and keep that out of the lock (repeats)
+    #[arg(long = "local-library", value_name = "DIR", value_parser = library)]
+    pub folders: Vec<PathBuf>,
+}
+
+fn library(text: &str) -> Result<PathBuf, String> {
+    let folder = PathBuf::from(text)
+        .canonicalize()
+        .map_err(|error| error.to_string())?;
+    let found = folder.join("local").is_dir().then_some(folder);
+    found.ok_or_else(|| {
+        "it has no folder `local`; name ~/.ivy2, or a library that Nix has built".to_owned()
+    })
+}

@@ -11,7 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::isolation::{group, network};
 
-pub use common::{DownloadArgs, LauncherArgs, LockArgs, MirrorArgs, ProjectArgs};
+pub use common::{DownloadArgs, LauncherArgs, LibraryArgs, LockArgs, MirrorArgs, ProjectArgs};
 pub use init::InitArgs;
 use recipe::{BundleArgs, RecipeArgs};
 
@@ -101,6 +101,8 @@ pub struct FetchArgs {
     #[command(flatten)]
     pub launcher: LauncherArgs,
     #[command(flatten)]
+    pub libraries: LibraryArgs,
+    #[command(flatten)]
     pub download: DownloadArgs,
     /// Keep the scratch copy, its cache and its log
     #[arg(long)]
@@ -173,6 +175,8 @@ pub struct VerifyArgs {
     #[arg(long = "mill", value_name = "PATH")]
     pub launcher: Option<PathBuf>,
     #[command(flatten)]
+    pub libraries: LibraryArgs,
+    #[command(flatten)]
     pub download: DownloadArgs,
     /// Keep the scratch copy, its cache and its log
     #[arg(long)]
@@ -191,6 +195,8 @@ pub struct CheckArgs {
     pub full: bool,
     #[command(flatten)]
     pub launcher: LauncherArgs,
+    #[command(flatten)]
+    pub libraries: LibraryArgs,
     #[command(flatten)]
     pub mirrors: MirrorArgs,
 }

@@ -24,7 +24,8 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         args.launcher.program.clone(),
         &lock.header,
         &path,
-    )?;
+    )?
+    .with_libraries(&args.libraries.folders);
 
     let staleness = request.staleness(&lock)?;
     let foreign = lock

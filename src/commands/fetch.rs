@@ -32,7 +32,8 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         args.launcher.program.clone(),
         &previous.header,
         &lock_path,
-    )?;
+    )?
+    .with_libraries(&args.libraries.folders);
     if args.dry_run {
         return describe(&request);
     }

@@ -51,7 +51,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Sbom(args) => done(sbom::run(&args)),
         Command::Prefetch(args) => done(prefetch::run(&args)),
         Command::Import(args) => done(import::run(&args)),
-        Command::Init(args) => done(init::run(&args)),
+        Command::Init(args) => init::run(args),
         Command::Cache { action } => done(cache::run(&action)),
         Command::Normalize { paths } => done(normalize::run(&paths)),
         Command::Completions { shell } => done(help::completions(shell)),

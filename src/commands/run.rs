@@ -32,7 +32,8 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         launcher,
         &existing.lock.header,
         &path,
-    )?;
+    )?
+    .with_libraries(&flags.libraries.folders);
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
     let reuse = !args.force && !flags.accept_changed;

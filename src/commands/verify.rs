@@ -24,7 +24,8 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         allow_password: true,
         ..Flags::default()
     };
-    let request = Request::new(project, &flags, args.launcher.clone(), &lock.header, &path)?;
+    let request = Request::new(project, &flags, args.launcher.clone(), &lock.header, &path)?
+        .with_libraries(&args.libraries.folders);
 
     let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
     let files = cache.obtain_all(&lock, &client)?;

@@ -1,6 +1,6 @@
 //! The variables and JVM options that keep a build in its workspace.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -16,6 +16,9 @@ use crate::util::{java_options, secrets};
 /// The folders of Coursier's downloads, and of what it unpacks.
 pub const CACHE: &str = "cache";
 pub const ARCHIVES: &str = "arc";
+
+/// The variable that option files have in place of `HOME`.
+pub const USERS_HOME: &str = "MIF_USER_HOME";
 
 /// Settings that would lead a build to another cache or the user's checkout.
 const REMOVED: [&str; 12] = [
@@ -40,7 +43,25 @@ const TOOLCHAIN_HOMES: [(&str, &str); 3] = [
     ("MISE_DATA_DIR", ".local/share/mise"),
 ];
 
+/// What programs need to start at all, or what mif or Nix sets.
+const OF_THE_SYSTEM: [&str; 13] = [
+    "ASDF_DATA_DIR",
+    "HOME",
+    "JAVA_HOME",
+    "LANG",
+    "LC_ALL",
+    "LD_LIBRARY_PATH",
+    "LOCALE_ARCHIVE",
+    "LOCPATH",
+    "MISE_DATA_DIR",
+    "PATH",
+    "PWD",
+    "RUSTUP_HOME",
+    "TMPDIR",
+];
+
 pub struct Environment {
+    hides_callers: bool,
     root: PathBuf,
     removed: Vec<&'static str>,
     variables: BTreeMap<String, OsString>,
@@ -58,6 +79,7 @@ impl Environment {
         access: Option<&Access>,
     ) -> Result<Self> {
         let mut environment = Self {
+            hides_callers: false,
             root: root.to_owned(),
             removed: REMOVED.to_vec(),
             variables: BTreeMap::new(),
@@ -92,6 +114,23 @@ impl Environment {
     /// Hides the caller's values of these variables.
     pub fn remove(&mut self, names: &[&'static str]) {
         self.removed.extend(names);
+    }
+
+    /// Hides the caller's variables and system properties, as Nix does.
+    pub fn hide_callers(&mut self) {
+        self.hides_callers = true;
+        let theirs = ["JAVA_OPTS", "JAVA_TOOL_OPTIONS"]
+            .map(java_options::from_env)
+            .concat();
+        self.java_options
+            .retain(|option| !option.starts_with("-D") || !theirs.contains(option));
+        self.variables.remove("JAVA_OPTS");
+        self.set(USERS_HOME, self.root.join("home"));
+    }
+
+    pub fn path(&self) -> OsString {
+        let own = self.variables.get("PATH").cloned();
+        own.or(std::env::var_os("PATH")).unwrap_or_default()
     }
 
     /// Gives every JVM an option that wins even over its command line.
@@ -219,6 +258,11 @@ impl Environment {
 
     /// Gives `command` this environment. Its JVMs get `options` first.
     pub(super) fn apply(&self, command: &mut Command, mut options: Vec<String>) {
+        for (name, _) in std::env::vars_os().filter(|_| self.hides_callers) {
+            if !OF_THE_SYSTEM.iter().any(|kept| name == *kept) {
+                command.env_remove(name);
+            }
+        }
         for name in &self.removed {
             command.env_remove(name);
         }
@@ -237,8 +281,27 @@ impl Environment {
     }
 }
 
+/// Those of `words` that are variables which the caller has set, and which a Nix build has not.
+pub fn callers_variables<'a>(words: impl Iterator<Item = &'a str>) -> BTreeSet<String> {
+    let is_name = |word: &&str| {
+        word.len() > 1
+            && !OF_THE_SYSTEM.contains(word)
+            && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    let set = words
+        .filter(is_name)
+        .filter(|name| std::env::var_os(name).is_some());
+    set.map(str::to_owned).collect()
+}
+
 pub fn has_java() -> bool {
-    java_home_bin().is_some() || files::which("java").is_some()
+    java().is_some()
+}
+
+pub fn java() -> Option<PathBuf> {
+    java_home_bin()
+        .map(|bin| bin.join("java"))
+        .or_else(|| files::which("java"))
 }
 
 fn java_home_bin() -> Option<PathBuf> {

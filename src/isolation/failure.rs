@@ -11,8 +11,9 @@ use crate::cache::path::CachePath;
 use crate::util::message::{Hint, Message};
 use crate::util::ui;
 
-/// How Java, curl, npm and cargo say that there is no network.
-const NO_NETWORK: [&str; 10] = [
+/// How Java, curl, git, npm and cargo say that there is no network.
+const NO_NETWORK: [&str; 11] = [
+    "Failed to connect to",
     "UnknownHostException",
     "UnresolvedAddressException",
     "ConnectException",
@@ -23,6 +24,14 @@ const NO_NETWORK: [&str; 10] = [
     "EAI_AGAIN",
     "ENOTFOUND",
     "ECONNREFUSED",
+];
+
+/// How Scala and sbt stumble over a JDK that is newer than they are.
+const TOO_OLD: [&str; 4] = [
+    "bad constant pool index",
+    "Unsupported class file major version",
+    "Security Manager is deprecated",
+    "Security Manager is not supported",
 ];
 
 #[derive(Debug)]
@@ -77,14 +86,24 @@ impl BuildFailure {
         let hint = log
             .as_ref()
             .map(|log| format!("the whole log is in {}", log.display()));
+        let unseen = transcript.unseen();
+        let lines = transcript.into_lines();
+        let is_too_old = lines
+            .iter()
+            .any(|line| TOO_OLD.iter().any(|sign| line.contains(sign)));
+        let too_old = is_too_old.then(|| "the build tool or its Scala is too old for this JDK; upgrade it, or point JAVA_HOME at an older JDK, such as 17".to_owned());
+        let hints = too_old
+            .into_iter()
+            .chain(published_here(&lines))
+            .chain(hint);
         Self {
             label: label.to_owned(),
             status,
             cache_prefix: format!("{}/", cache.display()),
             log,
-            log_hint: "".hints(hint),
-            unseen: transcript.unseen(),
-            lines: transcript.into_lines(),
+            log_hint: "".hints(hints),
+            unseen,
+            lines,
             tasks: Vec::new(),
             to_record: BTreeSet::new(),
         }
@@ -106,6 +125,13 @@ impl BuildFailure {
     pub fn network(&self) -> Option<&str> {
         let shows_it = |line: &&String| NO_NETWORK.iter().any(|sign| line.contains(sign));
         self.lines.iter().find(shows_it).map(|line| line.trim())
+    }
+
+    /// Whether a compiler has refused a source, which no variable would change.
+    pub fn is_of_compiler(&self) -> bool {
+        self.lines
+            .iter()
+            .any(|line| line.contains("Compilation failed"))
     }
 
     /// Whether downloads are all that failed.
@@ -164,6 +190,23 @@ impl BuildFailure {
             .iter()
             .for_each(|log| drop(std::fs::remove_file(log)));
     }
+}
+
+/// The next steps, if the user's own Ivy repository has what the build lacks.
+fn published_here(lines: &[String]) -> Option<String> {
+    let local = std::env::home_dir()?.join(".ivy2/local");
+    let lacked = unavailable::among(lines)
+        .into_iter()
+        .map(|lacked| lacked.artifact);
+    let found = Vec::from_iter(
+        lacked.filter(|name| name.contains(':') && local.join(name.replace(':', "/")).is_dir()),
+    );
+    (!found.is_empty()).then(|| {
+        format!(
+            "{} came from `publishLocal`, which no lock can hold; pass `--local-library ~/.ivy2`, or the `result` of that library's own flake",
+            found.join(", ")
+        )
+    })
 }
 
 impl fmt::Display for BuildFailure {

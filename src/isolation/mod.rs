@@ -9,4 +9,5 @@ pub mod network;
 pub mod process;
 pub mod transcript;
 mod unavailable;
+pub mod watch;
 pub mod workspace;

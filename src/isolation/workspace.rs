@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::Result;
 
 use super::environment::{ARCHIVES, CACHE};
-pub use super::environment::{Environment, has_java};
+pub use super::environment::{Environment, USERS_HOME, callers_variables, has_java, java};
 use super::group::Group;
 pub use super::jit::Downloads;
 use super::process::Step;
@@ -16,7 +16,7 @@ use crate::project::Project;
 use crate::remote::Access;
 use crate::remote::repositories::Repositories;
 use crate::util::scratch::Scratch;
-use crate::util::{text, ui};
+use crate::util::{files, text, ui};
 
 #[derive(Clone, Copy)]
 pub enum Network<'a> {
@@ -70,6 +70,33 @@ impl Workspace {
 
     pub fn archives(&self) -> PathBuf {
         self.root().join(ARCHIVES)
+    }
+
+    /// The copy of the folder that holds the project at `subfolder`.
+    pub fn top(&self, subfolder: &Path) -> PathBuf {
+        let top = self.source.ancestors().nth(subfolder.components().count());
+        top.filter(|top| top.starts_with(self.root().join("source")))
+            .unwrap_or(&self.source)
+            .to_owned()
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
+    }
+
+    /// Puts what a folder's Ivy repository `local` has into the workspace's own, where every tool looks.
+    pub fn add_library(&self, folder: &Path) -> Result<()> {
+        let (from, to) = (folder.join("local"), self.root().join("home/.ivy2/local"));
+        for entry in walkdir::WalkDir::new(&from).follow_links(true) {
+            let entry = entry?;
+            let target = to.join(entry.path().strip_prefix(&from)?);
+            if entry.file_type().is_dir() {
+                files::create_dir(&target)?;
+            } else {
+                files::replace(&target, std::fs::read(entry.path())?)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn keep(&mut self) {

@@ -8,6 +8,7 @@ mod copy_tree;
 pub mod fingerprint;
 mod git;
 mod globs;
+pub mod history;
 mod lacks;
 mod tree;
 mod view;
@@ -18,7 +19,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 pub use self::copy_git::adjust_copy;
-#[allow(unused_imports)]
 pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
 use crate::util::hash::Hash;

@@ -53,7 +53,6 @@ impl Project {
 
     /// The top of the project's repository. A repository of dotfiles is not the project's, and
     /// neither is one that ignores it.
-    #[allow(dead_code)]
     pub fn repository_top(&self) -> Option<PathBuf> {
         let checkout = self.checkout.as_ref()?;
         let is_own = || !checkout.is_home() && self.view().is_ok_and(|it| it.listing.is_some());

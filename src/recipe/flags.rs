@@ -3,7 +3,7 @@
 use super::{Bundling, Platform, Recipe, Target};
 
 /// Each value replaces what was recorded for it, and `None` keeps that.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Flags {
     pub build_tool: Option<Option<String>>,
     pub targets: Option<Vec<Target>>,
@@ -20,6 +20,7 @@ pub struct Flags {
     pub allow_password: bool,
 }
 
+#[derive(PartialEq)]
 pub enum Command {
     /// It runs in place of the recorded targets, tasks and commands.
     Instead(Vec<String>),

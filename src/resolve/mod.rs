@@ -9,6 +9,7 @@ mod lay_out;
 pub mod mend;
 mod other_platforms;
 mod platforms;
+pub mod rehearsal;
 pub mod replay;
 pub mod request;
 mod reuse;

@@ -2,22 +2,26 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use anyhow::Result;
+use regex_lite::Regex;
 
 use super::lay_out::lay_out;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::network;
-use crate::isolation::workspace::Network;
+use crate::isolation::watch::{Used, Watch};
+use crate::isolation::workspace::{Network, Workspace, callers_variables, has_java};
 use crate::lock::{Download, Lock};
+use crate::project::history::History;
 use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::{Coverage, Job, Tool};
 use crate::util::message::{Hint, Message};
-use crate::util::{files, ui};
+use crate::util::{files, text, ui};
 
 pub struct Replay<'a> {
     pub lock: &'a Lock,
@@ -59,10 +63,11 @@ impl Failure {
 }
 
 impl Replay<'_> {
-    pub fn run<P: AsRef<Path>>(
-        mut self,
+    /// A copy of the project that has the lock's files and no network.
+    pub(super) fn workspace<P: AsRef<Path>>(
+        &mut self,
         locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<Verdict> {
+    ) -> Result<Workspace> {
         let cut = network::probe()
             .inspect_err(|error| {
                 ui::warn(format!(
@@ -103,13 +108,25 @@ impl Replay<'_> {
         for tool in Tool::all() {
             tool.prepare_replay(&mut workspace, &served)?;
         }
-        if self.finder.given.is_none() {
+        // An installed tool may bring a JDK of its own.
+        if self.finder.given.is_none() && has_java() {
             self.finder.preferred = self.locked_launcher(&cache);
         }
+        Ok(workspace)
+    }
 
+    pub fn run<P: AsRef<Path>>(
+        mut self,
+        locate: impl Fn(&Download) -> Result<P> + Sync,
+    ) -> Result<Verdict> {
+        let mut workspace = self.workspace(locate)?;
+        let history = self.job.project.history();
+        let top = workspace.top(&history.subfolder);
+        let watch = Watch::start(&mut workspace, &top)?;
         match self.job.replay(&workspace, &self.finder) {
             Ok(coverage) => {
-                ui::info(self.summary(coverage.as_ref(), cut));
+                ui::info(self.summary(coverage.as_ref(), workspace.is_cut()));
+                self.name_outside(&watch.finish(), &history);
                 Ok(Verdict::Passed)
             }
             Err(error) => {
@@ -126,6 +143,52 @@ impl Replay<'_> {
                 })))
             }
         }
+    }
+
+    /// The replay has had the caller's programs, variables and files, and Nix will not.
+    fn name_outside(&self, used: &Used, history: &History) {
+        let mut needs = Vec::from_iter(
+            used.programs
+                .iter()
+                .map(|name| format!("the program {name}")),
+        );
+        needs.extend(used.asks_git.then(|| "git's history".to_owned()));
+        needs.extend(
+            self.named_variables()
+                .iter()
+                .map(|name| format!("the variable {name}")),
+        );
+        if !history.tracked.is_empty() {
+            let untracked = history.untracked(used.files.iter().flatten());
+            needs.extend(
+                untracked
+                    .iter()
+                    .map(|path| format!("./{}, which git does not track", path.display())),
+            );
+        }
+        if !needs.is_empty() {
+            ui::info(
+                format!("The build also uses what Nix has only if it is given it:{}", ui::list(needs))
+                    .hint("`mif init` puts these into a new flake, and `mif init --refresh` says what yours lacks"),
+            );
+        }
+    }
+
+    /// The caller's variables that a build file has in quotes or after a `$`.
+    pub(super) fn named_variables(&self) -> BTreeSet<String> {
+        static NAME: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r#""(\w+)"|\$\{?([A-Z]\w+)"#).expect("a valid pattern"));
+        let names = self
+            .lock
+            .header
+            .inputs
+            .keys()
+            .filter(|name| Tool::of_program(&format!("./{name}")).is_none());
+        let texts = Vec::from_iter(
+            names.filter_map(|name| text::read(&self.job.project.root().join(name)).ok()),
+        );
+        let found = texts.iter().flat_map(|text| NAME.captures_iter(text));
+        callers_variables(found.filter_map(|parts| Some(parts.get(1).or(parts.get(2))?.as_str())))
     }
 
     /// What has been proved, and what has not.
@@ -190,7 +253,7 @@ impl Replay<'_> {
         })
     }
 
-    fn explain(&self, failure: &BuildFailure) -> Message {
+    pub(super) fn explain(&self, failure: &BuildFailure) -> Message {
         let missing = failure.missing();
         if !missing.is_empty() {
             return format!("the lock lacks:{}", ui::list(self.name(&missing)))

@@ -29,6 +29,7 @@ pub struct Request {
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
     lock: PathBuf,
+    libraries: Vec<PathBuf>,
 }
 
 impl Request {
@@ -59,6 +60,7 @@ impl Request {
             launcher,
             inputs: BTreeMap::new(),
             lock: lock.to_owned(),
+            libraries: Vec::new(),
         };
         request.with_inputs()
     }
@@ -70,13 +72,21 @@ impl Request {
         request.with_inputs()
     }
 
+    /// The same request with libraries that are in no repository.
+    pub fn with_libraries(mut self, folders: &[PathBuf]) -> Self {
+        self.libraries = folders.to_vec();
+        self
+    }
+
     fn with_inputs(mut self) -> Result<Self> {
         self.inputs = self.job()?.fingerprints(&self.lock)?;
         Ok(self)
     }
 
     pub fn job(&self) -> Result<Job<'_>> {
-        Job::new(&self.project, &self.recipe)
+        let mut job = Job::new(&self.project, &self.recipe)?;
+        job.libraries = &self.libraries;
+        Ok(job)
     }
 
     /// The part of the header that is known before the build has run.

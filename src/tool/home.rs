@@ -3,11 +3,9 @@
 use anyhow::Result;
 use regex_lite::Regex;
 
-use crate::isolation::workspace::Workspace;
+use crate::isolation::workspace::{USERS_HOME, Workspace};
 use crate::project;
 use crate::util::{files, text};
-
-const VARIABLE: &str = "MIF_USER_HOME";
 
 /// Where a file may name the home.
 #[derive(Clone, Copy)]
@@ -36,13 +34,13 @@ pub fn lead_to_users(workspace: &mut Workspace, name: &str, options: Options) ->
             Options::Lines(_) => return line.to_owned(),
         };
         variable
-            .replace_all(&line, format!("$$${{1}}{VARIABLE}"))
+            .replace_all(&line, format!("$$${{1}}{USERS_HOME}"))
             .into_owned()
     };
     let old = text::read(&path)?;
     let new: String = old.split_inclusive('\n').map(lead).collect();
     if new != old {
-        workspace.environment.set(VARIABLE, home);
+        workspace.environment.set(USERS_HOME, home);
         project::adjust_copy(&path, &new)?;
     }
     Ok(())

@@ -18,6 +18,8 @@ use crate::util::{files, ui};
 pub struct Job<'a> {
     pub project: &'a Project,
     pub recipe: &'a Recipe,
+    /// Folders whose `local` is an Ivy repository.
+    pub libraries: &'a [std::path::PathBuf],
     pub(super) chosen: Option<Tool>,
     /// The recipe's, except that a replay forgives nothing.
     keep_going: bool,
@@ -66,6 +68,7 @@ impl<'a> Job<'a> {
         Ok(Self {
             project,
             recipe,
+            libraries: &[],
             chosen: recipe.build_tool.as_ref().map(choose).transpose()?,
             keep_going: recipe.keep_going,
         })
@@ -122,6 +125,9 @@ impl<'a> Job<'a> {
     /// A scratch copy of the project, ready for its tools.
     pub fn workspace(&self, repositories: &Repositories, network: Network) -> Result<Workspace> {
         let mut workspace = Workspace::new(self.project, repositories, network)?;
+        for folder in self.libraries {
+            workspace.add_library(folder)?;
+        }
         for tool in Tool::all() {
             tool.isolate(&mut workspace)?;
         }

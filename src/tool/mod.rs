@@ -2,15 +2,15 @@
 //! knows which there are.
 
 mod choice;
+pub mod description;
 mod home;
 #[cfg(test)]
 mod input_tests;
 mod inputs;
-mod jdks;
+pub mod jdks;
 mod job;
 pub mod launcher;
 mod mill;
-pub mod package;
 mod sbt;
 mod scala_cli;
 
@@ -21,9 +21,9 @@ use std::path::Path;
 use anyhow::Result;
 
 pub use self::choice::{open_project, recognise};
+use self::description::{Description, Inquiry};
 pub use self::job::{Coverage, Job};
 use self::launcher::{Finder, Launcher};
-use self::package::{Inquiry, Package};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::Step;
@@ -62,6 +62,21 @@ pub trait BuildTool: Sync {
     /// The version that the project asks for, as the project spells it.
     fn pin(&self, _project: &Project) -> Result<Option<String>> {
         Ok(None)
+    }
+
+    /// The version for a project that asks for none, on a machine that has none.
+    fn tested_version(&self, _project: &Project) -> Option<&'static str> {
+        None
+    }
+
+    /// The oldest JDK that this version runs on.
+    fn oldest_jdk(&self, _version: &str) -> u32 {
+        8
+    }
+
+    /// The JDK that the project asks this tool for.
+    fn declared_jdk(&self, _project: &Project) -> Option<u32> {
+        None
     }
 
     /// Ends the sentence "install it" with the other ways to get a launcher.
@@ -214,10 +229,13 @@ pub trait BuildTool: Sync {
         None
     }
 
-    // Its projects in Nix.
+    // What its builds say of themselves.
 
-    /// The package of a new flake.
-    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package>;
+    fn description(&self, inquiry: &Inquiry) -> Result<Description>;
+
+    fn word_for_module(&self) -> &'static str {
+        "module"
+    }
 }
 
 #[derive(Clone, Copy)]

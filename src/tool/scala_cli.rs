@@ -4,8 +4,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use super::description::{Description, Inquiry};
 use super::launcher::Launcher;
-use super::package::{Inquiry, Jars, Package};
 use super::{BuildTool, Job};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
@@ -126,17 +126,17 @@ impl BuildTool for ScalaCli {
     }
 
     /// The locked launcher adds the options that mif has locked with.
-    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
+    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
         let is_test = |name: &String| {
             has_ending(name, &[".test.scala", ".test.java"])
                 || (has_ending(name, &SOURCES) && name.split('/').any(|part| part == "test"))
         };
-        let jars = Jars {
-            build: "scala-cli --power package --library . -o app.jar".to_owned(),
-            test: "scala-cli --power test .".to_owned(),
-            install: r#"cp app.jar "$jars/$pname.jar""#,
-        };
-        Ok(jars.package(inquiry.job.project.files()?.iter().any(is_test)))
+        Ok(Description {
+            jars_command: "scala-cli --power package --library . -o app.jar".to_owned(),
+            test_command: "scala-cli --power test .".to_owned(),
+            can_test: inquiry.job.project.files()?.iter().any(is_test),
+            ..Description::default()
+        })
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use regex_lite::Regex;
 
 /// Each part of `src`, and the parts that it may import. A part comes after all that it imports.
-const PARTS: [(&str, &str); 14] = [
+const PARTS: [(&str, &str); 15] = [
     ("util", ""),
     ("recipe", "util"),
     ("cache", "util"),
@@ -22,10 +22,11 @@ const PARTS: [(&str, &str); 14] = [
         "resolve",
         "util recipe cache project remote lock store isolation tool",
     ),
+    ("flake", "util project lock tool"),
     ("cli", "recipe isolation tool"),
     (
         "commands",
-        "util recipe cache jar remote lock sbom store isolation tool resolve cli",
+        "util recipe cache jar project remote lock sbom store isolation tool resolve flake cli",
     ),
 ];
 

@@ -37,10 +37,8 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
     if name == "sbt":
         write(project, {"test.sbt": JUNIT})
     said = author.sh("command -v java || command -v mvn && exit 1; git init -q; git add .; mif init", project)
-    assert "hint: next, run `git add flake.nix lock.nix nix/mif` and `nix build`" in said
-    author.sh("git add flake.nix lock.nix nix/mif; git commit -qm flake", project)
-    if name == "hello":
-        assert (project / "flake.nix").read_text() == TEMPLATE.read_text()
+    assert "hint: next, run `git add flake.nix lock.nix mif.json nix/mif` and `nix build`" in said
+    author.sh("git add flake.nix lock.nix mif.json nix/mif; git commit -qm flake", project)
 
     other = Machine(tmp_path / "other")
     other.sh(f"git clone -q {project} clone", other.home)
@@ -61,20 +59,14 @@ def test_the_tutorial(checkout, tmp_path):
     machine = Machine(tmp_path / "machine")
     machine.install_mif(checkout)
     folder = shutil.copytree(checkout, machine.home / "mif")
-    blocks = re.findall(r"```(console|diff)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    for kind, text in blocks:
-        if kind == "diff":
-            sides = ["".join(line[1:] for line in text.splitlines(keepends=True) if line[0] != sign) for sign in "+-"]
-            (edited,) = (path for path in [folder / "flake.nix", *folder.glob("gcd/src/*")] if sides[0] in path.read_text())
-            edited.write_text(edited.read_text().replace(*sides))
-            continue
+    for text in re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
         for command, *expected in (step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]):
             if command.startswith("cd "):
                 folder = (folder / command.removeprefix("cd ")).resolve()
                 continue
             printed = machine.sh(command, folder)
             assert set(expected) <= set(printed.splitlines()), printed
-    assert "endmodule" in (folder / "result/Gcd.sv").read_text()
+    assert "endmodule" in (folder / "Gcd.sv").read_text()
 
 
 @pytest.mark.slow
@@ -97,7 +89,7 @@ def test_a_build_in_a_subfolder_takes_the_library_from_a_flake(checkout, machine
     git(top, "add", ".")
     said = machine.sh(f"mif init -p tools/my.app --mif-flake git+file://{checkout}", top)
     assert "The package is the root module, whose main class is Main" in said and "another machine may not have" in said
-    assert "`cd tools/my.app`, `git add flake.nix lock.nix` and `nix build`" in said
+    assert "`cd tools/my.app`, `git add flake.nix lock.nix mif.json` and `nix build`" in said
     assert not (project / "nix").exists() and "The build has no tests yet" in (project / "flake.nix").read_text()
     assert machine.sh("git add .; nix run . -- word", project).endswith("shared\n")
 
@@ -125,8 +117,8 @@ def test_mill_is_asked_for_the_main_classes(version, machine, tmp_path):
     programs = {f"{module}/src/{name}.java": MAIN.replace("Main", name) for module, name in [("core", "One"), ("core", "Two"), ("util", "Tool")]}
     project = write(tmp_path / "project", mill_build(version) | programs)
     said = machine.sh("mif init", project)
-    assert "`core` cannot be an application yet" in said and "The package is `util`, whose main class is Tool" in said
-    assert 'module = "util";' in (project / "flake.nix").read_text()
+    assert "The package is `core`, whose main class is One" in said and "packages too:\n  .#util\n" in said
+    assert 'mainClass = "One";' in (project / "flake.nix").read_text()
 
     (project / "flake.nix").unlink()
     lock = (project / "lock.nix").read_bytes()
@@ -164,6 +156,8 @@ def test_sbt_is_asked_for_the_main_classes(machine, tmp_path):
         ({"lock.nix": "mine"}, [], "lock.nix exists and is not a lock"),
         ({"nix/mif/overlay.nix": "mine"}, [], "would be lost:\n  nix/mif/overlay.nix"),
         ({"nix/mif/overlay.nix": "mine"}, ["--update"], "would be lost:\n  nix/mif/overlay.nix"),
+        ({"mif.json": "mine"}, [], "mif.json exists, and mif has not written it"),
+        ({}, ["-o", "../lock.nix"], "a flake cannot read ../lock.nix"),
         ({"nix": "mine"}, [], "cannot create nix"),
         ({}, ["--mif-flake", "git+https://bob:hunter22@repo.example/mif"], "--mif-flake holds a login"),
         ({}, ["--mif-flake", "git+https://hunter22@repo.example/mif"], "--mif-flake holds a login"),

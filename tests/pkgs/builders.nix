@@ -72,8 +72,8 @@ in
       builtins.mapAttrs splice (builtins.intersectAttrs (builtins.functionArgs f) final) // arguments
     );
 
-  stdenv = stdenvWith [ final.gcc ] // {
-    cc = final.gcc // {
+  stdenv = stdenvWith [ ] // {
+    cc = {
       libc = final.glibc;
       cc.lib = final.libgcc;
       bintools.dynamicLinker = "${final.glibc}/lib/${

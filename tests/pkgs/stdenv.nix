@@ -12,7 +12,7 @@ let
   builder = "${host "bash"}/bin/bash";
   # nixpkgs' glibc finds its C.UTF-8 by itself.
   LOCPATH = "${host "glibc"}/lib/locale";
-  programs = map host [
+  initialPath = map host [
     "coreutils"
     "findutils"
     "diffutils"
@@ -28,8 +28,6 @@ let
     "xz"
     "file"
   ];
-  # One input for them all, since a lock may have thousands of derivations.
-  initialPathFile = builtins.toFile "initial-path" (toString programs);
 
   checkedEnv =
     attrs:
@@ -67,7 +65,7 @@ let
       // checkedEnv attrs
       // {
         inherit (buildPlatform) system;
-        inherit builder LOCPATH initialPathFile;
+        inherit builder LOCPATH initialPath;
         inherit doCheck doInstallCheck;
         name = attrs.name or "${attrs.pname}-${attrs.version}";
         # `nix develop` reads this.

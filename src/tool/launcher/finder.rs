@@ -86,14 +86,26 @@ impl Finder<'_> {
         }
     }
 
+    pub fn last_version(&self, tool: Tool) -> Option<String> {
+        let (last, version) = self.last_used.as_ref()?;
+        (*last == tool).then(|| version.clone())
+    }
+
     /// The pinned version, or else `default`, by its Maven coordinates.
     pub fn download(&self, tool: Tool, default: Option<String>) -> Result<Launcher> {
-        let last_used = self
-            .last_used
-            .clone()
-            .filter(|(last, _)| *last == tool)
-            .map(|(_, version)| version);
-        let Some(version) = tool.pinned_version(self.project)?.or(default).or(last_used) else {
+        let tested = || {
+            let version = tool.tested_version(self.project)?;
+            ui::info(
+                format!("The project pins no version of {tool}, so mif takes {version}, and the lock keeps to that")
+                    .hint(format!("for another, install it{}", tool.ways_to_pin())),
+            );
+            Some(version.to_owned())
+        };
+        let known = tool
+            .pinned_version(self.project)?
+            .or(default)
+            .or(self.last_version(tool));
+        let Some(version) = known.or_else(tested) else {
             let or_pin = tool.ways_to_pin();
             bail!(
                 format!(

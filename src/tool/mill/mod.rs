@@ -5,11 +5,11 @@
 
 mod bridge;
 mod daemon;
+mod describe;
 mod download;
 mod files;
 mod graph;
 mod launcher;
-mod package;
 mod pin;
 mod replay;
 mod report;
@@ -27,8 +27,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::session::{Options, Session};
+use super::description::{Description, Inquiry};
 use super::launcher::{Finder, Launcher};
-use super::package::{Inquiry, Package};
 use super::{BuildTool, Coverage, Job, Tool};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape, unescape};
@@ -62,6 +62,22 @@ impl BuildTool for Mill {
 
     fn pin(&self, project: &Project) -> Result<Option<String>> {
         pin::of(project)
+    }
+
+    fn tested_version(&self, project: &Project) -> Option<&'static str> {
+        Some(pin::tested(project))
+    }
+
+    fn oldest_jdk(&self, version: &str) -> u32 {
+        match Vec::from_iter(version.split('.'))[..] {
+            ["0", "11", ..] => 8,
+            ["0", ..] | ["1", "0", ..] => 11,
+            _ => 17,
+        }
+    }
+
+    fn declared_jdk(&self, project: &Project) -> Option<u32> {
+        pin::jdk(project)
     }
 
     fn ways_to_pin(&self) -> &'static str {
@@ -200,14 +216,14 @@ impl BuildTool for Mill {
         Some("millVersion")
     }
 
-    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
+    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
         let options = Options {
-            daemon: true,
+            daemon: !inquiry.workspace.is_cut(),
             short_lived: false,
         };
         let (workspace, finder) = (inquiry.workspace, inquiry.finder);
         let mut launcher = finder.find(Tool(&Mill), inquiry.job.tool_path())?;
-        package::of(
+        describe::of(
             &mut Session::new(workspace, &mut launcher, finder, options),
             inquiry,
         )

@@ -8,6 +8,7 @@ use regex_lite::Regex;
 use super::files::{ROOTS, VERSION_FILES};
 use super::script;
 use crate::project::Project;
+use crate::tool::jdks;
 use crate::util::text;
 
 /// Looks where Mill's bootstrap script looks, in the same order.
@@ -34,6 +35,39 @@ pub fn of(project: &Project) -> Result<Option<String>> {
             .ok()
             .flatten()
             .and_then(|text| script_default(&text))))
+}
+
+/// The newest tested series that can read the project's build file.
+pub fn tested(project: &Project) -> &'static str {
+    let text = |name| text::read(&project.root().join(name)).unwrap_or_default();
+    let code = text("build.mill") + &text("build.mill.scala");
+    if project.has("build.sc") && code.is_empty() {
+        "0.11.13"
+    } else if ["ivyDeps", "IvyDeps", "$ivy", "$file", "$packages", "Agg("]
+        .iter()
+        .any(|word| code.contains(word))
+    {
+        "0.12.17"
+    } else {
+        "1.1.0"
+    }
+}
+
+/// The newest JDK that the project asks for, for Mill itself or for a module.
+pub fn jdk(project: &Project) -> Option<u32> {
+    static SETTING: LazyLock<Regex> = LazyLock::new(|| {
+        Regex::new(r#"(?m)^(?://\||[^/#\n]*?)\W*\b(?:mill-jvm-version|jvmId|jvmVersion)["']?(?:\s*:[^=\n]*=|\s*[:=])(.*)"#).expect("a valid pattern")
+    });
+    let text = |name: &str| text::read(&project.root().join(name)).ok();
+    let own = [".mill-jvm-version", ".config/mill-jvm-version"]
+        .into_iter()
+        .find_map(text);
+    let build = ROOTS.into_iter().find_map(text).unwrap_or_default();
+    let in_build = SETTING
+        .captures_iter(&build)
+        .filter(|parts| own.is_none() || !parts[0].contains("mill-jvm"));
+    let in_build = in_build.filter_map(|parts| jdks::number(&parts[1]));
+    in_build.chain(own.as_deref().and_then(jdks::number)).max()
 }
 
 fn header_version(text: &str) -> Option<String> {

@@ -1,7 +1,7 @@
 //! Reads the values that Mill's tasks leave in `out`.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use walkdir::{DirEntry, WalkDir};
@@ -60,6 +60,51 @@ pub fn by_module(out: &Path, task: &str) -> HashMap<String, Value> {
         .collect()
 }
 
+/// A path outside `out` that a task's value holds.
+pub struct ProjectFile {
+    /// A [`module_key`].
+    pub module: String,
+    pub task: String,
+    pub path: PathBuf,
+}
+
+pub fn project_files(out: &Path) -> Vec<ProjectFile> {
+    let mut found = Vec::new();
+    for entry in task_files(out) {
+        let name = entry
+            .path()
+            .strip_prefix(out)
+            .unwrap_or(out)
+            .to_string_lossy();
+        let Some(name) = name.strip_suffix(".json") else {
+            continue;
+        };
+        let name = name.split(".super/").next().unwrap_or(name);
+        let (module, task) = name.rsplit_once('/').unwrap_or(("", name));
+        let json = value(entry.path()).unwrap_or_default();
+        let items = json
+            .as_array()
+            .map_or(std::slice::from_ref(&json), Vec::as_slice);
+        let paths = items.iter().filter_map(|item| path_in(item.as_str()?));
+        found.extend(
+            paths
+                .filter(|path| !path.starts_with(out))
+                .map(|path| ProjectFile {
+                    module: module_key(module),
+                    task: task.to_owned(),
+                    path: path.to_owned(),
+                }),
+        );
+    }
+    found
+}
+
+/// A reference is `qref:v1:<signature>:<path>`.
+fn path_in(reference: &str) -> Option<&Path> {
+    let rest = reference.trim_start_matches('q').strip_prefix("ref:")?;
+    Some(Path::new(&rest[rest.find(":/")? + 1..]))
+}
+
 /// The Scala version of each module that has been asked for it, by its [`module_key`].
 pub fn scala_versions(out: &Path) -> HashMap<String, String> {
     let version = |(module, value): (String, Value)| Some((module, value.as_str()?.to_owned()));
@@ -81,15 +126,9 @@ pub fn warn_about(out: &Path, workspace: &Path) {
                 let references: Vec<String> = value(entry.path())
                     .and_then(|list| serde_json::from_value(list).ok())
                     .unwrap_or_default();
-                // A reference is `qref:v1:<signature>:<path>`.
-                let paths = references
-                    .iter()
-                    .filter_map(|reference| Some(&reference[reference.find(":/")? + 1..]));
-                local_jars.extend(
-                    paths
-                        .filter(|path| !Path::new(path).starts_with(workspace))
-                        .map(str::to_owned),
-                );
+                let paths = references.iter().filter_map(|reference| path_in(reference));
+                let outside = paths.filter(|path| !path.starts_with(workspace));
+                local_jars.extend(outside.map(|path| path.display().to_string()));
             }
             _ => {}
         }

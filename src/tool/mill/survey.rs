@@ -41,6 +41,16 @@ pub fn first_question(job: &Job) -> Vec<String> {
 
 impl Survey {
     pub fn take(session: &mut Session, job: &Job) -> Result<Self> {
+        let mut survey = Self::of_modules(session, job)?;
+        survey.other_goals = survey.plan_actions(session)?;
+        if survey.graph.is_empty() {
+            survey.graph = survey.inspect_plans(session)?;
+        }
+        Ok(survey)
+    }
+
+    /// What one question to Mill tells.
+    pub fn of_modules(session: &mut Session, job: &Job) -> Result<Self> {
         let every_module = job.recipe.targets.iter().any(Target::is_everything);
         let asked = session.ask_first(&first_question(job));
         let Some(names) = session.answer("resolve") else {
@@ -69,18 +79,13 @@ impl Survey {
                 plan.unwrap_or_default()
             }
         };
-        let mut survey = Self {
+        Ok(Self {
             every_module,
             names,
             graph: session.graph(),
             assembly,
             other_goals: Vec::new(),
-        };
-        survey.other_goals = survey.plan_actions(session)?;
-        if survey.graph.is_empty() {
-            survey.graph = survey.inspect_plans(session)?;
-        }
-        Ok(survey)
+        })
     }
 
     /// `plan` fails on a command that needs arguments, so the second attempt is without commands.

@@ -41,7 +41,8 @@ commands += Command.args("mifComplete", "<project>") { (state, names) =>
     (ref / SettingKey[Boolean]("useCoursier")).get(data).contains(false) ||
     (ref / SettingKey[File]("csrCacheDirectory")).get(data).exists(_.getCanonicalFile != cache.getCanonicalFile)
   }
-  val warnings = escaping.map(ref => "mifWarn escapes " + ref.project)
+  val warnings = escaping.map(ref => "mifWarn escapes " + ref.project) ++
+    build.structure.units.keys.filter(_.getScheme != "file").map("mifWarn clones " + _)
   val attempt = List("sbtStashOnFailure", "onFailure mifWarn incomplete", all, "resumeFromFailure", "sbtPopOnFailure")
   (warnings ++ (if (keys.isEmpty) Nil else attempt)) ::: state
 }

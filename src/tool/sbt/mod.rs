@@ -1,9 +1,9 @@
 //! sbt.
 
 mod credentials;
+mod describe;
 mod files;
 mod isolation;
-mod package;
 mod repositories;
 mod run;
 
@@ -12,8 +12,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::files::PROPERTIES;
+use super::description::{Description, Inquiry};
 use super::launcher::{Finder, Launcher};
-use super::package::{Inquiry, Package};
 use super::{BuildTool, Job, Tool, home};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
@@ -46,6 +46,10 @@ impl BuildTool for Sbt {
         } else {
             Ok(None)
         }
+    }
+
+    fn tested_version(&self, _project: &Project) -> Option<&'static str> {
+        Some("1.12.11")
     }
 
     fn ways_to_pin(&self) -> &'static str {
@@ -114,6 +118,12 @@ impl BuildTool for Sbt {
         workspace: &mut Workspace,
         files: &[(String, &CachePath)],
     ) -> Result<()> {
+        let is_sbt_1 =
+            |(_, path): &(String, &CachePath)| path.as_str().contains("/org/scala-sbt/sbt/1.");
+        if files.iter().any(is_sbt_1) {
+            let path = isolation::settings(workspace)?.join("offline.sbt");
+            crate::util::files::write(&path, include_str!("../../../nix/data/sbt/offline.sbt"))?;
+        }
         repositories::list_locked(workspace, files)
     }
 
@@ -125,9 +135,18 @@ impl BuildTool for Sbt {
         &self,
         job: &Job,
         workspace: &Workspace,
-        _finder: &Finder,
+        finder: &Finder,
         launcher: &mut Launcher,
     ) -> Result<()> {
+        // An installed sbt would take its own version for a project that names none.
+        if let Some(version) = finder
+            .last_version(Tool(&Sbt))
+            .filter(|_| !job.project.has(PROPERTIES))
+        {
+            let path = workspace.source().join(PROPERTIES);
+            crate::util::files::create_dir(crate::util::files::parent(&path))?;
+            crate::util::files::replace(&path, text::property_line("sbt.version", &version))?;
+        }
         run::download(job, workspace, launcher)
     }
 
@@ -150,8 +169,12 @@ impl BuildTool for Sbt {
         relative.starts_with(&format!("org/scala-sbt/sbt/{}/", escape(version)))
     }
 
-    fn flake_package(&self, inquiry: &Inquiry) -> Result<Package> {
-        package::of(Tool(&Sbt), inquiry)
+    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
+        describe::of(Tool(&Sbt), inquiry)
+    }
+
+    fn word_for_module(&self) -> &'static str {
+        "project"
     }
 }
 

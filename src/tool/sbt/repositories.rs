@@ -42,7 +42,7 @@ fn link_local(workspace: &Workspace) -> Result<()> {
     let own = isolation::ivy_home(workspace);
     files::create_dir(&own)?;
     let local = workspace.source().join(given).join("local");
-    if local.is_dir() {
+    if local.is_dir() && !own.join("local").exists() {
         symlink(&local, own.join("local"))
             .with_context(|| format!("cannot link {}", local.display()))?;
     }

@@ -80,10 +80,14 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
     job.tolerate(result)?;
 
     let warnings = text::read(&settings.join("warnings")).unwrap_or_default();
-    let escaping: Vec<&str> = warnings
-        .lines()
-        .filter_map(|line| line.strip_prefix("escapes "))
-        .collect();
+    let named = |kind| Vec::from_iter(warnings.lines().filter_map(|line| line.strip_prefix(kind)));
+    let (escaping, cloned) = (named("escapes "), named("clones "));
+    if !cloned.is_empty() {
+        ui::warn(
+            format!("sbt downloads these builds outside Coursier, so the lock lacks them and Nix will fail:{}", ui::list(cloned))
+                .hint(r#"add each with `git submodule add URL FOLDER`, and write `file("FOLDER")` in place of its `uri(...)`"#),
+        );
+    }
     if !escaping.is_empty() {
         ui::warn(
             format!(

@@ -29,7 +29,7 @@ const OWN: [(&str, &str); 4] = [
     (".gitignore", "!*\n"),
     // A shell cannot run a script with CRLF line ends.
     (".gitattributes", "* eol=lf linguist-vendored\n"),
-    ("LICENSE", include_str!("../../../LICENSE")),
+    ("LICENSE", include_str!("../../LICENSE")),
 ];
 
 #[derive(Default, Serialize, Deserialize)]

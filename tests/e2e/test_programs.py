@@ -1,0 +1,166 @@
+"""The program that Nix installs is the one that the build tool's `run` starts."""
+
+import pytest
+from support import MILL, OLD_MILL, OLDEST_MILL, write
+from support.flakes import closure, edit, follow, java, mill_build, output, own_run, repository
+from support.installed import run_installed
+from support.projects import example
+
+SBT = {"project/build.properties": "sbt.version=1.12.11\n"}
+FACTS = """"services=" + java.util.ServiceLoader.load(Runnable.class).stream().count()
+    + " open=" + String.class.getModule().isOpen("java.lang", Top.class.getModule())
+    + " unit=" + System.getProperty("unit") + " mode=" + System.getenv("MODE")
+    + " library=" + Class.forName("org.apache.commons.text.WordUtils").getPackage().getImplementationVersion()
+    + " table=" + java.nio.file.Files.readString(java.nio.file.Path.of(System.getProperty("table")))"""
+EXPECTED = "services=2 open=true unit=it's a metre mode=fast library=1.12.0 table=sines"
+OPTIONS = '"--add-opens=java.base/java.lang=ALL-UNNAMED", "-Dunit=it\'s a metre"'
+SIMULATION = """import chisel3._
+import chisel3.simulator.EphemeralSimulator._
+class SimulationTest extends org.scalatest.funsuite.AnyFunSuite {
+  test("simulates") {
+    simulate(new Gcd(8)) { gcd =>
+      gcd.load.poke(true.B); gcd.a.poke(12.U); gcd.b.poke(18.U); gcd.clock.step()
+      gcd.load.poke(false.B); gcd.clock.step(3)
+      println("simulated " + gcd.result.peek().litValue)
+    }
+  }
+}
+"""
+
+
+def providers(sources, resources):
+    """Two modules, each with a provider of one service."""
+    files = {f"base/{sources}/Demo.java": java("Demo", '"a demo"'), "table.txt": "sines"}
+    for module, name in [("base", "Csv"), ("soc", "Json")]:
+        files[f"{module}/{sources}/{name}.java"] = f"public class {name} implements Runnable {{ public void run() {{}} }}"
+        files[f"{module}/{resources}/META-INF/services/java.lang.Runnable"] = name
+    return files | {f"soc/{sources}/Top.java": java("Top", FACTS), f"soc/{sources}/Sim.java": java("Sim", '"a simulation"')}
+
+
+def assert_holds_only_what_runs(machine, project):
+    names = closure(machine, project)
+    assert [name for name in names if "jdk" in name and "headless" not in name] == [] and any("jdk" in name for name in names)
+    assert [name for name in names if any(word in name for word in ("mill-", "sbt-", "cache", "bundle", ".jar", "source", "compiled"))] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
+def test_mill(version, machine, tmp_path):
+    build = f"""
+        object base extends JavaModule {{ def ivyDeps = Agg(ivy"org.apache.commons:commons-text:1.12.0") }}
+        object soc extends JavaModule {{
+          def moduleDeps = Seq(base)
+          def table = Task.{"source" if version == OLDEST_MILL else "Source"}({"moduleDir" if version == MILL else "millSourcePath"} / os.up / "table.txt")
+          def forkArgs = Task {{ Seq({OPTIONS}, "-Dtable=" + table().path) }}
+          def forkEnv = Task {{ super.forkEnv() + ("MODE" -> "fast") }}
+          // No assembly can have so many entries.
+          def big = Task {{
+            val zip = new java.util.zip.ZipOutputStream(new java.io.BufferedOutputStream(os.write.outputStream(Task.dest / "big.jar")))
+            for (i <- 1 to 70000) zip.putNextEntry(new java.util.zip.ZipEntry("data/" + i))
+            zip.close()
+            PathRef(Task.dest / "big.jar")
+          }}
+          def unmanagedClasspath = Task {{ Agg(big()) }}
+        }}"""
+    project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources"))
+    said = machine.sh("mif init", project)
+    assert "The package is `soc`, whose main class is Sim" in said
+    follow(machine, project, said)
+    assert output(machine, project) == "a simulation\n"
+    assert output(machine, project, program="design-Top") == own_run(machine, project, "mill -i soc.runMain Top") == f"{EXPECTED}\n"
+    assert_holds_only_what_runs(machine, project)
+    assert machine.sh("nix run .#base", project).endswith("a demo\n")
+
+
+@pytest.mark.slow
+def test_sbt_with_each_packager(machine, tmp_path):
+    build = f"""
+        ThisBuild / autoScalaLibrary := false
+        lazy val base = project.settings(libraryDependencies += "org.apache.commons" % "commons-text" % "1.12.0")
+        lazy val soc = project.dependsOn(base).enablePlugins(JavaAppPackaging).settings(
+          run / fork := true,
+          run / javaOptions ++= Seq({OPTIONS}, "-Dtable=" + (ThisBuild / baseDirectory).value / "table.txt"),
+          run / envVars += "MODE" -> "fast",
+          Compile / packageDoc / mappings := Nil
+        )"""
+    plugins = 'addSbtPlugin("com.eed3si9n" % "sbt-assembly" % "2.3.1")\naddSbtPlugin("com.github.sbt" % "sbt-native-packager" % "1.11.7")\n'
+    files = SBT | {"build.sbt": build, "project/plugins.sbt": plugins} | providers("src/main/java", "src/main/resources")
+    project = repository(tmp_path / "design", files)
+    said = machine.sh("mif init", project)
+    flake = (project / "flake.nix").read_text()
+    assert flake.index('packager = "stage";') < flake.index('project = "base";') < flake.index('packager = "classpath";')
+    follow(machine, project, said)
+    assert output(machine, project) == "a simulation\n"
+    assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
+    assert EXPECTED in own_run(machine, project, "sbt 'soc/runMain Top'")
+    assert_holds_only_what_runs(machine, project)
+
+    edit(project / "flake.nix", '"stage"', '"classpath"')
+    edit(project / "flake.nix", '"Sim"', '"Top"')
+    machine.sh("nix build", project)
+    assert output(machine, project) == f"{EXPECTED}\n"
+    edit(project / "flake.nix", '"classpath"', '"assembly"')
+    machine.sh("nix build", project)
+    assert "open=true unit=it's a metre mode=fast" in output(machine, project)
+
+
+@pytest.mark.slow
+def test_a_play_application_starts_from_the_store(machine, tmp_path):
+    stop = """class Stop extends play.api.ApplicationLoader {
+      def load(context: play.api.ApplicationLoader.Context) = { println("loading"); sys.exit(0) }
+    }"""
+    files = SBT | {
+        "build.sbt": 'lazy val root = project.in(file(".")).enablePlugins(PlayScala).disablePlugins(PlayLogback)\nscalaVersion := "2.13.18"\n',
+        "project/plugins.sbt": 'addSbtPlugin("org.playframework" % "sbt-plugin" % "3.0.10")\n',
+        "conf/application.conf": "play.application.loader = Stop\n",
+        "app/Stop.scala": stop,
+    }
+    project = repository(tmp_path / "web", files)
+    follow(machine, project, machine.sh("mif init", project))
+    assert output(machine, project) == "loading\n"
+
+
+@pytest.mark.slow
+def test_the_check_leaves_out_tests_for_other_platforms(machine, tmp_path):
+    build = """
+        ThisBuild / scalaVersion := "3.7.4"
+        lazy val jvm = project.settings(libraryDependencies += "org.scalameta" %% "munit" % "1.1.1" % Test)
+        lazy val js = project.enablePlugins(ScalaJSPlugin)"""
+    files = SBT | {
+        "build.sbt": build,
+        "project/plugins.sbt": 'addSbtPlugin("org.scala-js" % "sbt-scalajs" % "1.20.1")\n',
+        "jvm/src/test/scala/Tests.scala": 'class Tests extends munit.FunSuite { test("one")(println("the test " + "has run")) }',
+        "js/src/test/scala/Tests.scala": "class Tests",
+    }
+    project = repository(tmp_path / "cross", files)
+    assert "not among the root's:\n  js\n" in machine.sh("mif init", project)
+    assert "the test has run" in machine.sh("git add .; nix flake check -L", project)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chisel", [6, 7])
+def test_chisel_emits_verilog_and_simulates(chisel, machine, tmp_path):
+    project = example("chisel", tmp_path)
+    files, command = {"gcd/test/src/SimulationTest.scala": SIMULATION}, "mill -i gcd.run"
+    if chisel == 7:
+        (project / "build.mill").unlink()
+        build = """
+            scalaVersion := "2.13.16"
+            allowUnsafeScalaLibUpgrade := true
+            scalacOptions += "-language:reflectiveCalls"
+            Compile / scalaSource := baseDirectory.value / "gcd/src"
+            Test / scalaSource := baseDirectory.value / "gcd/test/src"
+            libraryDependencies ++= Seq("org.chipsalliance" %% "chisel" % "7.14.0", "org.scalatest" %% "scalatest" % "3.2.19" % Test)
+            addCompilerPlugin("org.chipsalliance" % "chisel-plugin" % "7.14.0" cross CrossVersion.full)"""
+        files, command = files | SBT | {"build.sbt": build}, "sbt run"
+    repository(project, files)
+    follow(machine, project, machine.sh("mif init", project))
+    verilog = output(machine, project)
+    assert "module Gcd(" in verilog and verilog.strip() in own_run(machine, project, command)
+    assert_holds_only_what_runs(machine, project)
+
+    mine = write(tmp_path / "mine", {"firtool": "not a program"})
+    refused = run_installed(machine.nix, project / "result/bin/chisel", cwd=mine, env={"CHISEL_FIRTOOL_PATH": "/work"}, status=1)
+    assert "/work/firtool" in refused.stdout + refused.stderr
+    assert "simulated 6" in machine.sh("nix flake check -L", project)
+    assert "Verilator 5" in machine.sh("nix develop --command verilator --version", project)
