@@ -54,7 +54,20 @@ pub fn parse(text: &str, repeats: Repeats) -> Result<Node> {
             line_at(text, offset)
         );
     }
+    if let Some(node) = parsed.syntax().descendants().find(only_rnix_accepts) {
+        let found = node.to_string();
+        return Err(Node(node, repeats).error(format!("this is not valid Nix: `{found:.40}`")));
+    }
     Node(parsed.syntax(), repeats).child(0)
+}
+
+/// A name in `''`, or a function as an operand without parentheses.
+fn only_rnix_accepts(node: &SyntaxNode) -> bool {
+    match (node.parent().map(|it| it.kind()), node.kind()) {
+        (Some(Kind::NODE_ATTRPATH), _) => node.first_token().is_some_and(|it| it.text() == "''"),
+        (Some(Kind::NODE_APPLY | Kind::NODE_SELECT), Kind::NODE_LAMBDA) => true,
+        _ => false,
+    }
 }
 
 pub fn line_at(text: &str, offset: usize) -> usize {

@@ -53,6 +53,8 @@ fn a_fault_is_reported_with_file_line_and_cause() {
             "\"a-1.0.jar\" ==",
             "this is not valid Nix",
         ),
+        ("\"a-1.0.jar\" =", "''a-1.0.jar'' =", "is not valid Nix"),
+        ("(_: file: file)", "_: file: file", "is not valid Nix"),
         ("\"a-1.0.jar\" =", "\"..\" =", "has the segment `..`"),
         ("\"a-1.0.jar\" =", "\"x/y\" =", "holds a `/`"),
         ("\"a-1.0.pom\" =", "\"a-1.0.jar\" =", "is defined twice"),
