@@ -32,7 +32,8 @@ def test_a_json_lock_is_imported_offline(version, mif, small_lock, tmp_path):
     # Bundles would need the bytes, so only the code before the header differs.
     imported, scanned = (lock.read_text().split("\nin\n") for lock in (mif.home / "lock.nix", expected))
     assert imported[1] == scanned[1] and "bundles" not in imported[0] and repository.requests == []
-    mif("diff", "lock.nix", expected)
+    # A bundle's hash needs the bytes of its files.
+    assert mif("diff", "lock.nix", expected, status=1).stdout == "Added grouping default bundles\n"
 
 
 def validated(text):
