@@ -108,6 +108,8 @@ let
 in
 {
   inherit src;
+  # The default phase would run a `configure` that the repository has for some other purpose.
+  configurePhase = arguments.configurePhase or "runHook preConfigure; runHook postConfigure";
   mifOptional = builtins.toJSON plan.optional;
   mifPrevious = last;
   # A build that writes `$out` into its program would name the stage instead of the package.

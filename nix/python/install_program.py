@@ -87,8 +87,8 @@ def own_variables(folder: Path, given: dict[str, str]) -> dict[str, str]:
     """Before 1.0, Mill's answer also has every variable that Mill was started with."""
     file = folder / "variables"
     before = os.fsdecode(file.read_bytes()).split("\0") if file.exists() else []
-    is_own = lambda name, value: name.isidentifier() and f"{name}={value}" not in before and not OF_LAUNCHERS.fullmatch(name)  # noqa: E731
-    return {name: value for name, value in sorted(given.items()) if is_own(name, value)}
+    new = {name: value for name, value in sorted(given.items()) if f"{name}={value}" not in before}
+    return {name: value for name, value in new.items() if name.isidentifier() and not OF_LAUNCHERS.fullmatch(name)}
 
 
 def main_class(answers: dict[str, Any]) -> str:

@@ -60,7 +60,7 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
         || args.run.verify
         || flags.accept_changed
         || flags.recipe.flags() != Flags::default();
-    let locks = asks_for_lock || flags.dry_run || read_lock(&args)?.artifacts.is_none();
+    let locks = asks_for_lock || flags.dry_run || !is_usable(&read_lock(&args)?);
     if locks && let Outcome::Differs = run::run(&args.run)? {
         return Ok(Outcome::Differs);
     }
@@ -200,6 +200,13 @@ fn wish(args: &InitArgs) -> Wish<'_> {
 
 fn read_lock(args: &InitArgs) -> Result<Existing> {
     Existing::read(&lock_path(args), false)
+}
+
+/// Nix also reads the locks of other programs, and one that the user has added code to.
+fn is_usable(existing: &Existing) -> bool {
+    let Existing { lock, intact, .. } = existing;
+    existing.artifacts.is_some()
+        && (*intact || lock.header.tool.is_none() || lock.foreign_code.is_some())
 }
 
 fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, Description)> {

@@ -76,7 +76,7 @@ impl Flake<'_> {
                     ));
                 }
             }
-            None if self.wish == Wish::Any => {
+            None if self.wish == Wish::Any && !self.description.modules.is_empty() => {
                 ui::info("The package is a library, because no module has a main class to start");
             }
             None => {}

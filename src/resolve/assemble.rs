@@ -17,7 +17,7 @@ use crate::remote::Access;
 use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
-use crate::tool::launcher;
+use crate::tool::{Tool, launcher};
 use crate::util::message::Hint;
 use crate::util::ui;
 
@@ -288,6 +288,11 @@ fn warn_about_fragile_files(lock: &Lock) {
             )
             .hint("depend on a release or a timestamped snapshot"),
         );
+    }
+    if lock.header.tool.as_ref().is_some_and(|locked| {
+        Tool::of_command(&locked.name).is_some_and(|tool| tool.finds_direct_jars(&locked.version))
+    }) {
+        return;
     }
     let labels = Labels::of(lock);
     let directories: BTreeSet<&str> = lock

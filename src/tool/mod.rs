@@ -74,6 +74,11 @@ pub trait BuildTool: Sync {
         8
     }
 
+    /// Whether this version finds a dependency that names a jar's address when it is offline.
+    fn finds_direct_jars(&self, _version: &str) -> bool {
+        false
+    }
+
     /// The JDK that the project asks this tool for.
     fn declared_jdk(&self, _project: &Project) -> Option<u32> {
         None

@@ -2,7 +2,16 @@
 
 import pytest
 from support import MILL, OLD_MILL, OLDEST_MILL, write
-from support.flakes import closure, edit, follow, java, mill_build, output, own_run, repository
+from support.flakes import (
+    closure,
+    edit,
+    follow,
+    java,
+    mill_build,
+    output,
+    own_run,
+    repository,
+)
 from support.installed import run_installed
 from support.projects import example
 

@@ -59,7 +59,9 @@ Global / commands += Command.command("mifDescribe") { state =>
     }
     def shipped: List[Seq[String]] = {
       val place = if (ref == root) "root" else if (withAggregates(root).contains(ref)) "aggregated" else "apart"
-      val publishes = sets(ref)((name, _) => name == "organization") && !value(ref / publish / skip).contains(true)
+      // An organisation that nobody has set is `default`, or the project's own name.
+      val unset = "default" :: extracted.getOpt(ref / normalizedName).toList
+      val publishes = extracted.getOpt(ref / organization).exists(!unset.contains(_)) && !value(ref / publish / skip).contains(true)
       List(
         place +: (if (isWanted(ref)) classes else Nil),
         List(":packager", packager),

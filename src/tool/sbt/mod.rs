@@ -169,6 +169,10 @@ impl BuildTool for Sbt {
         relative.starts_with(&format!("org/scala-sbt/sbt/{}/", escape(version)))
     }
 
+    fn finds_direct_jars(&self, version: &str) -> bool {
+        version.starts_with("1.")
+    }
+
     fn description(&self, inquiry: &Inquiry) -> Result<Description> {
         describe::of(Tool(&Sbt), inquiry)
     }
