@@ -7,11 +7,13 @@ from pathlib import Path
 
 import fetching
 import locking
+import rebuilding
 import scanning
 
 BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "nix": fetching.measure_cold,
     "reuse": fetching.measure_reuse,
+    "rebuild": rebuilding.measure,
     "lock": locking.measure,
     "scan": scanning.measure,
 }

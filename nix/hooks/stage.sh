@@ -1,6 +1,8 @@
 # shellcheck shell=bash disable=SC2154
 # Carries the files that a build tool writes from one stage to the next. lib/stages.nix makes the stages.
 
+mifQuickJvm="-XX:+IgnoreUnrecognizedVMOptions -XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+
 # Those files hold absolute paths, so they are of use only where each build has the same folder.
 mifHasSteadyFolder() {
   [[ $NIX_BUILD_TOP == /build && -z ${IN_NIX_SHELL-} ]]
@@ -20,6 +22,8 @@ mifBeginStage() {
 mifRestoreStage() {
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
+    # A JVM that ends within a minute spends more on its optimising compiler than it gets back.
+    export JAVA_TOOL_OPTIONS="${mifIsBrief:+$mifQuickJvm }${JAVA_TOOL_OPTIONS-}"
     mifBegun=$(mktemp)
     # A file system's clock has ticks.
     sleep 0.02

@@ -87,6 +87,7 @@ let
         name = "${arguments.pname or arguments.name}-${stage.name}";
         mifPrevious = previous;
         mifIsStage = true;
+        mifIsBrief = plan.brief or false || stage.name == "definition";
         outputs = [ "out" ];
         doCheck = false;
         doInstallCheck = false;

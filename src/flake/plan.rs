@@ -13,6 +13,8 @@ pub const FILE: &str = "mif.json";
 /// Each stage starts a JVM and warms the compiler up again, which pays only for so many bytes of sources.
 const LEAST_PER_STAGE: u64 = 500_000;
 const MOST_STAGES: u64 = 3;
+/// Up to so many bytes of sources, a compiler ends before the JVM's optimiser has paid for itself.
+const MOST_FOR_BRIEF: u64 = 1_500_000;
 
 fn overlap(a: &Path, b: &Path) -> bool {
     a.starts_with(b) || b.starts_with(a)
@@ -90,6 +92,7 @@ impl Flake<'_> {
         json!({
             "format": 1,
             "tool": self.tool.command(),
+            "brief": modules.iter().map(|module| self.size(module)).sum::<u64>() <= MOST_FOR_BRIEF,
             "modules": serde_json::Map::from_iter(modules.iter().map(entry)),
             "used": texts(&self.used(is_used)),
             "optional": texts(optional),
@@ -130,6 +133,16 @@ impl Flake<'_> {
         used.map(|(path, _)| path).collect()
     }
 
+    fn size(&self, module: &Module) -> u64 {
+        let folders = module.sources.iter();
+        let entries = folders.flat_map(|path| walkdir::WalkDir::new(self.history.top.join(path)));
+        let found = entries.flatten().filter_map(|entry| entry.metadata().ok());
+        found
+            .filter(|data| data.is_file())
+            .map(|data| data.len())
+            .sum()
+    }
+
     /// A number for each module that a package compiles, which is at least that of any that it needs.
     fn stages(&self) -> BTreeMap<&str, u64> {
         let is_built = |module: &&Module| {
@@ -141,18 +154,7 @@ impl Flake<'_> {
         let mut order = Vec::from_iter(self.description.modules.iter().filter(is_built));
         // A module needs all that its own needs do, and those too.
         order.sort_by_key(|module| module.needs.len());
-        let size = |module: &Module| -> u64 {
-            let entries = module
-                .sources
-                .iter()
-                .flat_map(|folder| walkdir::WalkDir::new(self.history.top.join(folder)));
-            entries
-                .flatten()
-                .filter_map(|entry| entry.metadata().ok().filter(|data| data.is_file()))
-                .map(|data| data.len())
-                .sum()
-        };
-        let sizes = Vec::from_iter(order.iter().map(|module| size(module)));
+        let sizes = Vec::from_iter(order.iter().map(|module| self.size(module)));
         let share = LEAST_PER_STAGE.max(sizes.iter().sum::<u64>() / MOST_STAGES + 1);
         let mut before = 0;
         let stage = |size: u64| {

@@ -5,11 +5,20 @@ import shutil
 import zipfile
 
 import pytest
-from support import MILL, OLD_MILL, OLDEST_MILL, ROOT, git, snapshot, write
+from support import (
+    MILL,
+    OLD_MILL,
+    OLDEST_MILL,
+    ROOT,
+    UNSTAGED,
+    git,
+    released_source,
+    snapshot,
+    write,
+)
 from support.machine import Machine
 from support.projects import MAIN, example, yaml_project
 
-TEMPLATE = ROOT / "templates/application/flake.nix"
 SBT = {"project/build.properties": (ROOT / "examples/sbt/project/build.properties").read_text()}
 # A search of the text would take this for a program.
 DECOY = "class AppError extends Exception\nclass Broken extends AppError // no `def main(` and no @main\n"
@@ -70,10 +79,12 @@ def test_the_tutorial(checkout, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_template_locks_as_it_stands_and_builds(machine, locked_example, tmp_path):
+@pytest.mark.parametrize("commit", [None, UNSTAGED])
+def test_the_template_locks_as_it_stands_and_builds(commit, machine, locked_example, tmp_path):
     files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
     project = write(tmp_path / "project", files | {"build.mill.yaml": f"mill-version: {MILL}\n"})
-    shutil.copy(TEMPLATE, project)
+    # Version 0.5.0's `mif init` wrote the same text as its template has.
+    shutil.copy((released_source(tmp_path / "released", commit) if commit else ROOT) / "templates/application/flake.nix", project)
     machine.sh("nix flake lock", project)
     assert (project / "flake.lock").is_file()
     # The example's lock has Mill and its workers, and the store has that lock's files.

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 from support import ROOT, write
-from support.nix import literal, scripted_mill, source
+from support.nix import PACKAGES, literal, scripted_mill, source
 
 FOLDER = "org/example/tool/1.0"
 SOURCES = {
@@ -133,6 +133,15 @@ def test_a_lock_without_such_files_needs_no_tool_for_them(gather, nix):
 
     plain = {".jar": jar_of({"a": ""}), "-osx-x86_64.exe": b"program", "-linux.pom": b"<project/>"}
     assert "patched" not in planned(plain) and "patched" in planned(plain | {"-linux.exe": b"program"})
+
+
+def test_on_macos_a_program_is_made_executable(gather, nix):
+    """The stand-in only claims to be macOS, so a script stands in for the program."""
+    cache = gather({"-osx-aarch_64.exe": b"#!/bin/sh\necho started\n", "-linux-x86_64.exe": b"left"})
+    claim = "final: prev: { stdenv = prev.stdenv // { hostPlatform = prev.stdenv.hostPlatform // { isLinux = false; }; }; }"
+    on_macos = f"with import {literal(PACKAGES)} {{ overlays = overlays ++ [ ({claim}) ]; }}; {cache}"
+    commands = "$tool-osx-aarch_64.exe; test -x $tool-linux-x86_64.exe || cat $tool-linux-x86_64.exe"
+    assert nix.build(script(commands, f"({on_macos})")).read_text() == "started\nleft"
 
 
 @pytest.fixture(scope="module")

@@ -72,10 +72,10 @@ def test_an_edit_rebuilds_only_what_reads_it(machine, tmp_path):
 
     edit(project / "app/src/Main.java", '" "', '"+"')
     built, log = build(machine, project)
-    assert built == ["compiled", "0.1.0"] and re.findall(r"(\S+) compiling", log) == ["app.compile"]
+    assert built == ["compiled", "0.1.0"] and re.findall(r"(\S+) compiling \d", log) == ["app.compile"]
     assert output(machine, project) == "one+onward\n"
     built, log = build(machine, project, "nix flake check")
-    assert built == ["0.1.0"] and re.findall(r"(\S+) compiling", log) == ["app.test.compile"] and "the test has run" in log
+    assert built == ["0.1.0"] and re.findall(r"(\S+) compiling \d", log) == ["app.test.compile"] and "the test has run" in log
 
     write(project, {"MOTTO.md": "upward"})
     assert "definition" in machine.sh("nix build --dry-run", project)

@@ -12,6 +12,8 @@ OLD_MILL = "0.12.17"
 OLDEST_MILL = "0.11.13"
 # The commit whose locks and whose overlay must keep working with this mif.
 RELEASED = "f9c7e77"
+# Version 0.5.0, whose flakes build in one derivation and must keep working.
+UNSTAGED = "60b1c9f"
 
 # Every JVM here is short-lived. One that downloads nothing has no use for the optimising compiler.
 QUICK_JVM = "-XX:+UseParallelGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
@@ -35,10 +37,10 @@ def snapshot(root):
     return {str(path.relative_to(root)): state(path) for path in Path(root).rglob("*")}
 
 
-def released_source(folder):
-    """The files of the released commit, from the repository's history."""
+def released_source(folder, commit=RELEASED):
+    """The files of a released commit, from the repository's history."""
     folder.mkdir(parents=True, exist_ok=True)
-    subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", RELEASED], cwd=ROOT), cwd=folder, check=True)
+    subprocess.run(["tar", "-x"], input=subprocess.check_output(["git", "archive", commit], cwd=ROOT), cwd=folder, check=True)
     return folder
 
 

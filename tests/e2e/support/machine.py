@@ -35,9 +35,9 @@ def committed_checkout(folder: Path) -> Path:
 
 
 class Machine:
-    """Its home is empty, and so is its store unless one is given."""
+    """Its home is empty, and so is its store unless one is given. With `quick`, its builds' JVMs are tuned for tests."""
 
-    def __init__(self, root: Path, nix: Nix | None = None) -> None:
+    def __init__(self, root: Path, nix: Nix | None = None, quick: bool = True) -> None:
         self.nix = nix or Nix(root / "store")
         self.home, self.programs, nixpkgs = root / "home", root / "bin", root / "nixpkgs"
         shutil.copytree(PACKAGES, nixpkgs / "set")
@@ -46,7 +46,7 @@ class Machine:
             "flake.nix": "{ outputs = _: { lib = import ./set/lib.nix; }; }",
             "default.nix": NIXPKGS.format(mirrors=literal(mirrors)),
             "set/pkgs/build-support/fetchurl/mirrors.nix": literal({"maven": [central.address() + "/"]}),
-            "set/stdenv/setup": (PACKAGES / "stdenv/setup").read_text() + f"export JAVA_TOOL_OPTIONS='{OFFLINE_JVM}'\n",
+            "set/stdenv/setup": (PACKAGES / "stdenv/setup").read_text() + quick * f"export JAVA_TOOL_OPTIONS='{OFFLINE_JVM}'\n",
         }
         write(nixpkgs, files)
 

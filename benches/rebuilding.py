@@ -1,0 +1,79 @@
+"""What `nix build` takes after an edit, with the flake that `mif init` writes and with that of version 0.5.0."""
+
+import shutil
+from pathlib import Path
+
+from support import MIF, MILL, UNSTAGED, git, released_source, write
+from support.flakes import edit, mill_build, repository
+from support.machine import Machine
+from support.projects import example
+from timing import row, seconds
+
+LOWER = ["base", "parser", "model", "store", "engine"]
+# A file has 52 lines. So the lower modules have 9,360, and the top one 1,040.
+FILES = dict.fromkeys(LOWER, 36) | {"app": 20}
+
+
+def source(module: str, number: int, below: str | None) -> str:
+    """Case classes, pattern matches and collections, as most Scala has them."""
+    seed = f"{below}.Part{number % FILES[below]}.total(size)" if below else "size"
+    shapes = "".join(
+        f"""  final case class Item{kind}(name: String, weight: Int, tags: List[String])
+  def score{kind}(items: Seq[Item{kind}]): Map[String, Int] =
+    items.groupBy(_.name).view.mapValues(_.map(_.weight * {number + kind}).sum).toMap
+  def describe{kind}(item: Item{kind}): String = item match
+    case Item{kind}(name, 0, Nil) => s"empty $name"
+    case Item{kind}(name, weight, first :: _) if weight > {kind} => s"$name $first"
+    case other => other.tags.mkString(",")
+
+"""
+        for kind in range(6)
+    )
+    total = f'  def total(size: Int): Int = score0(Seq(Item0("a", {seed}, Nil))).values.sum % 1000\n'
+    return f"package {module}\n\nobject Part{number}:\n{shapes}{total}"
+
+
+def layered(folder: Path) -> Path:
+    """Six modules, each of which needs the one before it."""
+    build, files = 'trait Layer extends ScalaModule { def scalaVersion = "3.7.4" }\n', {}
+    for module, below in zip(FILES, [None, *LOWER]):
+        tests = 'object test extends ScalaTests with TestModule.Utest { def mvnDeps = Seq(mvn"com.lihaoyi::utest:0.9.1") }'
+        build += f"object {module} extends Layer {{ def moduleDeps = Seq({below or ''}); {tests if module == 'app' else ''} }}\n"
+        files |= {f"{module}/src/Part{number}.scala": source(module, number, below) for number in range(FILES[module])}
+    files["app/src/Main.scala"] = 'package app\n@main def run(): Unit = println("nix" + Part1.total(3))\n'
+    files["app/test/src/Tests.scala"] = "import utest.*\nobject Totals extends TestSuite:\n  val tests = Tests(test(assert(app.Part0.total(1) == 0)))\n"
+    return write(folder / "layered", mill_build(MILL, build) | files)
+
+
+def timings(project: Path, machine: Machine) -> dict[str, float]:
+    def after(name: str, old: str, new: str) -> float:
+        edit(project / name, old, new)
+        return seconds(lambda: machine.sh("nix build", project))
+
+    return {
+        "from an empty store": seconds(lambda: machine.sh("nix build", project)),
+        "after an edit to the README": after("README.md", "Read", "Do read"),
+        "after an edit to the top module": after("app/src/Main.scala", '"nix"', '"flake"'),
+        "`nix flake check` after that": seconds(lambda: machine.sh("nix flake check", project)),
+    }
+
+
+def measure(folder: Path) -> None:
+    released = released_source(folder / "released", UNSTAGED)
+    author = Machine(folder / "author")
+    author.link_mif(MIF)
+    author.env["MIF_LAUNCHER_REPOSITORIES"] = author.nix.variables["NIX_MIRRORS_maven"]
+    (author.programs / "java").symlink_to(shutil.which("java") or "java")
+    for project in (example("hello", folder), layered(folder)):
+        # That is the package set's `jdk`, which the old flake names.
+        repository(project, {"README.md": "Read me.\n", ".java-version": "21\n"})
+        old = shutil.copytree(project, folder / "old" / project.name)
+        author.sh("mif init --no-store; git add .", project)
+        shutil.copytree(released / "nix", old / "nix/mif")
+        for file in (released / "templates/application/flake.nix", project / "lock.nix"):
+            shutil.copy(file, old)
+        git(old, "add", ".")
+
+        before, now = (timings(it, Machine(it.with_name(f"{it.name}-machine"), quick=False)) for it in (old, project))
+        for name, taken in now.items():
+            row(f"`{project.name}`, {name}", taken, f"{taken / before[name]:.2f} of the baseline's {before[name]:.3g}")
