@@ -10,7 +10,7 @@ mifPrepareSource() {
   [[ -n ${mifSource-} && -z ${mifInShell-}${IN_NIX_SHELL-} ]] || return 0
   $mifPrepare "$mifSource" "${mifOptional:-null}"
   if [[ -n ${gitTag+set} && ! -e $mifSource/.git ]]; then
-    (cd "$mifSource" && "$BASH" "$mifHistory" "$gitTag" "${gitDistance:-0}")
+    (cd "$mifSource" && bash "$mifHistory" "$gitTag" "${gitDistance:-0}")
   fi
 }
 

@@ -45,7 +45,7 @@ mifEndStage() {
 mifForgiveStage() {
   [[ -n ${mifMayFail-} ]] || return 0
   echo "mif: this stage has failed, so the next one does its work." >&2
-  echo "If modules have been added, moved or renamed, run in the project: mif init --refresh" >&2
+  [[ -z ${mifBegun-} ]] || echo "If modules have been added, moved or renamed, run in the project: mif init --refresh" >&2
   mifPassOn
 }
 
