@@ -3,7 +3,7 @@ let
   releases = builtins.fromJSON (builtins.readFile ./mill-versions.json);
   package = version: release: {
     name = "mill_${builtins.replaceStrings [ "." ] [ "_" ] version}";
-    value = final.callPackage ./launcher.nix {
+    value = final.callPackage ./environment/launcher.nix {
       tool = "mill";
       inherit version;
       jar = final.fetchurl {

@@ -1,26 +1,34 @@
 # docs/nix.md describes each attribute.
-final: prev: {
-  mill-ivy-fetcher = final.callPackage ./package.nix { };
-
-  ivy-gather = final.callPackage ./ivy-gather.nix { defaultMirrors = { }; };
-  mkMavenRepository = final.callPackage ./maven-repository.nix { };
-
+final: prev:
+let
+  # A project's copy of this library has only the folders that the project can use.
+  from =
+    folder: name:
+    if builtins.pathExists (./. + "/${folder}/${name}.nix") then
+      final.callPackage (./. + "/${folder}/${name}.nix")
+    else if folder == "package" then
+      throw "mif: this copy of the Nix library does not hold mif itself. Take it from mif's flake."
+    else
+      throw "mif: this copy of the Nix library has no builders for ${folder}.\nRun: mkdir nix/mif/${folder}; mif init --update; git add nix/mif";
   # `mill = null` stands for the lock's own Mill. `.override { mill = ...; }` picks another.
-  publishMillJar = final.callPackage ./publish-mill-jar.nix {
+  mills = {
     mill = null;
     fallbackMill = final.buildPackages.mill or null;
   };
-  buildMillApplication = final.callPackage ./build-mill-application.nix {
-    mill = null;
-    fallbackMill = final.buildPackages.mill or null;
-  };
+in
+{
+  mill-ivy-fetcher = from "package" "package" { };
 
-  publishSbtJar = final.callPackage ./publish-sbt-jar.nix { };
-  buildSbtApplication = final.callPackage ./build-sbt-application.nix { };
+  ivy-gather = from "environment" "ivy-gather" { defaultMirrors = { }; };
+  mkMavenRepository = from "environment" "maven-repository" { };
+  configure-mill-env-hook = from "environment" "configure-mill-env-hook" { };
+  mill-ivy-env-shell-hook = builtins.readFile ./environment/shell.sh;
 
-  buildLockedJars = final.callPackage ./build-jars.nix { };
+  publishMillJar = from "mill" "library" mills;
+  buildMillApplication = from "mill" "application" mills;
+  publishSbtJar = from "sbt" "library" { };
+  buildSbtApplication = from "sbt" "application" { };
+  buildLockedJars = from "packaging" "jars" { };
 
-  configure-mill-env-hook = final.callPackage ./configure-mill-env-hook.nix { };
-  add-determinism-hook = final.callPackage ./add-determinism-hook.nix { };
-  mill-ivy-env-shell-hook = builtins.readFile ./hooks/shell.sh;
+  add-determinism-hook = from "programs" "add-determinism-hook" { };
 }

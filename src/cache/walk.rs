@@ -115,7 +115,7 @@ fn directory(folder: &Path, relative: &str, links: &[PathBuf]) -> Result<Vec<Pay
 }
 
 pub fn is_checksum(name: &str) -> bool {
-    include_str!("../../nix/data/checksum-endings.txt")
+    include_str!("../../nix/lock/checksum-endings.txt")
         .lines()
         .any(|ending| name.ends_with(ending))
 }

@@ -26,8 +26,9 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.run.fetch.project.project_dir)?;
     let [path, copy, plan_path] =
         [flake::FILE, FOLDER, plan::FILE].map(|name| in_project(&args, name));
+    let tools = Vec::from_iter(tool::with_build_file(&project, None).map(|tool| tool.command()));
     if args.update {
-        return update(&path, &copy).map(|()| Outcome::Done);
+        return update(&path, &copy, &tools).map(|()| Outcome::Done);
     }
 
     // All that can be refused is refused before the build runs, and nothing but the lock is written until it has.
@@ -50,7 +51,7 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
         None => origin::own().filter(|_| !args.vendor && !library::exists(&copy)),
     };
     let copying = (input.is_none() && !args.refresh).then_some(&copy);
-    copying.map(|copy| Update::plan(copy)).transpose()?;
+    copying.map(|copy| Update::plan(copy, &tools)).transpose()?;
     let history = project.history();
     let lock_in_repository = lock_in_repository(&args, &history)?;
 
@@ -98,7 +99,7 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
     let lock_path = flake.beside(&lock_in_repository);
     flake.lock = &lock_path;
     let plan = super::to_json(&flake.plan(lock.header.inputs.keys()))?;
-    copying.map_or(Ok(()), |copy| Update::plan(copy)?.apply())?;
+    copying.map_or(Ok(()), |copy| Update::plan(copy, &tools)?.apply())?;
     files::write_atomically(&plan_path, plan.as_bytes())?;
     if args.refresh {
         ui::info(format!("Wrote {}", plan_path.display()));
@@ -271,10 +272,10 @@ fn create(path: &Path, text: &str) -> Result<()> {
     Ok(())
 }
 
-fn update(flake: &Path, copy: &Path) -> Result<()> {
+fn update(flake: &Path, copy: &Path, tools: &[&str]) -> Result<()> {
     let is_used = text::read(flake).is_ok_and(|text| text.contains(FOLDER));
     let is_new = !library::exists(copy);
-    Update::plan(copy)?.apply()?;
+    Update::plan(copy, tools)?.apply()?;
     if is_new && !is_used {
         ui::warn(
             format!("{} does not use this copy yet", flake.display())

@@ -19,13 +19,12 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Every file below `nix/` in mif's source.
 const SOURCE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
 
-/// What a copy has beside those files, or in their place.
-const OWN: [(&str, &str); 4] = [
-    (
-        "package.nix",
-        "{ }:\nthrow \"mif: this copy of the Nix library does not hold mif itself. Take it from mif's flake.\"\n",
-    ),
-    // Many Scala projects ignore `lib/`, and a flake sees only what git tracks.
+/// The folders that serve one build tool, and have its name.
+const PARTS: [&str; 2] = ["mill", "sbt"];
+
+/// What a copy has beside those files.
+const OWN: [(&str, &str); 3] = [
+    // A project may ignore such names, and a flake sees only what git tracks.
     (".gitignore", "!*\n"),
     // A shell cannot run a script with CRLF line ends.
     (".gitattributes", "* eol=lf linguist-vendored\n"),
@@ -53,15 +52,20 @@ pub fn exists(folder: &Path) -> bool {
 }
 
 impl Update {
-    /// Fails if the update would lose anything of the user's.
-    pub fn plan(folder: &Path) -> Result<Self> {
+    /// `tools` are those that the project has builds for. Fails if the update would lose anything of the user's.
+    pub fn plan(folder: &Path, tools: &[&str]) -> Result<Self> {
         let source = SOURCE
             .iter()
             .map(|(name, bytes)| (*name, text::decode(bytes)));
         let own = OWN.map(|(name, text)| (name, text::decode(text.as_bytes())));
         let mut wanted: BTreeMap<&str, String> = source.chain(own).collect();
-        // Such a script is for the maintainers of mif.
-        wanted.retain(|name, _| !name.starts_with("update-"));
+        // A copy keeps what it has. One that is sorted by language, with a `lib`, has everything.
+        let has = |part: &str| folder.join(part).exists() || folder.join("lib").exists();
+        let is_needless = |part: &&str| !tools.is_empty() && !tools.contains(part) && !has(part);
+        // The first two are for mif itself and for its maintainers.
+        let left_out = ["package", "update"].into_iter();
+        let left_out = Vec::from_iter(left_out.chain(PARTS.into_iter().filter(is_needless)));
+        wanted.retain(|name, _| !left_out.contains(&name.split(['/', '-']).next().unwrap_or(name)));
         Self::towards(folder, &wanted)
     }
 
@@ -128,8 +132,10 @@ impl Update {
             }
             std::fs::remove_file(&path)
                 .with_context(|| format!("cannot delete {}", path.display()))?;
-            // This fails for a folder that still holds something.
-            let _ = std::fs::remove_dir(files::parent(&path));
+            for empty in path.ancestors().skip(1).take_while(|above| above != folder) {
+                // This fails for a folder that still holds something.
+                let _ = std::fs::remove_dir(empty);
+            }
         }
         let manifest = serde_json::to_string_pretty(&self.manifest)? + "\n";
         files::write_atomically(&folder.join(MANIFEST), manifest.as_bytes())?;
@@ -309,7 +315,7 @@ mod tests {
 
     #[test]
     fn the_library_reads_nothing_outside_its_folder() {
-        let is_copied = |name: &str| name.ends_with(".nix") && name != "package.nix";
+        let is_copied = |name: &str| name.ends_with(".nix") && !name.starts_with("package/");
         for (name, bytes) in SOURCE.iter().filter(|(name, _)| is_copied(name)) {
             let outside = "../".repeat(name.matches('/').count() + 1);
             let tree = rnix::Root::parse(&text::decode(bytes)).syntax();

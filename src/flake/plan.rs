@@ -1,4 +1,4 @@
-//! The file beside a flake that tells Nix what each part of the build reads. nix/lib/stages.nix follows it.
+//! The file beside a flake that tells Nix what each part of the build reads. nix/packaging/stages.nix follows it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -92,6 +92,7 @@ impl Flake<'_> {
         json!({
             "format": 1,
             "tool": self.tool.command(),
+            "folder": crate::project::copy_name(&history.top),
             "brief": modules.iter().map(|module| self.size(module)).sum::<u64>() <= MOST_FOR_BRIEF,
             "modules": serde_json::Map::from_iter(modules.iter().map(entry)),
             "used": texts(&self.used(is_used)),

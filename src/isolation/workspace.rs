@@ -12,7 +12,7 @@ use super::group::Group;
 pub use super::jit::Downloads;
 use super::process::Step;
 use super::{jit, network, process};
-use crate::project::Project;
+use crate::project::{Project, copy_name};
 use crate::remote::Access;
 use crate::remote::repositories::Repositories;
 use crate::util::scratch::Scratch;
@@ -40,7 +40,8 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(project: &Project, repositories: &Repositories, network: Network) -> Result<Self> {
         let scratch = Scratch::new()?;
-        let source = project.copy_to(&scratch.path().join("source"), &[scratch.path()])?;
+        let top = scratch.path().join("source").join(copy_name(project.top()));
+        let source = project.copy_to(&top, &[scratch.path()])?;
         let access = match network {
             Network::Online(access) => Some(access),
             Network::Offline | Network::Cut => None,
@@ -75,7 +76,7 @@ impl Workspace {
     /// The copy of the folder that holds the project at `subfolder`.
     pub fn top(&self, subfolder: &Path) -> PathBuf {
         let top = self.source.ancestors().nth(subfolder.components().count());
-        top.filter(|top| top.starts_with(self.root().join("source")))
+        top.filter(|top| files::parent(top).starts_with(self.root().join("source")))
             .unwrap_or(&self.source)
             .to_owned()
     }

@@ -48,7 +48,7 @@ pub struct Split {
     pub parts: BTreeSet<Part>,
 }
 
-/// Some downloads as one flat directory. `nix/lib/split-bundles.nix` reads it in the same way.
+/// Some downloads as one flat directory. `nix/fetching/split-bundles.nix` reads it in the same way.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Part {
     /// The NAR hash of the directory.
@@ -252,7 +252,7 @@ impl Lock {
             .unwrap_or(*file)
     }
 
-    /// Identifies the list of downloads. `nix/lib/single-bundle.nix` computes the same.
+    /// Identifies the list of downloads. `nix/fetching/single-bundle.nix` computes the same.
     fn digest(&self) -> String {
         let mut hasher = Hasher::default();
         for Download { path, hash, .. } in self.downloads() {

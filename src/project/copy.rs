@@ -10,12 +10,31 @@ use super::{Project, lacks, tree};
 use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
+/// What a copy of the folder `top` is called, under mif and in Nix. sbt names a project after its folder.
+pub fn copy_name(top: &Path) -> String {
+    let name = top.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.replace(
+        |c: char| !c.is_ascii_alphanumeric() && !"._".contains(c),
+        "-",
+    );
+    match name.trim_start_matches(['.', '-']) {
+        // The tools put sockets below the copy, whose paths have to be short.
+        name if (1..=40).contains(&name.len()) => name.to_owned(),
+        _ => "source".to_owned(),
+    }
+}
+
 impl Project {
+    /// The top of the project's repository, or else its root.
+    pub fn top(&self) -> &Path {
+        self.checkout.as_ref().map_or(&self.root, |it| &it.top)
+    }
+
     /// Copies the project below `destination`, without build output, what git ignores, or anything
     /// in `skipped`. Returns the copy's root. It lies as deep in its git repository as the project
     /// does, among the other files that the repository tracks.
     pub fn copy_to(&self, destination: &Path, skipped: &[&Path]) -> Result<PathBuf> {
-        let top = self.checkout.as_ref().map_or(&self.root, |it| &it.top);
+        let top = self.top();
         let copy: PathBuf = destination
             .join(self.root.strip_prefix(top)?)
             .components()
@@ -29,7 +48,7 @@ impl Project {
             let (path, is_dir) = (entry.path(), entry.file_type().is_dir());
             // Submodules and other repositories in the project get the same treatment as its own.
             if path.ends_with(".git") {
-                checkouts.extend(path.parent().filter(|it| it != top).and_then(Checkout::at));
+                checkouts.extend(path.parent().filter(|it| *it != top).and_then(Checkout::at));
                 return Ok(true);
             }
             if skipped.contains(&path)

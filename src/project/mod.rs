@@ -18,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+pub use self::copy::copy_name;
 pub use self::copy_git::adjust_copy;
 pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};

@@ -65,7 +65,7 @@ impl Repositories {
             .collect()
     }
 
-    /// The value for the variable. `nix/hooks/ivy-gather.sh` joins the entries in the same way.
+    /// The value for the variable. `nix/environment/ivy-gather.sh` joins the entries in the same way.
     pub fn to_value(&self) -> String {
         self.0
             .join(if self.0.iter().any(|entry| entry.contains('|')) {

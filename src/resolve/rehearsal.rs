@@ -20,7 +20,7 @@ use crate::tool::{Tool, jdks};
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 
-const HISTORY: &str = include_str!("../../nix/data/git-history.sh");
+const HISTORY: &str = include_str!("../../nix/packaging/git-history.sh");
 
 #[derive(Clone, Copy, PartialEq)]
 enum Like {

@@ -26,10 +26,7 @@ pub(super) fn candidates(chosen: Option<Tool>) -> impl Iterator<Item = Tool> {
     Tool::all().filter(move |tool| chosen.is_none_or(|chosen| chosen == *tool))
 }
 
-pub(super) fn with_build_file(
-    project: &Project,
-    chosen: Option<Tool>,
-) -> impl Iterator<Item = Tool> {
+pub fn with_build_file(project: &Project, chosen: Option<Tool>) -> impl Iterator<Item = Tool> {
     candidates(chosen).filter(|tool| tool.has_build_file(project))
 }
 

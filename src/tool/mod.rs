@@ -20,7 +20,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::choice::{open_project, recognise};
+pub use self::choice::{open_project, recognise, with_build_file};
 use self::description::{Description, Inquiry};
 pub use self::job::{Coverage, Job};
 use self::launcher::{Finder, Launcher};

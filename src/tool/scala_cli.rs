@@ -142,7 +142,7 @@ impl BuildTool for ScalaCli {
 
 /// A JVM that it downloads cannot run in Nix, and neither can its native Scala.js linker. Bloop is a
 /// daemon, and is avoided unless there is Java beside Scala, which nothing else compiles.
-/// nix/scripts/scala-cli.sh adds the same options.
+/// nix/environment/scala-cli.sh adds the same options.
 fn options(project: &Project) -> Result<Vec<&'static str>> {
     let files = project.files()?;
     let has = |endings: &[&str]| files.iter().any(|name| has_ending(name, endings));

@@ -1,4 +1,4 @@
-"""scripts/bundle.sh on its own, with versions of curl that this machine lacks."""
+"""fetching/bundle.sh on its own, with versions of curl that this machine lacks."""
 
 import hashlib
 import os
@@ -22,7 +22,7 @@ def test_an_http_error_goes_by_its_status_whatever_curl_exits_with(code, serve, 
     env = {name: tmp_path / name for name in ("downloadsPath", "copiesPath", "out")}
     env |= {"PATH": f"{tmp_path}/bin:{os.environ['PATH']}", "TMPDIR": tmp_path, "connections": "1"}
 
-    result = subprocess.run(["bash", "-e", ROOT / "nix/scripts/bundle.sh"], env=env, capture_output=True, text=True, check=False)
+    result = subprocess.run(["bash", "-e", ROOT / "nix/fetching/bundle.sh"], env=env, capture_output=True, text=True, check=False)
 
     *failures, hint = result.stderr.splitlines()
     assert failures == [f"mif: cannot fetch {repository.url}/{name}: HTTP status {statuses[name][0]}" for name in ("absent", "closed", "lost")]

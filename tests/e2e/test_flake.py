@@ -74,7 +74,7 @@ def test_an_installed_mif_locks_a_project(source, checkout, warm_mif, tmp_path):
     else:
         # mif has learnt where cargo fetched it from, and that is no public address.
         assert f"\tfile://{checkout}".encode() in (tmp_path / "bin/mif").read_bytes()
-        assert "mif.url" not in flake and (project / "nix/mif/lib/data.nix").is_file()
+        assert "mif.url" not in flake and (project / "nix/mif/util/lines.nix").is_file()
     assert "com.google.auto.value:auto-value 1.11.0\n" in warm_mif("list", "-p", project).stdout
 
 

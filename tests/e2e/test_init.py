@@ -1,5 +1,6 @@
 """`mif init`, from a project to a flake that a machine without mif builds."""
 
+import json
 import re
 import shutil
 import zipfile
@@ -17,7 +18,9 @@ from support import (
     write,
 )
 from support.machine import Machine
+from support.nix import literal
 from support.projects import MAIN, example, yaml_project
+from support.repository import sri
 
 SBT = {"project/build.properties": (ROOT / "examples/sbt/project/build.properties").read_text()}
 # A search of the text would take this for a program.
@@ -187,11 +190,34 @@ def test_the_copy_has_the_whole_library_and_an_update_restores_it(mif, tmp_path)
     project = write(tmp_path / "project", {"flake.nix": "{ }"})
     assert "flake.nix does not use this copy yet" in mif("init", "--update", cwd=project).stderr
     copy = project / "nix/mif"
-    for name in set(git(ROOT / "nix", "ls-files").split()) - {"package.nix", "update-mill-versions.py"}:
+    for name in set(git(ROOT / "nix", "ls-files").split()) - {"package/package.nix", "package/mif.sh", "update-mill-versions.py"}:
         assert (copy / name).read_bytes() == (ROOT / "nix" / name).read_bytes()
     assert "nix/mif is up to date" in mif("init", "--update", cwd=project).stderr
 
     expected = snapshot(write(copy, {"mine.nix": "mine", "overlay.nix": "edited"}))
-    shutil.rmtree(copy / "lib")
+    shutil.rmtree(copy / "lock")
     assert "Kept your changes to:\n  overlay.nix" in mif("init", "--update", cwd=project).stderr
     assert snapshot(copy) == expected
+
+
+@pytest.mark.parametrize(("build", "own", "other"), [("build.mill", "mill", "sbt"), ("build.sbt", "sbt", "mill")])
+def test_a_copy_has_only_the_projects_tool_until_it_is_asked_for_more(build, own, other, mif, nix, tmp_path):
+    project = write(tmp_path / "project", {build: ""})
+    mif("init", "--update", cwd=project)
+    copy = project / "nix/mif"
+    assert (copy / own).is_dir() and not list(copy.glob(f"{other}*")) and not (copy / "package").exists()
+    builder = f"(import {literal(copy / 'overlay.nix')} pkgs pkgs).build{other.title()}Application"
+    assert f"Run: mkdir nix/mif/{other}; mif init --update" in nix.failure(builder)
+    (copy / other).mkdir()
+    mif("init", "--update", cwd=project)
+    assert nix.evaluate(f"{builder} ? override")
+
+
+def test_an_update_moves_a_copy_that_is_sorted_by_language(mif, tmp_path):
+    project, fresh = write(tmp_path / "project", {"build.mill": ""}), write(tmp_path / "fresh", {"flake.nix": ""})
+    copy = shutil.copytree(released_source(tmp_path / "released", UNSTAGED) / "nix", project / "nix/mif")
+    hashes = {name: sri(content) for name, content in snapshot(copy).items() if content}
+    write(copy, {"manifest.json": json.dumps({"mif": "0.5.0", "files": hashes})})
+    for folder in (project, fresh):
+        mif("init", "--update", cwd=folder)
+    assert snapshot(copy) == snapshot(fresh / "nix/mif") and (copy / "sbt").is_dir()

@@ -90,6 +90,7 @@ def test_sbt_with_each_packager(machine, tmp_path):
           run / fork := true,
           run / javaOptions ++= Seq({OPTIONS}, "-Dtable=" + (ThisBuild / baseDirectory).value / "table.txt"),
           run / envVars += "MODE" -> "fast",
+          assembly / assemblyMergeStrategy := (path => if (path.endsWith(".MF")) MergeStrategy.discard else MergeStrategy.first),
           Compile / packageDoc / mappings := Nil
         )"""
     plugins = 'addSbtPlugin("com.eed3si9n" % "sbt-assembly" % "2.3.1")\naddSbtPlugin("com.github.sbt" % "sbt-native-packager" % "1.11.7")\n'

@@ -68,7 +68,7 @@ def test_an_sbt_build_gets_what_its_shell_had(machine, serve, tmp_path):
         libraryDependencies += "example.vendor" % "sdk" % "1.0" from "{vendor.url}/files/sdk+1.jar"
         Compile / resourceGenerators += Def.task {{
           val facts = (Compile / resourceManaged).value / "facts"
-          val described = Seq("git describe --tags".!!.take(10), git.gitUncommittedChanges.value, version.value.take(8))
+          val described = Seq(name.value, "git describe --tags".!!.take(10), git.gitUncommittedChanges.value, version.value.take(8))
           IO.write(facts, (described :+ "./width".!!.trim).mkString(" "))
           Seq(facts)
         }}
@@ -86,7 +86,7 @@ def test_an_sbt_build_gets_what_its_shell_had(machine, serve, tmp_path):
     assert "pins no version of sbt, so mif takes 1.12.11" in said and "will fail" not in said
     assert 'version = "2.0.1+2";' in (project / "flake.nix").read_text()
     follow(machine, project, said)
-    assert output(machine, project) == "vendor v2.0.1-2-g false 2.0.1+2- 64\n"
+    assert output(machine, project) == "vendor app v2.0.1-2-g false 2.0.1+2- 64\n"
     assert "is up to date" in machine.sh("mif check", project) and not (project / "project/build.properties").exists()
 
 

@@ -136,6 +136,6 @@ def test_sbt_keeps_its_definition_its_bridge_and_its_lower_projects(machine, tmp
     assert re.search("definition> .*compiler-bridge", follow(machine, project, machine.sh("mif init", project)))
     edit(project / "app/src/main/scala/Main.scala", "one", "two")
     log = build(machine, project)[1]
-    assert re.findall(r"compiling .* to /build/source/(\w+)/", log) == ["app"] and "compiler-bridge" not in log
+    assert re.findall(r"compiling .* to /build/layers/(\w+)/", log) == ["app"] and "compiler-bridge" not in log
     assert output(machine, project) == "core two\n"
     assert_same_as_plain(machine, project)

@@ -9,7 +9,7 @@ from support.projects import DOWNLOAD, sbt_project
 
 
 def read(folder, files, *arguments, shell="sh", **env):
-    script = f""". {ROOT}/nix/data/sbt/options.sh; sbtRead "$@" || exit; eval "printf '%s\\n' $sbtJvm JAR $sbtCommands" """
+    script = f""". {ROOT}/nix/sbt/options.sh; sbtRead "$@" || exit; eval "printf '%s\\n' $sbtJvm JAR $sbtCommands" """
     env = {"PATH": "/usr/bin:/bin", "HOME": "/h"} | env
     return subprocess.run([shell, "-c", script, "sbt", *arguments], cwd=write(folder, files), env=env, capture_output=True, text=True, check=False)
 
@@ -48,7 +48,7 @@ def test_the_locks_repositories_stand_in_for_a_missing_file(named, used, tmp_pat
 def test_the_nix_launcher_gives_scala_cli_the_options_of_the_lock(nix):
     java = '#!/bin/sh\nwhile [ "$1" != -jar ]; do shift; done; shift 2; echo "$COURSIER_MODE $*"'
     jre = f"""runCommand "jre" {{ java = {literal(java)}; }} ''printf %s "$java" > java; install -D java $out/bin/java''"""
-    launcher = f"""(callPackage {literal(ROOT / "nix/launcher.nix")} {{ tool = "scala-cli"; version = "1"; jar = "/none"; jre = {jre}; }})"""
+    launcher = f"""(callPackage {literal(ROOT / "nix/environment/launcher.nix")} {{ tool = "scala-cli"; version = "1"; jar = "/none"; jre = {jre}; }})"""
     script = """export COURSIER_MODE=offline; mkdir -p p/.scala-build; cd p; touch a.scala .scala-build/A.java
         scala-cli run . -- --jvm; scala-cli version; scala-cli --power package --server=false -j 17 .; touch A.java; scala-cli test ."""
     assert nix.script(script, f"{launcher} configure-mill-env-hook").splitlines() == [
@@ -72,7 +72,7 @@ def test_an_sbt_that_rejects_mifs_settings_still_locks(mif, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_home_in_sbts_options_is_the_users(encoding, mif, tmp_path):
     script = f"""#!/bin/sh
-        . {ROOT}/nix/data/sbt/options.sh; sbtRead; eval "printf '%s\\n' $sbtJvm" > "$REPORT"
+        . {ROOT}/nix/sbt/options.sh; sbtRead; eval "printf '%s\\n' $sbtJvm" > "$REPORT"
         git status --short >> "$REPORT"; {DOWNLOAD}"""
     (write(tmp_path / "bin", {"sbt": script}) / "sbt").chmod(0o755)
     texts = {".jvmopts": '-Da=$HOME/a\r\n"-Db=${HOME}"\r\n-Dc=$HOMES~/c', ".sbtopts": "--sbt-boot ~/d\n"}

@@ -17,7 +17,7 @@ use crate::util::ui;
 /// The class that `run` would start, or why there is none.
 const MAIN_CLASS: &str = "finalMainClassOpt";
 const MAIN_CLASSES: &str = "allLocalMainClasses";
-/// All that nix/build-mill-application.nix asks of an application.
+/// All that nix/mill/application.nix asks of an application.
 const OF_PROGRAMS: [&str; 4] = [MAIN_CLASS, MAIN_CLASSES, "runClasspath", "forkArgs"];
 const VERSION: &str = "publishVersion";
 const SOURCES: [&str; 3] = ["sources", "resources", "compileResources"];
@@ -78,6 +78,12 @@ pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
         let either =
             answer(&settled).and_then(|json| serde_json::from_value::<(u8, String)>(json).ok());
         let classes = answer(&found).and_then(|json| serde_json::from_value(json).ok());
+        let mut classes: BTreeSet<String> = classes.unwrap_or_default();
+        // Mill 0.11 lists them only where it says that there are several.
+        let listed = either
+            .iter()
+            .filter_map(|(_, text)| text.split(['(', ')']).nth(1));
+        classes.extend(listed.flat_map(|list| list.split(',').map(str::to_owned)));
         Module {
             name: name.to_owned(),
             task: task(name, "compile"),
@@ -88,7 +94,7 @@ pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
             main_class: either
                 .filter(|(side, _)| *side == 1)
                 .map(|(_, class)| class),
-            main_classes: Vec::from_iter::<BTreeSet<String>>(classes.unwrap_or_default()),
+            main_classes: Vec::from_iter(classes),
             packager: None,
             version: versions.get(&key).and_then(Json::as_str).map(str::to_owned),
             publishes: has(name, "publishLocal"),

@@ -43,7 +43,7 @@ use crate::util::{java_options, ui};
 const EVERYTHING: &str = "__";
 
 /// The modules that only a running Mill of that version downloads, from 1.0 on and before it.
-const RUNTIMES: &str = include_str!("../../../nix/data/mill-runtimes.txt");
+const RUNTIMES: &str = include_str!("../../../nix/environment/mill-runtimes.txt");
 
 pub struct Mill;
 

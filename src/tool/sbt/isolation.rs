@@ -7,7 +7,7 @@ use anyhow::Result;
 use crate::isolation::workspace::Workspace;
 use crate::util::{files, java_options, text};
 
-const PROPERTIES: &str = include_str!("../../../nix/data/sbt/properties.txt");
+const PROPERTIES: &str = include_str!("../../../nix/sbt/properties.txt");
 
 /// sbt's global base, which is `~/.sbt` as the build sees it.
 pub fn base(workspace: &Workspace) -> PathBuf {

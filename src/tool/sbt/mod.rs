@@ -122,7 +122,7 @@ impl BuildTool for Sbt {
             |(_, path): &(String, &CachePath)| path.as_str().contains("/org/scala-sbt/sbt/1.");
         if files.iter().any(is_sbt_1) {
             let path = isolation::settings(workspace)?.join("offline.sbt");
-            crate::util::files::write(&path, include_str!("../../../nix/data/sbt/offline.sbt"))?;
+            crate::util::files::write(&path, include_str!("../../../nix/sbt/offline.sbt"))?;
         }
         repositories::list_locked(workspace, files)
     }

@@ -11,7 +11,7 @@ use crate::cache::path::CachePath;
 use crate::isolation::workspace::Workspace;
 use crate::util::{files, java_options, text, ui};
 
-const IVY_PATTERN: &str = include_str!("../../../nix/data/sbt/ivy-pattern.txt");
+const IVY_PATTERN: &str = include_str!("../../../nix/sbt/ivy-pattern.txt");
 
 /// sbt gives Coursier the build's logins in place of those in Coursier's variable.
 const LOGINS: &str = r#"csrExtraCredentials += lmcoursier.credentials.FileCredentials(sys.env("COURSIER_CREDENTIALS"))"#;
@@ -65,7 +65,7 @@ fn users_folder(flag: &str, property: &str) -> Option<PathBuf> {
 }
 
 /// Coursier's cache is laid out by address, so a replay has to ask the repositories that served the
-/// lock. nix/lib/sbt-repositories.nix writes the same list.
+/// lock. nix/sbt/repositories.nix writes the same list.
 pub fn list_locked(workspace: &mut Workspace, locked: &[(String, &CachePath)]) -> Result<()> {
     let ending = |end: &'static str| {
         let roots = locked

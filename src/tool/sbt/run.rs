@@ -11,7 +11,7 @@ use crate::tool::launcher::{Launcher, Origin, ensure_java};
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
 
-const OPTIONS: &str = include_str!("../../../nix/data/sbt/options.sh");
+const OPTIONS: &str = include_str!("../../../nix/sbt/options.sh");
 const START: &str = r#"jar=$1; shift; sbtRead "$@" || exit
 eval "exec java $sbtJvm -jar \"\$jar\" $sbtCommands""#;
 

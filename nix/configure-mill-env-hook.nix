@@ -1,1 +1,0 @@
-{ makeSetupHook }: makeSetupHook { name = "configure-mill-env-hook"; } ./hooks/configure-mill-env.sh

@@ -1,0 +1,1 @@
+{ makeSetupHook }: makeSetupHook { name = "configure-mill-env-hook"; } ./configure-mill-env.sh

@@ -1,0 +1,54 @@
+# Packages a Mill module, and installs it with a wrapper in bin/.
+{
+  lib,
+  callPackage,
+  buildPackages,
+  jre,
+  mill,
+  fallbackMill,
+}:
+let
+  steps =
+    tool:
+    {
+      # "" is the root module.
+      module,
+      packager,
+      testTargets ? [ (lib.removePrefix "." "${module}.__.testCached") ],
+      ...
+    }:
+    let
+      # Only these commands tell where the result of any module's task is.
+      show = tasks: ''mill -i showNamed ${lib.escapeShellArg (lib.removePrefix "." "${module}.${tasks}")} >"$mifPackage/answers.json"'';
+      facts = "forkArgs,forkEnv,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." (lib.getVersion tool)) ",allLocalMainClasses"}";
+    in
+    {
+      modules = [ module ];
+      build = ''
+        env -0 >"$mifPackage/variables"
+        ${
+          if packager == "classpath" then
+            show "{runClasspath,${facts}}"
+          else if packager == "assembly" then
+            show "{assembly,${facts}}"
+          else
+            # Any module with a task of that name will do.
+            "${show "{assembly,forkArgs}"} || ${show "assembly"}"
+        }
+      '';
+      check = (import ./commands.nix { inherit lib; }).run testTargets;
+    };
+in
+arguments:
+callPackage ../packaging/application.nix { inherit jre; } {
+  inherit steps;
+  builder = "buildMillApplication";
+  packagers = [
+    "assembly"
+    "classpath"
+  ];
+  chooseTool =
+    build:
+    import ./choose.nix { inherit lib buildPackages; } (build // { inherit mill fallbackMill; });
+  ownArguments = [ "module" ];
+} arguments

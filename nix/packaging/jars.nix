@@ -1,0 +1,27 @@
+# Runs a command of the lock's build tool, and installs the jars that it has made in share/java.
+{ callPackage }:
+arguments:
+callPackage ./locked-derivation.nix { } {
+  chooseTool = { cache, jdk }: if jdk == null then cache.launcher else cache.launcher.override { jre = jdk; };
+  ownArguments = [
+    "command"
+    "testCommand"
+  ];
+  defaults =
+    {
+      command,
+      testCommand ? "",
+      ...
+    }:
+    { tool, ... }:
+    {
+      build = command;
+      check = testCommand;
+      installPhase = ''
+        runHook preInstall
+        mifTool=${tool.pname}
+        ${builtins.readFile ./install-jars.sh}
+        runHook postInstall
+      '';
+    };
+} arguments

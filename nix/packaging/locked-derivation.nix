@@ -1,0 +1,122 @@
+# What all builders share: a derivation with a lock's cache and its build tool.
+{
+  lib,
+  callPackage,
+  stdenvNoCC,
+  buildPackages,
+  makeSetupHook,
+  writeText,
+  ivy-gather,
+  add-determinism-hook,
+}:
+{
+  # A function of `{ cache, jdk }`, which gives the build tool's package.
+  chooseTool,
+  # The builder's arguments that are not for mkDerivation, those of all builders aside.
+  ownArguments,
+  # A function of the user's arguments and `{ tool, finalPackage }`. The user's are laid over its result.
+  # `build` and `check` there are shell code that leaves only files, and `modules` are those that `build`
+  # makes, if not all.
+  defaults,
+}:
+let
+  script = import ../util/script.nix { inherit lib; };
+  hook =
+    name: variables: files:
+    makeSetupHook { inherit name; } (writeText "${name}.sh" (script variables files));
+  builderHook = hook "mif-builder-hook" {
+    mifPrepare = import ../util/python.nix { inherit (buildPackages) python3; } ./prepare_source.py;
+    mifHistory = ./git-history.sh;
+  } [ ./prepare-source.sh ./stage.sh ];
+  libraryHook = library: hook "local-library" { mifLibrary = library; } [ ./local-library.sh ];
+in
+# A set, or a function of `finalAttrs`.
+given:
+stdenvNoCC.mkDerivation (
+  finalAttrs:
+  let
+    own = ownArguments ++ [
+      "lockFile"
+      "projectDir"
+      "testTargets"
+      "planFile"
+      "staged"
+      "localLibraries"
+    ];
+    arguments = lib.toFunction given (
+      finalAttrs // builtins.intersectAttrs (lib.genAttrs own (_: null)) arguments
+    );
+    jdk = arguments.jdk.__spliced.buildHost or arguments.jdk or null;
+    ivyCacheEnv = ivy-gather arguments.lockFile;
+    tool = chooseTool {
+      inherit jdk;
+      cache = ivyCacheEnv;
+    };
+    base = defaults arguments {
+      inherit tool;
+      inherit (finalAttrs) finalPackage;
+    };
+    buildPhase = ''
+      runHook preBuild
+      if [[ ! -e $NIX_BUILD_TOP/mif-built ]]; then
+        ${base.build}
+      fi
+      runHook postBuild
+    '';
+  in
+  {
+    inherit buildPhase;
+    # Jars are all that these builds make, and their tools talk to themselves over the loopback interface.
+    dontStrip = true;
+    dontPatchELF = true;
+    __darwinAllowLocalNetworking = true;
+  }
+  // lib.optionalAttrs (base ? check) {
+    checkPhase = ''
+      runHook preCheck
+      ${base.check}
+      runHook postCheck
+    '';
+  }
+  // builtins.removeAttrs base [
+    "build"
+    "check"
+    "modules"
+  ]
+  // builtins.removeAttrs arguments own
+  // lib.optionalAttrs (arguments ? jdk) { inherit jdk; }
+  // lib.optionalAttrs (arguments ? planFile) (
+    callPackage ./stages.nix { } {
+      inherit arguments finalAttrs buildPhase;
+      inherit (ivyCacheEnv) buildFiles;
+      modules = base.modules or null;
+    }
+  )
+  # All of `src` has been made writable by then, which `sourceRoot` alone would not do.
+  // lib.optionalAttrs (arguments ? projectDir) {
+    postUnpack = ''
+      sourceRoot=$sourceRoot/${lib.escapeShellArg arguments.projectDir}
+      ${arguments.postUnpack or ""}
+    '';
+  }
+  // {
+    # The first JDK sets JAVA_HOME.
+    nativeBuildInputs =
+      lib.optional (jdk != null) jdk
+      ++ [
+        tool
+        add-determinism-hook
+        builderHook
+      ]
+      ++ arguments.nativeBuildInputs or [ ]
+      ++ lib.optional (finalAttrs.gitTag or null != null) buildPackages.gitMinimal;
+    buildInputs =
+      [ ivyCacheEnv ] ++ map libraryHook arguments.localLibraries or [ ] ++ arguments.buildInputs or [ ];
+    passthru = {
+      inherit ivyCacheEnv;
+    }
+    // base.passthru or { }
+    // arguments.passthru or { };
+    meta = base.meta or { } // arguments.meta or { };
+  }
+)
