@@ -30,7 +30,7 @@ def recipe(project, text):
 
 
 def test_a_jni_library_is_built_with_cargo(locker, nix, tmp_path):
-    toolchains.install(nix.root, "rust", "linker")
+    toolchains.install(nix.root, "rust")
     project = locked("rust-jni", locker, tmp_path)
     # cargo knows this machine's registry, and Nix finds a file in the store by its name and hash.
     subprocess.run(["cargo", "fetch"], cwd=project / "app/native", check=True)

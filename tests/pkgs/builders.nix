@@ -72,8 +72,8 @@ in
       builtins.mapAttrs splice (builtins.intersectAttrs (builtins.functionArgs f) final) // arguments
     );
 
-  stdenv = stdenvWith [ ] // {
-    cc = {
+  stdenv = stdenvWith [ final.gcc ] // {
+    cc = final.gcc // {
       libc = final.glibc;
       cc.lib = final.libgcc;
       bintools.dynamicLinker = "${final.glibc}/lib/${

@@ -12,7 +12,7 @@ let
   builder = "${host "bash"}/bin/bash";
   # nixpkgs' glibc finds its C.UTF-8 by itself.
   LOCPATH = "${host "glibc"}/lib/locale";
-  initialPath = map host [
+  programs = map host [
     "coreutils"
     "findutils"
     "diffutils"
@@ -28,6 +28,8 @@ let
     "xz"
     "file"
   ];
+  # One input for them all, since a lock may have thousands of derivations.
+  initialPathFile = builtins.toFile "initial-path" (toString programs);
 
   checkedEnv =
     attrs:
@@ -65,7 +67,7 @@ let
       // checkedEnv attrs
       // {
         inherit (buildPlatform) system;
-        inherit builder LOCPATH initialPath;
+        inherit builder LOCPATH initialPathFile;
         inherit doCheck doInstallCheck;
         name = attrs.name or "${attrs.pname}-${attrs.version}";
         # `nix develop` reads this.

@@ -46,7 +46,7 @@ in
         cat >> .cargo/config.toml <<END
       source.crates-io.replace-with = "vendored"
       source.vendored.directory = "$cargoDeps"
-      target.'cfg(unix)'.linker = "${host "linker"}/bin/cc"
+      target.'cfg(unix)'.linker = "${final.gcc}/bin/cc"
       END
       }
       compareCargoLocks() {

@@ -56,6 +56,7 @@ lib.genAttrs [
   gzip = "gzip";
   patch = "patch";
   patchelf = "patchelf";
+  perl = "perl";
   python3 = "python3";
   unzip = "unzip";
   which = "which";
@@ -67,6 +68,10 @@ lib.genAttrs [
 )
 // {
   libgcc = host "gcc-lib";
+  gcc = program "gcc-wrapper" "gcc";
+  verilator = host "verilator-${versions.verilator}" // {
+    version = versions.verilator;
+  };
   gitMinimal = program "git-minimal" "git";
   runtimeShell = "${host "bash"}/bin/bash";
   jdk = final.jdk21;

@@ -4,7 +4,7 @@ import functools
 import shutil
 from pathlib import Path
 
-from . import MIF, jdks
+from . import MIF, gcc, jdks, verilator
 from .host_tools import (
     GLIBC,
     Package,
@@ -99,7 +99,7 @@ def cacert(out: Path) -> None:
 def prepared() -> dict[str, Path]:
     packages = {
         "glibc": Package([], glibc),
-        "gcc-lib": libraries("libstdc++.so.6", "libgcc_s.so.1"),
+        "gcc-lib": libraries("libstdc++.so.6", "libgcc_s.so.1", "libatomic.so.1"),
         "zlib": libraries("libz.so.1"),
         **suite("bash", "bash", sh="bash"),
         **suite("bzip2", "bzip2", bunzip2="bzip2", bzcat="bzip2"),
@@ -123,6 +123,8 @@ def prepared() -> dict[str, Path]:
         **{name: git(name) for name in ("git", "git-minimal")},
         "python3": Package([program("python3")], python),
         **jdks.packages(),
+        "gcc-wrapper": gcc.package(),
+        **verilator.packages(),
         "cacert": Package([], cacert),
         "mif-under-test": programs(mif=MIF),
     }
