@@ -10,7 +10,7 @@ import shutil
 import time
 
 import pytest
-from support import RELEASED, host_tools, released_source, write
+from support import RELEASED, released_source, store_copies, write
 from support.network import Authority, Proxy
 from support.nix import PACKAGES, literal, source
 from support.repository import sri
@@ -97,9 +97,9 @@ def test_prefetch_stores_each_file_once_and_leaves_nothing_to_fetch(project, ser
 
 def perl_package(folder):
     """The host's Perl with its base modules, which only the released overlay needs."""
-    perl = host_tools.program("perl")
-    host_tools.programs(perl=perl).fill(folder / "real")
-    shutil.copytree(host_tools.output(perl, "-e", "print grep /perl-base/, @INC"), folder / "lib")
+    perl = store_copies.program("perl")
+    store_copies.programs(perl=perl).fill(folder / "real")
+    shutil.copytree(store_copies.output(perl, "-e", "print grep /perl-base/, @INC"), folder / "lib")
     write(folder, {"bin/perl": '#!/bin/sh\nexec "${0%/*}/../real/bin/perl" -I"${0%/*}/../lib" "$@"'})
     (folder / "bin/perl").chmod(0o755)
     return folder

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import ROOT, central, host_tools, toolchains, write
+from support import ROOT, central, store_copies, toolchains, write
 from support.nix import literal
 
 pytestmark = pytest.mark.slow
@@ -36,7 +36,7 @@ def test_a_jni_library_is_built_with_cargo(locker, nix, tmp_path):
     subprocess.run(["cargo", "fetch"], cwd=project / "app/native", check=True)
     cargo_home = os.path.expanduser(os.environ.get("CARGO_HOME", "~/.cargo"))
     for crate in ("jni-sys-0.3.0", "libc-0.2.169"):
-        found = host_tools.output("find", f"{cargo_home}/registry/cache", "-name", f"{crate}.crate").splitlines()
+        found = store_copies.output("find", f"{cargo_home}/registry/cache", "-name", f"{crate}.crate").splitlines()
         nix.run("nix-store", "--add-fixed", "sha256", shutil.copy(found[0], tmp_path / f"crate-{crate}.tar.gz"))
 
     application = recipe(project, block("A Rust library", "nix"))

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from . import write
-from .host_tools import (
+from .store_copies import (
     Package,
     copy,
     host_loader,

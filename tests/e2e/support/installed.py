@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from . import write
-from .host_tools import store_path
+from .store_copies import store_path
 
 USER = 1000
 HOME = "/home/user"

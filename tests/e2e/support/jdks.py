@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from . import conda, write
-from .host_tools import (
+from .store_copies import (
     Package,
     is_elf,
     link_tree,

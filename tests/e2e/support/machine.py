@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from . import OFFLINE_JVM, QUICK_JVM, ROOT, central, git, host_tools, write
+from . import OFFLINE_JVM, QUICK_JVM, ROOT, central, git, store_copies, write
 from .nix import Nix, literal
 
 PACKAGES = ROOT / "tests/pkgs"
@@ -59,7 +59,7 @@ class Machine:
 
         # sbt's launcher has further repositories of its own, and the package set's JDK trusts nobody.
         repositories = write(root, {"sbt-repositories": "[repositories]\nlocal\nmaven-central\n"}) / "sbt-repositories"
-        trusted = host_tools.program("javac").parents[1] / "lib/security/cacerts"
+        trusted = store_copies.program("javac").parents[1] / "lib/security/cacerts"
         settings = "\nexperimental-features = nix-command flakes\nflake-registry =\nwarn-dirty = false"
         self.env = {name: value for name, value in os.environ.items() if "SSL_CERT" in name or name.lower().endswith("_proxy")} | {
             "HOME": str(self.home),

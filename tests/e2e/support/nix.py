@@ -6,7 +6,7 @@ import re
 import subprocess
 from pathlib import Path
 
-from . import OFFLINE_JVM, ROOT, central, packages
+from . import OFFLINE_JVM, ROOT, central, host_tools
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 
@@ -28,13 +28,13 @@ def literal(value):
 class Nix:
     def __init__(self, root):
         self.root = root
-        packages.install(root)
+        host_tools.install(root)
         settings = {
             "sandbox": "true",
             "sandbox-fallback": "false",
             # Never add /etc/ssl. Nix 2.26 makes a mount point for its certificates there, and through
             # a bind mount that empties the host's own bundle.
-            "sandbox-paths": f"/bin/sh={packages.shell()}",
+            "sandbox-paths": f"/bin/sh={host_tools.shell()}",
             "build-users-group": "",
             "substituters": "",
             "max-jobs": "2",

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from .host_tools import (
+from .store_copies import (
     Package,
     add,
     copy,

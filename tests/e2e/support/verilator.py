@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from . import conda
-from .host_tools import Package, copy, output, program, repoint, script, store_path
+from .store_copies import Package, copy, output, program, repoint, script, store_path
 
 NAME = f"verilator-{conda.VERSIONS['verilator']}"
 
