@@ -102,7 +102,18 @@ fn copy_neighbours(neighbours: &Listing, top: &Path, destination: &Path) -> Resu
 
 /// A build that lacks a file may fail, or may quietly ask for less. So this is said beforehand.
 fn report(mut ignored: Vec<PathBuf>) {
-    ignored.retain(|path| !tree::is_editors(path));
+    // These are for Nix, and no build reads them.
+    let of_nix = [
+        "flake.lock",
+        "flake.nix",
+        "lock.nix",
+        "mif.json",
+        "nix/mif",
+        "result",
+    ];
+    ignored.retain(|path| {
+        !tree::is_editors(path) && !of_nix.iter().any(|name| path == Path::new(name))
+    });
     ignored.sort_by_cached_key(|path| (path.components().count(), path.clone()));
     if !ignored.is_empty() {
         let name = |path: &PathBuf| ui::one_line(&path.to_string_lossy());

@@ -114,12 +114,24 @@ pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
     let of_definition = files
         .iter()
         .filter(|file| file.module.starts_with("mill.build"));
+    let modules = Vec::from_iter(with("compile").map(describe));
+    // A jar is of no use without those that it needs, which a lock's targets need not name.
+    let mut packed = BTreeSet::from_iter(shipped.iter().copied());
+    for module in modules.iter().filter(|module| module.ships) {
+        packed.extend(
+            module
+                .needs
+                .iter()
+                .map(String::as_str)
+                .filter(|name| has(name, "jar")),
+        );
+    }
     Ok(Description {
-        modules: with("compile").map(describe).collect(),
+        jars_command: command(&tasks(&Vec::from_iter(packed), "jar")),
+        modules,
         reads: of_definition.map(|file| file.path.clone()).collect(),
         can_test: !fit.is_empty(),
         untested: ui::texts(&unfit),
-        jars_command: command(&tasks(&shipped, "jar")),
         test_command: command(&tests),
         tests,
         ..Description::default()
