@@ -30,5 +30,6 @@ in
   buildSbtApplication = from "sbt" "application" { };
   buildLockedJars = from "packaging" "jars" { };
 
+  chisel-simulator = from "programs" "chisel-simulator" { };
   add-determinism-hook = from "programs" "add-determinism-hook" { };
 }

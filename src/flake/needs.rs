@@ -15,8 +15,6 @@ const PROGRAMS: &str = include_str!("programs.txt");
 const JDKS: [u32; 5] = [8, 11, 17, 21, 25];
 /// What a program that opens windows imports.
 const DESKTOP: [&str; 4] = ["java.awt", "javax.swing", "scala.swing", "javafx."];
-/// What Chisel's simulator starts.
-const SIMULATOR: [&str; 5] = ["gnumake", "python3", "stdenv.cc", "verilator", "which"];
 
 #[derive(Default)]
 pub struct Need {
@@ -105,7 +103,7 @@ impl Flake<'_> {
                 )),
             }
         }
-        let simulator = BTreeSet::from_iter(SIMULATOR.into_iter().filter(|_| outside.has_chisel));
+        let simulator = BTreeSet::from_iter(outside.has_chisel.then_some("chisel-simulator"));
         for (name, packages) in [
             ("nativeCheckInputs", simulator),
             ("nativeBuildInputs", packages),
