@@ -24,10 +24,13 @@ let
   hook =
     name: variables: files:
     makeSetupHook { inherit name; } (writeText "${name}.sh" (script variables files));
+  python = import ../util/python.nix { inherit (buildPackages) python3; };
   builderHook = hook "mif-builder-hook" {
-    mifPrepare = import ../util/python.nix { inherit (buildPackages) python3; } ./prepare_source.py;
+    mifPrepare = python ./prepare_source.py;
     mifHistory = ./git-history.sh;
-  } [ ./prepare-source.sh ./stage.sh ];
+    mifRunTime = python ../programs/run_time.py;
+    mifSystem = stdenvNoCC.buildPlatform.system;
+  } [ ./prepare-source.sh ./stage.sh ../programs/run-time.sh ];
   libraryHook = library: hook "local-library" { mifLibrary = library; } [ ./local-library.sh ];
 in
 # A set, or a function of `finalAttrs`.
