@@ -119,8 +119,10 @@ def test_stages_give_the_bytes_of_a_plain_build(version, machine, tmp_path):
     assert output(machine, project) == "eroc pot 64\n"
     machine.sh("mif init --refresh", project)
     assert '"meta/src"' in (project / "mif.json").read_text()
-    moved, log = files(project), build(machine, project, "nix build --option sandbox-build-dir /elsewhere")[1]
-    assert files(project) == moved and "this stage has failed" not in log and "/elsewhere" in log
+    elsewhere = "--option sandbox-build-dir /elsewhere"
+    log = build(machine, project, f"nix build {elsewhere}")[1]
+    assert output(machine, project) == "eroc pot 64\n" and "this stage has failed" not in log and "/elsewhere" in log
+    assert_same_as_plain(machine, project, elsewhere)
 
 
 @pytest.mark.slow
