@@ -1,4 +1,4 @@
-//! A lock as a CycloneDX 1.5 document. It has no time or serial number, so it is reproducible.
+//! A lock, or one package of its build, as a CycloneDX 1.5 document. It has no time or serial number, so it is reproducible.
 
 use std::collections::BTreeMap;
 
@@ -7,12 +7,29 @@ use packageurl::PackageUrl;
 use serde_json::{Value, json};
 
 use crate::cache::coordinates::Coordinates;
-use crate::cache::pom::{License, Module, Pom};
+use crate::cache::pom::{self, License, Module, Pom};
 use crate::lock::labels::Labels;
 use crate::lock::{Download, Lock};
 
-/// Longer than any real chain of parents, and an end to a circle of them.
-const MOST_PARENTS: usize = 32;
+/// Something that a package holds.
+pub enum Part {
+    /// One of the build's own.
+    Module(String),
+    /// A file by its path in the lock.
+    Locked(String),
+    /// A jar of the project's, or a local library.
+    Unlocked { path: String, hash: String },
+}
+
+impl Part {
+    fn reference(&self) -> String {
+        match self {
+            Self::Module(name) => format!("module:{name}"),
+            Self::Locked(path) => path.clone(),
+            Self::Unlocked { path, hash } => format!("file:{path}:{hash}"),
+        }
+    }
+}
 
 /// Each file that holds code or data is a component. A version of which only the POM was fetched is
 /// a parent or lost a conflict, and listing it would raise alarms about code that is not there.
@@ -21,19 +38,64 @@ pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
     let payloads = lock
         .downloads()
         .filter(|file| !labels.is_descriptor(file.path));
-    let components = payloads.map(|file| {
-        component(&file, labels.coordinates(file.path), poms)
-            .with_context(|| format!("{} has no package URL", file.url))
+    let components = payloads.map(|file| locked(&file, &labels, poms));
+    Ok(document(components.collect::<Result<_>>()?))
+}
+
+/// Each part comes with those that it depends on. The first is the package's own module.
+pub fn of_package(
+    lock: &Lock,
+    poms: &BTreeMap<Module, Pom>,
+    parts: &[(Part, Vec<Part>)],
+) -> Result<Value> {
+    let labels = Labels::of(lock);
+    let files = BTreeMap::from_iter(lock.downloads().map(|file| (file.path.as_str(), file)));
+    let describe = |(part, _): &(Part, _)| match part {
+        Part::Module(name) => {
+            Ok(json!({ "bom-ref": part.reference(), "type": "library", "name": name }))
+        }
+        Part::Locked(path) => {
+            let file = files.get(path.as_str());
+            locked(
+                file.with_context(|| format!("{path} is not in the lock"))?,
+                &labels,
+                poms,
+            )
+        }
+        Part::Unlocked { path, hash } => Ok(json!({
+            "bom-ref": part.reference(),
+            "type": "file",
+            "name": path,
+            "hashes": [{ "alg": "SHA-256", "content": hash }],
+        })),
+    };
+    let mut components = parts.iter().map(describe);
+    let mut own = components.next().context("the package has no module")??;
+    own["type"] = "application".into();
+    let mut document = document(components.collect::<Result<_>>()?);
+    document["metadata"]["component"] = own;
+    let edges = parts.iter().map(|(part, needs)| {
+        json!({ "ref": part.reference(), "dependsOn": Vec::from_iter(needs.iter().map(Part::reference)) })
     });
-    Ok(json!({
+    document["dependencies"] = edges.collect();
+    Ok(document)
+}
+
+fn document(components: Vec<Value>) -> Value {
+    json!({
         "bomFormat": "CycloneDX",
         "specVersion": "1.5",
         "version": 1,
         "metadata": {
             "tools": { "components": [{ "type": "application", "name": "mif", "version": env!("CARGO_PKG_VERSION") }] },
         },
-        "components": components.collect::<Result<Vec<_>>>()?,
-    }))
+        "components": components,
+    })
+}
+
+fn locked(file: &Download, labels: &Labels, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
+    component(file, labels.coordinates(file.path), poms)
+        .with_context(|| format!("{} has no package URL", file.url))
 }
 
 fn component(
@@ -84,9 +146,7 @@ fn component(
 
 /// The licences of the nearest POM that names any.
 fn licenses<'a>(module: &Module, poms: &'a BTreeMap<Module, Pom>) -> Option<&'a [License]> {
-    let lineage = std::iter::successors(poms.get(module), |pom| poms.get(pom.parent.as_ref()?));
-    lineage
-        .take(MOST_PARENTS)
+    pom::lineage(module, poms)
         .map(|pom| &pom.licenses[..])
         .find(|licenses| !licenses.is_empty())
 }

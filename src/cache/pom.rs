@@ -1,9 +1,11 @@
-//! What mif reads from a POM: its coordinates, its parent and its licences.
+//! What mif reads from a POM: its coordinates, its licences, and the artifacts that it names.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::mem::take;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 
 use super::listing::is_plain;
 use super::xml;
@@ -12,15 +14,21 @@ use crate::util::text;
 /// A property may name another, this many times over.
 const PROPERTY_DEPTH: usize = 8;
 const LONGEST_VALUE: usize = 4096;
+/// Longer than any real chain of parents, and an end to a circle of them.
+const MOST_PARENTS: usize = 32;
 
 #[derive(Debug, Default, PartialEq)]
 pub struct Pom {
     pub module: Module,
     pub parent: Option<Module>,
     pub licenses: Vec<License>,
+    /// Those that pass on to its users. A version may be empty, a range, or a property of a parent.
+    pub dependencies: Vec<Module>,
+    /// The BOMs that it imports.
+    pub imports: Vec<Module>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Module {
     pub group: String,
     pub artifact: String,
@@ -65,11 +73,32 @@ impl Pom {
         let mut values: HashMap<String, String> = HashMap::new();
         let mut licenses = Vec::new();
         let mut license = License::default();
+        let (mut dependencies, mut imports) = (Vec::new(), Vec::new());
+        let (mut named, mut scope, mut is_optional) = (Module::default(), String::new(), false);
         xml::elements(bytes, |path, text| {
-            match path.strip_prefix("project/").unwrap_or_default() {
+            let key = path.strip_prefix("project/").unwrap_or_default();
+            let managed = key.strip_prefix("dependencyManagement/");
+            match managed.unwrap_or(key) {
+                "dependencies/dependency/groupId" => named.group = text.to_owned(),
+                "dependencies/dependency/artifactId" => named.artifact = text.to_owned(),
+                "dependencies/dependency/version" => named.version = text.to_owned(),
+                "dependencies/dependency/scope" => scope = text.to_owned(),
+                "dependencies/dependency/optional" => is_optional = text == "true",
+                "dependencies/dependency" => {
+                    let (named, scope, is_optional) =
+                        (take(&mut named), take(&mut scope), take(&mut is_optional));
+                    match (managed, scope.as_str()) {
+                        (Some(_), "import") => imports.push(named),
+                        (None, "" | "compile" | "runtime") if !is_optional => {
+                            dependencies.push(named)
+                        }
+                        _ => {}
+                    }
+                }
+                _ if managed.is_some() => {}
                 "licenses/license/name" => license.name = text.to_owned(),
                 "licenses/license/url" => license.url = text.to_owned(),
-                "licenses/license" => licenses.push(std::mem::take(&mut license)),
+                "licenses/license" => licenses.push(take(&mut license)),
                 key @ ("groupId" | "artifactId" | "version" | "parent/groupId"
                 | "parent/artifactId" | "parent/version") => {
                     values.insert(
@@ -107,6 +136,11 @@ impl Pom {
                 version: field("version"),
             }
         };
+        for named in dependencies.iter_mut().chain(&mut imports) {
+            for field in [&mut named.group, &mut named.artifact, &mut named.version] {
+                *field = interpolate(field, &values);
+            }
+        }
         licenses.retain(|license| *license != License::default());
         for license in &mut licenses {
             for field in [&mut license.name, &mut license.url] {
@@ -120,8 +154,18 @@ impl Pom {
             module: module("project"),
             parent: Some(module("project.parent")).filter(|parent| !parent.artifact.is_empty()),
             licenses,
+            dependencies,
+            imports,
         })
     }
+}
+
+/// A module's POM, and then those of its parents.
+pub fn lineage<'a>(
+    module: &Module,
+    poms: &'a BTreeMap<Module, Pom>,
+) -> impl Iterator<Item = &'a Pom> + use<'a> {
+    std::iter::successors(poms.get(module), |pom| poms.get(pom.parent.as_ref()?)).take(MOST_PARENTS)
 }
 
 /// Replaces each `${name}` that `values` defines. Depth and length are bounded, so properties that

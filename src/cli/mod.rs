@@ -1,5 +1,6 @@
 //! The command line. It also yields the man pages and the shell completions.
 
+mod ask;
 mod common;
 mod init;
 mod recipe;
@@ -11,6 +12,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::isolation::{group, network};
 
+pub use ask::{AskArgs, WhyArgs};
 pub use common::{DownloadArgs, LauncherArgs, LibraryArgs, LockArgs, MirrorArgs, ProjectArgs};
 pub use init::InitArgs;
 use recipe::{BundleArgs, RecipeArgs};
@@ -43,6 +45,8 @@ pub enum Command {
     Diff(DiffArgs),
     /// List a lock's artifacts
     List(ListArgs),
+    /// Show who pulls an artifact in, and whether it ships. This runs the build, offline
+    Why(WhyArgs),
     /// Write a CycloneDX bill of materials
     Sbom(SbomArgs),
     /// Download a lock's files into the Nix store, many at once
@@ -217,6 +221,19 @@ pub struct DiffArgs {
     /// The form of the report
     #[arg(long, default_value = "text")]
     pub format: DiffFormat,
+    /// Put what ships first and fold the build tool's own changes, in Markdown. This runs the build, offline
+    #[arg(long)]
+    pub by_scope: bool,
+    /// The project of the new lock [default: .]
+    #[arg(short, long, value_name = "DIR", requires = "by_scope")]
+    pub project_dir: Option<PathBuf>,
+    /// The project of the old lock, whose build then runs too
+    #[arg(long, value_name = "DIR", requires = "by_scope")]
+    pub old_project: Option<PathBuf>,
+    #[command(flatten)]
+    pub ask: AskArgs,
+    #[command(flatten)]
+    pub download: DownloadArgs,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -241,6 +258,11 @@ pub struct SbomArgs {
     /// Write to this file instead of stdout
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// List only what this module's package holds, with its graph. This runs the build, offline
+    #[arg(long, value_name = "NAME")]
+    pub module: Option<String>,
+    #[command(flatten)]
+    pub ask: AskArgs,
     #[command(flatten)]
     pub download: DownloadArgs,
 }

@@ -1,5 +1,6 @@
-//! One file for each command. `input`, `output` and `suggest` are parts that several share.
+//! One file for each command. `ask`, `input`, `output` and `suggest` are parts that several share.
 
+mod ask;
 mod cache;
 mod check;
 mod codegen;
@@ -17,6 +18,7 @@ mod run;
 mod sbom;
 mod suggest;
 mod verify;
+mod why;
 
 use anyhow::Result;
 
@@ -48,6 +50,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Fetch(args) => done(fetch::run(&args)),
         Command::Codegen(args) => done(codegen::run(&args)),
         Command::List(args) => done(list::run(&args)),
+        Command::Why(args) => done(why::run(&args)),
         Command::Sbom(args) => done(sbom::run(&args)),
         Command::Prefetch(args) => done(prefetch::run(&args)),
         Command::Import(args) => done(import::run(&args)),

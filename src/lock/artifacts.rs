@@ -16,7 +16,7 @@ use crate::util::hash::Hash;
 #[derive(Debug, Default)]
 pub struct Artifacts(pub BTreeMap<Module, Artifact>);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Artifact {
     /// The hash of each file, by its address. The older Nix forms have none.
     pub files: BTreeMap<String, Option<Hash>>,
@@ -63,14 +63,17 @@ impl Artifacts {
     }
 
     fn at(&mut self, coordinates: Option<Coordinates>, url: &str) -> &mut Artifact {
-        let unlabelled = || Module {
-            artifact: url.to_owned(),
-            ..Module::default()
-        };
-        self.0
-            .entry(coordinates.map_or_else(unlabelled, |found| found.module))
-            .or_default()
+        self.0.entry(label(coordinates, url)).or_default()
     }
+}
+
+/// The artifact that a file belongs to.
+pub fn label(coordinates: Option<Coordinates>, url: &str) -> Module {
+    let unlabelled = || Module {
+        artifact: url.to_owned(),
+        ..Module::default()
+    };
+    coordinates.map_or_else(unlabelled, |found| found.module)
 }
 
 /// `group:artifact`, or the address of a file with no coordinates.

@@ -10,7 +10,7 @@ pub mod labels;
 pub mod legacy;
 pub mod read;
 mod releases;
-mod report;
+pub mod report;
 mod saved;
 pub mod settings;
 mod syntax;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::diff::{Change, Diff, FileChange, file_name};
-use super::settings::SettingChange;
+use super::settings::{GROUPING, SettingChange};
 use crate::util::ui;
 
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +12,40 @@ enum Verb {
     Removed,
     Updated,
     Changed,
+}
+
+/// What an artifact is for. One that is for several things belongs to the first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Section {
+    Shipped,
+    Checked,
+    Build,
+    Descriptors,
+    Tool,
+    Unknown,
+}
+
+impl Section {
+    /// In the order of a report.
+    pub const ALL: [Self; 6] = [
+        Self::Shipped,
+        Self::Checked,
+        Self::Build,
+        Self::Unknown,
+        Self::Descriptors,
+        Self::Tool,
+    ];
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::Shipped => "Shipped",
+            Self::Checked => "Only for compiling and testing",
+            Self::Build => "Plugins and compilers",
+            Self::Descriptors => "Named by POMs, and on no class path of a module",
+            Self::Tool => "The build tool",
+            Self::Unknown => "Of unknown use",
+        }
+    }
 }
 
 /// What happened, to what, and the details.
@@ -53,6 +87,65 @@ impl Diff {
         let artifacts = table("Artifact | Version", self.artifact_rows());
         settings.unwrap_or_default() + artifacts.as_deref().unwrap_or("No artifact changed.\n")
     }
+
+    /// `sections` share out this diff's artifacts. They are `exact` if both builds have been asked.
+    pub fn to_markdown_in(&self, sections: &[(Section, Self)], exact: bool) -> String {
+        let upgrade = self.settings.iter().find(|it| it.name == "tool");
+        // Without another version of the tool, nothing explains a change of its files, so that stays in sight.
+        let follows_tool =
+            |row: &Row| upgrade.is_some() && ["tool", "launcher", GROUPING].contains(&row.1);
+        let (folded, settings): (Vec<Row>, Vec<Row>) =
+            self.setting_rows().into_iter().partition(follows_tool);
+        let mut blocks = Vec::new();
+        for (section, diff) in sections {
+            let rows = diff.artifact_rows();
+            let (title, count) = (section.title(), ui::count(rows.len(), "change"));
+            let artifacts = table("Artifact | Version", rows);
+            match (section, upgrade) {
+                (Section::Shipped, _) => {
+                    let none = if exact {
+                        "Nothing that ships has changed.\n"
+                    } else {
+                        "Nothing that ships is new to the lock.\n"
+                    };
+                    blocks.push(format!(
+                        "### {title}\n\n{}",
+                        artifacts.as_deref().unwrap_or(none)
+                    ));
+                    blocks.extend(
+                        table("Setting | Value", settings.clone())
+                            .map(|it| format!("### Settings\n\n{it}")),
+                    );
+                }
+                (Section::Tool, Some(SettingChange { from, to, .. })) => {
+                    let versions = html(&format!("{} -> {}", from.join(", "), to.join(", ")));
+                    let tables = table("Setting | Value", folded.clone())
+                        .into_iter()
+                        .chain(artifacts);
+                    blocks.push(fold(
+                        &format!("{title}, {versions}: {count}"),
+                        &Vec::from_iter(tables).join("\n"),
+                    ));
+                }
+                (Section::Descriptors, _) => {
+                    blocks.extend(artifacts.map(|it| fold(&format!("{title}: {count}"), &it)))
+                }
+                _ => blocks.extend(artifacts.map(|it| format!("### {title}\n\n{it}"))),
+            }
+        }
+        blocks.join("\n")
+    }
+}
+
+fn fold(summary: &str, body: &str) -> String {
+    format!("<details><summary>{summary}</summary>\n\n{body}\n</details>\n")
+}
+
+/// Text that shows as it is between HTML's tags.
+fn html(text: &str) -> String {
+    ui::one_line(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
 }
 
 fn table(headings: &str, rows: Vec<Row>) -> Option<String> {

@@ -9,6 +9,8 @@ mod lay_out;
 pub mod mend;
 mod other_platforms;
 mod platforms;
+pub mod provenance;
+mod question;
 pub mod rehearsal;
 pub mod replay;
 pub mod request;

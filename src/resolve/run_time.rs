@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{BufReader, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
@@ -13,6 +13,7 @@ use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Module;
 use crate::lock::{Download, Lock, Repository};
 use crate::recipe::{self, Platform};
+use crate::tool::resolution::{self, Edge, Node, Resolution, Scope};
 use crate::util::message::Hint;
 use crate::util::{class_file, text, ui};
 
@@ -80,6 +81,46 @@ impl Downloader {
         class_file::string_in_field(&class, self.field).filter(|version| {
             version.starts_with(|c: char| c.is_ascii_digit()) && version.chars().all(allowed)
         })
+    }
+}
+
+/// Puts each program on the class paths of the libraries that would download it, since a package holds it too.
+pub(super) fn add_programs(
+    resolution: &mut Resolution,
+    lock: &Lock,
+    locate: impl Fn(&Download) -> PathBuf,
+) {
+    for downloader in &DOWNLOADERS {
+        let classifiers = Platform::host().map_or(&[][..], |it| it.pick(downloader.classifiers));
+        for path in &mut resolution.paths {
+            let member = |name| {
+                let is_member = |jar: &Download| {
+                    path.files
+                        .iter()
+                        .any(|it| it.path == Path::new(jar.path.as_str()))
+                };
+                jars_of(lock, name).find(is_member)
+            };
+            let library =
+                member(downloader.library).and_then(|jar| Coordinates::of(jar.relative()));
+            let version =
+                member(downloader.chooser).and_then(|jar| downloader.version_in(&locate(&jar)));
+            let program = classifiers.iter().rev().find_map(|classifier| {
+                files_of(lock, downloader.program).find(|(_, it)| {
+                    Some(&it.module.version) == version.as_ref() && it.classifier == *classifier
+                })
+            });
+            if let Some((library, (file, found))) =
+                library.zip(program).filter(|_| path.scope != Scope::Build)
+            {
+                path.files.push(resolution::File::at(file.path.as_str()));
+                path.edges.insert(Edge {
+                    from: Node::Artifact(library.module),
+                    to: Node::Artifact(found.module),
+                    asked: None,
+                });
+            }
+        }
     }
 }
 

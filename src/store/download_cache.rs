@@ -97,6 +97,11 @@ impl DownloadCache {
         )
     }
 
+    /// Where a build's answer lies, by a hash of all that it depends on.
+    pub fn answer(&self, key: Hash) -> PathBuf {
+        self.path("answers", key)
+    }
+
     pub fn clean() -> Result<()> {
         let root = Self::users_root()?;
         files::remove_tree(&root).with_context(|| format!("cannot delete {}", root.display()))

@@ -7,6 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::Job;
 use super::launcher::Finder;
+use super::resolution::Resolution;
 use crate::isolation::watch::Used;
 use crate::isolation::workspace::Workspace;
 use crate::util::message::{Hint, Message};
@@ -26,6 +27,8 @@ pub enum Wish<'a> {
     Any,
     Application(&'a str),
     Library,
+    /// None: only [`Description::resolution`] is wanted.
+    Resolution,
 }
 
 impl Wish<'_> {
@@ -61,6 +64,8 @@ pub struct Description {
     pub jars_command: String,
     pub test_command: String,
     pub outside: Outside,
+    /// Only for [`Wish::Resolution`], and only if the tool can tell.
+    pub resolution: Option<Resolution>,
 }
 
 /// What the build takes from outside its sources and its lock.
@@ -124,6 +129,15 @@ impl Module {
         match self.name.as_str() {
             "" => "the root module".to_owned(),
             name => format!("`{name}`"),
+        }
+    }
+}
+
+impl From<Resolution> for Description {
+    fn from(resolution: Resolution) -> Self {
+        Self {
+            resolution: Some(resolution),
+            ..Self::default()
         }
     }
 }

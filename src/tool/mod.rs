@@ -11,6 +11,7 @@ pub mod jdks;
 mod job;
 pub mod launcher;
 mod mill;
+pub mod resolution;
 mod sbt;
 mod scala_cli;
 

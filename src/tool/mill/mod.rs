@@ -11,15 +11,18 @@ mod files;
 mod graph;
 mod launcher;
 mod pin;
+mod questions;
 mod replay;
 mod report;
 mod required;
+mod resolution;
 mod results;
 mod script;
 mod select;
 mod session;
 mod settings;
 mod survey;
+mod tree;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -27,7 +30,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::session::{Options, Session};
-use super::description::{Description, Inquiry};
+use super::description::{Description, Inquiry, Wish};
 use super::launcher::{Finder, Launcher};
 use super::{BuildTool, Coverage, Job, Tool};
 use crate::cache::coordinates::Coordinates;
@@ -219,14 +222,15 @@ impl BuildTool for Mill {
     fn description(&self, inquiry: &Inquiry) -> Result<Description> {
         let options = Options {
             daemon: !inquiry.workspace.is_cut(),
-            short_lived: false,
+            short_lived: inquiry.wish == Wish::Resolution,
         };
         let (workspace, finder) = (inquiry.workspace, inquiry.finder);
         let mut launcher = finder.find(Tool(&Mill), inquiry.job.tool_path())?;
-        describe::of(
-            &mut Session::new(workspace, &mut launcher, finder, options),
-            inquiry,
-        )
+        let mut session = Session::new(workspace, &mut launcher, finder, options);
+        match inquiry.wish {
+            Wish::Resolution => resolution::of(&mut session, &inquiry.job).map(Into::into),
+            _ => describe::of(&mut session, inquiry),
+        }
     }
 }
 

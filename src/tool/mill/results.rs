@@ -10,7 +10,7 @@ use crate::tool::jdks::HINT;
 use crate::util::message::Hint;
 use crate::util::{text, ui};
 
-const LARGEST: u64 = 256 << 20;
+pub const LARGEST: u64 = 256 << 20;
 
 pub fn value(file: &Path) -> Option<Value> {
     let mut json: Value = serde_json::from_slice(&text::read_bytes(file, LARGEST).ok()?).ok()?;
@@ -34,7 +34,7 @@ impl Evaluated {
     }
 }
 
-fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
+pub fn task_files(out: &Path) -> impl Iterator<Item = DirEntry> {
     WalkDir::new(out)
         .into_iter()
         .filter_entry(|entry| entry.path().extension().is_none_or(|end| end != "dest"))
@@ -97,6 +97,19 @@ pub fn project_files(out: &Path) -> Vec<ProjectFile> {
         );
     }
     found
+}
+
+/// Every path in the value of a task, by the [`module_key`] of each module that has run it.
+pub fn paths_by_module(out: &Path, task: &str) -> HashMap<String, Vec<PathBuf>> {
+    let paths = |value: Value| {
+        let items = value.as_array().into_iter().flatten();
+        Vec::from_iter(items.filter_map(|item| Some(path_in(item.as_str()?)?.to_owned())))
+    };
+    let values = by_module(out, task).into_iter();
+    let values = values.filter(|(module, _)| !module.contains(".super."));
+    values
+        .map(|(module, value)| (module, paths(value)))
+        .collect()
 }
 
 /// A reference is `qref:v1:<signature>:<path>`.

@@ -138,6 +138,19 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Runs tasks whose answers are read from `out`, and hides what they print.
+    pub fn ask_quietly(&mut self, tasks: &[Vec<String>], purpose: &str) -> Result<()> {
+        if tasks.is_empty() {
+            return Ok(());
+        }
+        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
+            label: format!("mill {purpose}"),
+            hides_stdout: true,
+            ..step
+        });
+        self.name_tasks(result)
+    }
+
     /// What one of Mill's own commands last returned. Its stdout would mix that with whatever the
     /// build prints.
     pub fn answer<T: DeserializeOwned>(&self, command: &str) -> Option<T> {

@@ -108,7 +108,7 @@ pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Description> {
 }
 
 /// The projects that the lock is limited to, if it is.
-fn named_targets(inquiry: &Inquiry) -> Vec<String> {
+pub fn named_targets(inquiry: &Inquiry) -> Vec<String> {
     let targets = &inquiry.job.recipe.targets;
     if targets.iter().any(Target::is_everything) {
         return Vec::new();
@@ -134,7 +134,9 @@ fn ask(tool: Tool, inquiry: &Inquiry) -> Result<String> {
     match inquiry.wish {
         Wish::Any => {}
         Wish::Application(id) => step.variables.push(("MIF_MODULE", id.into())),
-        Wish::Library => step.variables.push(("MIF_MODULE", "no project".into())),
+        Wish::Library | Wish::Resolution => {
+            step.variables.push(("MIF_MODULE", "no project".into()))
+        }
     }
     workspace.run(step)?;
     text::read(&answer).context("sbt succeeded, but did not list the build's projects")

@@ -5,6 +5,7 @@ mod describe;
 mod files;
 mod isolation;
 mod repositories;
+mod resolution;
 mod run;
 
 use std::path::Path;
@@ -12,7 +13,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::files::PROPERTIES;
-use super::description::{Description, Inquiry};
+use super::description::{Description, Inquiry, Wish};
 use super::launcher::{Finder, Launcher};
 use super::{BuildTool, Job, Tool, home};
 use crate::cache::coordinates::Coordinates;
@@ -174,7 +175,10 @@ impl BuildTool for Sbt {
     }
 
     fn description(&self, inquiry: &Inquiry) -> Result<Description> {
-        describe::of(Tool(&Sbt), inquiry)
+        match inquiry.wish {
+            Wish::Resolution => resolution::of(Tool(&Sbt), inquiry).map(Into::into),
+            _ => describe::of(Tool(&Sbt), inquiry),
+        }
     }
 
     fn word_for_module(&self) -> &'static str {

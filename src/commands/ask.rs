@@ -1,0 +1,76 @@
+//! Asks the build of a lock for its class paths, for `why`, `sbom --module` and `diff --by-scope`.
+
+use anyhow::Result;
+
+use super::input::run_command;
+use crate::cli::{AskArgs, LockArgs};
+use crate::lock::Lock;
+use crate::recipe::Flags;
+use crate::remote::Client;
+use crate::resolve::Resolver;
+use crate::resolve::request::Request;
+use crate::store::DownloadCache;
+use crate::tool::resolution::Resolution;
+use crate::tool::{self, Tool};
+use crate::util::message::{Explain, Hint};
+use crate::util::ui;
+
+pub fn resolution(
+    place: &LockArgs,
+    args: &AskArgs,
+    lock: &Lock,
+    cache: &DownloadCache,
+    client: &Client,
+) -> Result<Resolution> {
+    let (project, path) = (
+        tool::open_project(&place.project.project_dir)?,
+        place.path(),
+    );
+    let locked = lock.header.tool.as_ref();
+    let chosen = locked.and_then(|it| Tool::of_command(&it.name));
+    let tool = tool::recognise(&project, chosen)?.explain(|| {
+        let tools = chosen.map_or_else(Tool::names, |tool| tool.to_string());
+        format!("{} has no {tools} build", project.root().display()).hint(format!(
+            "name the project that {} was made from",
+            path.display()
+        ))
+    })?;
+    let request = Request::new(
+        project,
+        &Flags::default(),
+        args.launcher.clone(),
+        &lock.header,
+        &path,
+    )?
+    .with_libraries(&args.libraries.folders);
+    let relock = run_command(place, &[]);
+    let reasons = request.staleness(lock)?.reasons;
+    if !reasons.is_empty() {
+        ui::warn(
+            format!("{} is stale:{}", path.display(), ui::list(&reasons))
+                .hint(format!("update it with `{relock}`")),
+        );
+    }
+    let resolver = Resolver {
+        keep_workdir: args.keep_workdir,
+        ..Resolver::new(&request, client, cache, lock)
+    };
+    let resolution = resolver.resolution(tool, relock)?;
+    if !resolution.unresolved.is_empty() {
+        let names = resolution.unresolved.iter().map(|name| module_label(name));
+        ui::warn(
+            format!(
+                "the answer leaves out what cannot be resolved from {}:{}",
+                path.display(),
+                ui::list(names)
+            )
+            .hint("`mif verify` shows what the lock lacks"),
+        );
+    }
+    Ok(resolution)
+}
+
+pub fn module_label(name: &str) -> String {
+    let is_root = name.is_empty() || name.starts_with('[');
+    format!("{}{name}", if is_root { "(root)" } else { "" })
+}
