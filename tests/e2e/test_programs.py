@@ -76,7 +76,9 @@ def test_mill(version, machine, tmp_path):
     assert "The package is `soc`, whose main class is Sim" in said
     follow(machine, project, said)
     assert output(machine, project) == "a simulation\n"
-    assert output(machine, project, program="design-Top") == own_run(machine, project, "mill -i soc.runMain Top") == f"{EXPECTED}\n"
+    assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
+    # Mill 0.12 puts a task's number before each line.
+    assert own_run(machine, project, "mill -i soc.runMain Top").endswith(f"{EXPECTED}\n")
     assert_holds_only_what_runs(machine, project)
     assert machine.sh("nix run .#base", project).endswith("a demo\n")
 
