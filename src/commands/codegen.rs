@@ -53,6 +53,7 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let bundling = args.bundle.choice().or(choice).unwrap_or_default();
     let private = recorded().flat_map(Bundles::private).cloned().collect();
     located.lock.header = header;
+    assemble::warn_about_direct_jars(&located.lock);
     located.add_bundles(bundling, &private, &Client::new(&access), Source::Elsewhere)?;
     output::save(&located.lock, &args.codegen_path, &existing)
 }

@@ -8,6 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use crate::tool::Tool;
 use crate::util::hash::Hash;
 use crate::util::message::{Explain, Hint};
 use crate::util::{files, text, ui};
@@ -18,9 +19,6 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// Every file below `nix/` in mif's source.
 const SOURCE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
-
-/// The folders that serve one build tool, and have its name.
-const PARTS: [&str; 2] = ["mill", "sbt"];
 
 /// What a copy has beside those files.
 const OWN: [(&str, &str); 3] = [
@@ -62,9 +60,11 @@ impl Update {
         // A copy keeps what it has. One that is sorted by language, with a `lib`, has everything.
         let has = |part: &str| folder.join(part).exists() || folder.join("lib").exists();
         let is_needless = |part: &&str| !tools.is_empty() && !tools.contains(part) && !has(part);
+        // A folder that serves one build tool has its name.
+        let parts = Tool::all().map(|tool| tool.command());
         // The first two are for mif itself and for its maintainers.
         let left_out = ["package", "update"].into_iter();
-        let left_out = Vec::from_iter(left_out.chain(PARTS.into_iter().filter(is_needless)));
+        let left_out = Vec::from_iter(left_out.chain(parts.filter(is_needless)));
         wanted.retain(|name, _| !left_out.contains(&name.split(['/', '-']).next().unwrap_or(name)));
         Self::towards(folder, &wanted)
     }

@@ -133,7 +133,7 @@ pub fn assemble(
         );
     }
     warn_about_tokens(&located.lock, &entries);
-    warn_about_fragile_files(&located.lock);
+    warn_about_snapshots(&located.lock);
     Ok(located)
 }
 
@@ -274,7 +274,7 @@ fn original(
     }
 }
 
-fn warn_about_fragile_files(lock: &Lock) {
+fn warn_about_snapshots(lock: &Lock) {
     let mutable: Vec<String> = lock
         .downloads()
         .filter(|file| file.path.is_mutable())
@@ -289,6 +289,10 @@ fn warn_about_fragile_files(lock: &Lock) {
             .hint("depend on a release or a timestamped snapshot"),
         );
     }
+}
+
+/// `lock` has its header, which names the build tool.
+pub fn warn_about_direct_jars(lock: &Lock) {
     if lock.header.tool.as_ref().is_some_and(|locked| {
         Tool::of_command(&locked.name).is_some_and(|tool| tool.finds_direct_jars(&locked.version))
     }) {

@@ -246,6 +246,7 @@ impl<'a> Resolver<'a> {
             tool,
             ..request.header()
         };
+        assemble::warn_about_direct_jars(&located.lock);
         if let Some(trusted) = trusted {
             trusted.ensure_same_releases(&located.lock)?;
         }
