@@ -127,7 +127,8 @@ def test_the_bootstrap_script_comes_next_and_then_the_pinned_version(mif, serve,
 def test_with_no_way_to_get_mill_it_says_what_to_install(mif, tmp_path):
     env = {"PATH": str(tmp_path / "nothing"), "COURSIER_EXTRA_MIRRORS": ""}
     project = write(tmp_path / "project", {"build.mill": ""})
-    assert "hint: install Mill, pass --mill PATH" in mif("run", "-p", project, env=env, status=2).stderr
+    said = mif("run", "-p", project, env=env, status=2).stderr
+    assert "pins no version of Mill, so mif takes 1.1.0" in said and "hint: install Mill or Maven" in said
     write(project, {".mill-version": "1.1.0"})
     assert "hint: install Mill or Maven" in mif("run", "-p", project, env=env, status=2).stderr
     assert "has no Mill, sbt or Scala CLI build" in mif("run", "-p", write(tmp_path / "empty", {"x": ""}), status=2).stderr
