@@ -9,6 +9,7 @@ from support.nix import literal, scripted_mill, source
 
 MISS = 'echo "  not found: $COURSIER_CACHE/https/repo.example/{}" >&2'
 FAIL = MISS.format("org/example/gone/1.0/gone-1.0.pom") + "; exit 1"
+LOCAL = "If it comes from `publishLocal`, no lock can hold it. Give the builder that library in `localLibraries`.\n"
 SAVED = {
     "build.mill": "\ufeff// caf\u00e9\r\nobject app\r\n",
     "app/package.mill": "// caf\u00e9\n".encode("utf-16"),
@@ -45,7 +46,7 @@ def test_the_file_and_the_task_are_named(ending, project):
         "mif: the lock lacks this file:\n"
         "https/repo.example/org/example/gone/1.0/gone-1.0.pom\n"
         "No build file has changed since locking.\n"
-        "In the project, run: mif run --task app.fix\n"
+        f"In the project, run: mif run --task app.fix\n{LOCAL}"
     )
 
 
@@ -73,7 +74,7 @@ def test_changed_and_new_build_files_are_named(ending, project):
     ],
 )
 def test_the_command_keeps_what_the_lock_records(options, remedy, ending):
-    assert ending(**options).endswith(f"In the project, run: mif run {remedy}\n")
+    assert ending(**options).endswith(f"In the project, run: mif run {remedy}\n{LOCAL}")
 
 
 def test_other_failures_are_not_blamed_on_the_lock(ending):

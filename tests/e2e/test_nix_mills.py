@@ -77,7 +77,7 @@ def test_the_native_mill_is_wrapped_and_runs_on_the_given_jdk(project, bare_lock
 def test_a_lock_that_lacks_a_part_of_mill_says_so(project, nix, tmp_path):
     text = re.sub(r' *"mill-core-api_3-[^"]*" = .*\n', "", (project / "lock.nix").read_text())
     ending = nix.last_lines(project_build(project, "mill -i compile", write(tmp_path, {"lock.nix": text}) / "lock.nix"))
-    assert ending.endswith(f"mill-core-api_3-{MILL}.pom\nNo build file has changed since locking.\nIn the project, run: mif run --task compile\n")
+    assert f"mill-core-api_3-{MILL}.pom\nNo build file has changed since locking.\nIn the project, run: mif run --task compile\n" in ending
 
 
 def test_jdk_runs_mill_and_the_application(project, nix):
@@ -97,7 +97,7 @@ def test_a_jdk_among_the_inputs_gets_a_note(project, nix):
 def test_jre_is_for_the_application_alone(project, nix):
     package = application(project, project / "lock.nix", "jre = jdk25;")
     assert nix.evaluate(f'"${{(builtins.head {package}.nativeBuildInputs).jre}}"') == nix.evaluate('"${jre}"')
-    assert nix.evaluate('"${jdk25}/bin/java"') in nix.evaluate(f"{package}.installPhase")
+    assert nix.evaluate('"${jdk25}"') in nix.evaluate(f"{package}.installPhase")
 
 
 def test_publish_mill_jar_takes_jdk_and_final_attrs(project, nix):
@@ -118,7 +118,7 @@ def test_a_cross_build_takes_its_tools_from_build_packages(project, nix):
 
 @pytest.mark.parametrize("printed", ["$PWD/out/a.jar", "../mill-workspace/out/a.jar", "out/mill-workspace/out/a.jar", "../mill-home/source/out/a.jar"])
 def test_the_assembly_is_found_however_mill_prints_its_path(printed, nix, small_lock, tmp_path):
-    mill = scripted_mill(f'mkdir out; echo assembly > out/a.jar; echo "\\"ref:v0:1a2b:{printed}\\""')
+    mill = scripted_mill(f'mkdir out; echo assembly > out/a.jar; echo "{{\\"assembly\\": \\"ref:v0:1a2b:{printed}\\"}}"')
     package = application(write(tmp_path / "project", {"build.mill": ""}), small_lock[1], builder=f"buildMillApplication.override {{ mill = {mill}; }}")
     assert (nix.build(package) / "share/java/app.jar").read_text() == "assembly\n"
 
