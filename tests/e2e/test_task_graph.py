@@ -65,7 +65,7 @@ def test_a_bare_run_is_enough(name, locker, nix, tmp_path):
     assert "warning:" not in message, message
     assert set(build.artifacts) <= set(locker("list", cwd=project).stdout.splitlines())
     workdir = Path(message.split("Keeping the working directory ")[1].split()[0])
-    assert (workdir / "source/out/app/compile.json").exists() == build.compiles
+    assert (workdir / "source/project/out/app/compile.json").exists() == build.compiles
     shutil.rmtree(workdir)
 
     result = nix.build(project_build(project, "mill -i __.compile + app.test + app.assembly; cp out/app/assembly.dest/out.jar $out"))
