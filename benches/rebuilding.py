@@ -35,14 +35,15 @@ def source(module: str, number: int, below: str | None) -> str:
 
 def layered(folder: Path) -> Path:
     """Six modules, each of which needs the one before it."""
-    build, files = 'trait Layer extends ScalaModule { def scalaVersion = "3.7.4" }\n', {}
+    build = 'trait Layer extends ScalaModule { def scalaVersion = "3.7.4" }\n'
+    files: dict[str, str] = {}
     for module, below in zip(FILES, [None, *LOWER]):
         tests = 'object test extends ScalaTests with TestModule.Utest { def mvnDeps = Seq(mvn"com.lihaoyi::utest:0.9.1") }'
         build += f"object {module} extends Layer {{ def moduleDeps = Seq({below or ''}); {tests if module == 'app' else ''} }}\n"
         files |= {f"{module}/src/Part{number}.scala": source(module, number, below) for number in range(FILES[module])}
     files["app/src/Main.scala"] = 'package app\n@main def run(): Unit = println("nix" + Part1.total(3))\n'
     files["app/test/src/Tests.scala"] = "import utest.*\nobject Totals extends TestSuite:\n  val tests = Tests(test(assert(app.Part0.total(1) == 0)))\n"
-    return write(folder / "layered", mill_build(MILL, build) | files)
+    return Path(write(folder / "layered", mill_build(MILL, build) | files))
 
 
 def timings(project: Path, machine: Machine) -> dict[str, float]:
@@ -61,7 +62,7 @@ def timings(project: Path, machine: Machine) -> dict[str, float]:
 def measure(folder: Path) -> None:
     released = released_source(folder / "released", UNSTAGED)
     author = Machine(folder / "author")
-    author.link_mif(MIF)
+    author.link_mif(str(MIF))
     author.env["MIF_LAUNCHER_REPOSITORIES"] = author.nix.variables["NIX_MIRRORS_maven"]
     (author.programs / "java").symlink_to(shutil.which("java") or "java")
     for project in (example("hello", folder), layered(folder)):

@@ -98,7 +98,7 @@ def test_the_answers_are_the_tools_own_class_paths(tool, warm_mif, serve, tmp_pa
         env = {"COURSIER_REPOSITORIES": f"central|{repository.url}"}
     write(project, {"app/lib/own.jar": own})
     log = mif("run", "--keep-workdir", *[f"--task={task}" for task in tasks], cwd=project, env=env).stderr
-    out = Path(re.search(r"Keeping the working directory (\S+)", log)[1], "source/out")
+    out = Path(re.search(r"Keeping the working directory (\S+)", log)[1], "source", project.name, "out")
     repository.requests.clear()
 
     def jars(module, task):
