@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import MILL, OLD_MILL, central, snapshot, write
+from support import MILL, OLD_MILL, central, conda, snapshot, write
 from support.nix import project_build
 from support.projects import example
 
@@ -33,7 +33,7 @@ def test_builds_offline_from_an_empty_store(name, locked_example, empty_nix, mif
     assert "Tests: 1, Passed: 1, Failed: 0" in log and "capitalisesTheName" in log
     for module in ("app_3", "greeting"):
         assert (result / f"local/example.hello/{module}/1.0.0/jars/{module}.jar").is_file()
-    printed = subprocess.run(["java", "-jar", result / "app.jar", "offline world"], capture_output=True, text=True, check=True)
+    printed = subprocess.run([conda.java_home(21) / "bin/java", "-jar", result / "app.jar", "offline world"], capture_output=True, text=True, check=True)
     assert printed.stdout == '{"message":"Hello, Offline World!"}\n'
 
 
