@@ -121,18 +121,18 @@ def test_other_tools_have_their_own_build_files(name, before, irrelevant, releva
 @pytest.mark.parametrize(
     "build, link, edited, named",
     [
-        ("", ("project", "../shared/project"), "shared/project/Deps.scala", "project/Deps.scala"),
-        ('project in file("core")', ("core", "../shared"), "shared/build.sbt", "core/build.sbt"),
-        ('RootProject(file("../shared"))', None, "shared/project/Deps.scala", "../shared/project/Deps.scala"),
+        ("", ("project", "../common/project"), "common/project/Deps.scala", "project/Deps.scala"),
+        ('project in file("core")', ("core", "../common"), "common/build.sbt", "core/build.sbt"),
+        ('RootProject(file("../common"))', None, "common/project/Deps.scala", "../common/project/Deps.scala"),
     ],
 )
 def test_sbts_build_files_count_outside_the_project(build, link, edited, named, mif, tmp_path):
-    files = dict.fromkeys(["shared/build.sbt", "shared/project/Deps.scala", "other/build.sbt"], "")
+    files = dict.fromkeys(["common/build.sbt", "common/project/Deps.scala", "other/build.sbt"], "")
     top = write(tmp_path / "top", files | {"app/build.sbt": build, ".gitignore": "metals.sbt"})
     if link:
         (top / "app" / link[0]).symlink_to(link[1])
     git(top, "init", "-q")
     git(top, "add", ".")
     mif("run", "--", "sh", "-c", DOWNLOAD, cwd=top / "app")
-    write(top, {"other/build.sbt": "edited", "shared/project/metals.sbt": "", edited: "edited"})
+    write(top, {"other/build.sbt": "edited", "common/project/metals.sbt": "", edited: "edited"})
     assert mif("check", cwd=top / "app", status=1).stdout == f"{named} changed\n"

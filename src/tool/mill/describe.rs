@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use serde_json::Value as Json;
 
 use super::EVERYTHING;
-use super::graph::split;
+use super::graph::{split, task};
 use super::results::{self, module_key};
 use super::session::Session;
 use super::survey::Survey;
@@ -136,13 +136,6 @@ pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
         tests,
         ..Description::default()
     })
-}
-
-fn task(module: &str, name: &str) -> String {
-    match module {
-        "" => name.to_owned(),
-        module => format!("{module}.{name}"),
-    }
 }
 
 fn tasks(modules: &[&str], name: &str) -> Vec<String> {

@@ -114,6 +114,14 @@ pub fn split(name: &str) -> (&str, &str) {
     name.rsplit_once(['.', '/']).unwrap_or(("", name))
 }
 
+/// The opposite of [`split`].
+pub fn task(module: &str, name: &str) -> String {
+    match module {
+        "" => name.to_owned(),
+        module => format!("{module}.{name}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::graph::split;
+use super::graph::{split, task};
 use super::required;
 use super::survey::Survey;
 
@@ -18,14 +18,9 @@ pub struct Build<'a>(pub &'a Survey);
 impl<'a> Build<'a> {
     /// The first of these tasks that the module has.
     pub fn task(&self, module: &str, names: &[&str]) -> Option<String> {
-        let full = |name| {
-            format!("{module}.{name}")
-                .trim_start_matches('.')
-                .to_owned()
-        };
         names
             .iter()
-            .map(full)
+            .map(|name| task(module, name))
             .find(|task| self.0.names.contains(task))
     }
 
