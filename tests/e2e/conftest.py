@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import shutil
 
 import pytest
@@ -6,14 +7,28 @@ from support import MIF
 from support.machine import Machine, committed_checkout
 from support.mif import Mif
 from support.nix import Nix
-from support.projects import example
+from support.projects import example, keep_sbt_to_central, yaml_project
 from support.repository import Repository
+from support.shared import once
 
 
 def pytest_sessionstart():
     tools = ["java", "mvn", "nix-build", "git", "curl", "openssl", "unzip", "unshare", "bwrap", "gawk", "micromamba", MIF]
     if missing := [str(tool) for tool in tools if not shutil.which(tool)]:
         pytest.exit(f"missing: {', '.join(missing)}; run tests/run", returncode=1)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The long tests start first, so that the workers end together."""
+    items.sort(key=lambda item: not (item.get_closest_marker("slow") or item.get_closest_marker("long")))
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory, worker_id):
+    """A folder that all workers of this run see."""
+    own = tmp_path_factory.getbasetemp()
+    return own if worker_id == "master" else own.parent
 
 
 @pytest.fixture
@@ -23,9 +38,9 @@ def mif(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def nix(tmp_path_factory):
+def nix(shared):
     """A store that the tests share, so that Mill's own files are added once."""
-    return Nix(tmp_path_factory.mktemp("store"))
+    return Nix(shared / "store")
 
 
 @pytest.fixture
@@ -34,9 +49,11 @@ def empty_nix(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def locker(tmp_path_factory, nix):
-    """mif that adds what it locks to the shared store."""
-    return Mif(tmp_path_factory.mktemp("home"), nix)
+def locker(tmp_path_factory, shared, nix):
+    """mif with the cache that the tests share, which adds what it locks to the shared store."""
+    mif = Mif(tmp_path_factory.mktemp("home"), nix, shared / "cache")
+    keep_sbt_to_central(mif)
+    return mif
 
 
 @pytest.fixture
@@ -46,24 +63,25 @@ def warm_mif(tmp_path, locker):
 
 
 @pytest.fixture(scope="session")
-def locked_example(tmp_path_factory, locker):
+def locked_example(shared, locker):
     """Locks an example once. Tests must not change the result."""
-    done = {}
 
-    def lock(name):
-        if name not in done:
-            project = example(name, tmp_path_factory.mktemp("example"))
-            locker("run", "-p", project)
-            done[name] = project
-        return done[name]
+    def fill(name, folder):
+        assert "has not downloaded the compiler bridge" not in locker("run", "-p", example(name, folder)).stderr
 
-    return lock
+    return lambda name: once(shared / f"example-{name}", functools.partial(fill, name)) / name
 
 
 @pytest.fixture(scope="session")
-def checkout(tmp_path_factory):
+def plain(shared, locker):
+    """The quickest build that Mill has, with one library, locked. Tests must not change it."""
+    return once(shared / "plain", lambda folder: locker("run", "-p", yaml_project(folder, ["org.apache.commons:commons-text:1.12.0"])))
+
+
+@pytest.fixture(scope="session")
+def checkout(shared):
     """mif's work tree as a git repository. Tests must not change it."""
-    return committed_checkout(tmp_path_factory.mktemp("checkout"))
+    return once(shared / "checkout", committed_checkout)
 
 
 @pytest.fixture

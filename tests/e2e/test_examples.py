@@ -1,22 +1,15 @@
 """Runs the commands in the README and in each example, and looks for the output that they show."""
 
 import re
+import shutil
 import subprocess
 
 import pytest
 from support import MIF, ROOT
 from support.nix import literal, project_build
-from support.projects import example, keep_sbt_to_central
+from support.projects import example, session
 
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
-
-
-def session(document):
-    """Each command of a document's console blocks, with the lines that it should print."""
-    text = "".join(re.findall(r"```console\n(.*?)```", document.read_text(), re.DOTALL))
-    steps = [step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]]
-    assert steps
-    return [(command, lines) for command, *lines in steps]
 
 
 def on_host(mif, command, expected, cwd):
@@ -24,7 +17,6 @@ def on_host(mif, command, expected, cwd):
     if not programs.exists():
         programs.mkdir()
         (programs / "mif").symlink_to(MIF)
-    keep_sbt_to_central(mif)
     env = mif.env | {"PATH": f"{programs}:{mif.env['PATH']}"}
     result = subprocess.run(command, shell=True, cwd=cwd, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
     assert result.returncode == 0 and set(expected) <= set(result.stdout.splitlines()), result.stdout
@@ -33,11 +25,13 @@ def on_host(mif, command, expected, cwd):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
-def test_example(name, locker, nix, tmp_path):
+def test_example(name, locked_example, locker, nix, tmp_path):
     project = example(name, tmp_path)
     offline = []
     for command, expected in session(project / "README.md"):
-        if command.startswith("mif "):
+        if (command, expected) == ("mif run", []):
+            shutil.copy(locked_example(name) / "lock.nix", project)
+        elif command.startswith("mif "):
             on_host(locker, command, expected, project)
         else:
             offline.append((command, expected))

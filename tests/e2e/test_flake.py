@@ -57,10 +57,14 @@ def test_the_package_brings_a_jdk_and_mirrors_behind_the_users_own(checkout, nix
 @pytest.mark.slow
 @pytest.mark.parametrize("source", ["package", "git"])
 def test_an_installed_mif_locks_a_project(source, checkout, warm_mif, tmp_path):
-    env = os.environ | {"CARGO_TARGET_DIR": str(TARGET / "e2e/install")}
+    # The copy has the dependencies compiled.
+    target = tmp_path / "target"
+    for name in (".fingerprint", "build", "deps"):
+        shutil.copytree(TARGET / "debug" / name, target / "debug" / name)
+    env = os.environ | {"CARGO_TARGET_DIR": str(target)}
     if source == "package":
         subprocess.run(["cargo", "package", "--no-verify", "--locked"], cwd=checkout, env=env, check=True)
-        shutil.unpack_archive(next((TARGET / "e2e/install/package").glob("mif-*.crate")), tmp_path, "gztar")
+        shutil.unpack_archive(next((target / "package").glob("mif-*.crate")), tmp_path, "gztar")
         where = ["--path", next(tmp_path.glob("mif-*"))]
         env["MIF_FLAKE"] = "github:example/mif"
     else:

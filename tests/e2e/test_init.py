@@ -1,22 +1,12 @@
 """`mif init`, from a project to a flake that a machine without mif builds."""
 
 import json
-import re
 import shutil
 import zipfile
 
 import pytest
-from support import (
-    MILL,
-    OLD_MILL,
-    OLDEST_MILL,
-    ROOT,
-    UNSTAGED,
-    git,
-    released_source,
-    snapshot,
-    write,
-)
+from support import MILL, ROOT, UNSTAGED, git, released_source, snapshot, write
+from support.flakes import mill_build
 from support.machine import Machine
 from support.nix import literal
 from support.projects import MAIN, example, yaml_project
@@ -67,21 +57,6 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
 
 
 @pytest.mark.slow
-def test_the_tutorial(checkout, tmp_path):
-    machine = Machine(tmp_path / "machine")
-    machine.install_mif(checkout)
-    folder = shutil.copytree(checkout, machine.home / "mif")
-    for text in re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL):
-        for command, *expected in (step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]):
-            if command.startswith("cd "):
-                folder = (folder / command.removeprefix("cd ")).resolve()
-                continue
-            printed = machine.sh(command, folder)
-            assert set(expected) <= set(printed.splitlines()), printed
-    assert "endmodule" in (folder / "Gcd.sv").read_text()
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("commit", [None, UNSTAGED])
 def test_the_template_locks_as_it_stands_and_builds(commit, machine, locked_example, tmp_path):
     files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
@@ -108,40 +83,16 @@ def test_a_build_in_a_subfolder_takes_the_library_from_a_flake(checkout, machine
     assert machine.sh("git add .; nix run . -- word", project).endswith("shared\n")
 
 
-def mill_build(version):
-    tests = "JavaModuleTests" if version == OLDEST_MILL else "JavaTests"
-    modules = f"object util extends JavaModule {{ object test extends {tests} with TestModule.Junit4 }}\nobject core extends JavaModule\n"
-    build = {"build.sc" if version == OLDEST_MILL else "build.mill": f"import mill._, scalalib._\n{modules}"}
-    decoy = "class Broken {} // has no `static void main(`"
-    return build | {".mill-version": version, "core/src/Broken.java": decoy, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
-
-
 @pytest.mark.slow
 def test_a_mill_library_in_a_subfolder(machine, tmp_path):
-    project = write(tmp_path / "top/shapes", mill_build(MILL))
+    modules = "object util extends JavaModule { object test extends JavaTests with TestModule.Junit4 }\nobject core extends JavaModule\n"
+    decoy = "class Broken {} // has no `static void main(`"
+    sources = {"core/src/Broken.java": decoy, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
+    project = write(tmp_path / "top/shapes", mill_build(MILL, modules) | sources)
     assert "The package is a library" in machine.sh("git init -q ..; mif init; git add .; nix build", project)
     built = jars(project)
     assert sorted(built) == ["shapes-core.jar", "shapes-util.jar"] and "Broken.class" in built["shapes-core.jar"]
     assert_check_runs_tests(machine, project, "util/test/src")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
-def test_mill_is_asked_for_the_main_classes(version, machine, tmp_path):
-    programs = {f"{module}/src/{name}.java": MAIN.replace("Main", name) for module, name in [("core", "One"), ("core", "Two"), ("util", "Tool")]}
-    project = write(tmp_path / "project", mill_build(version) | programs)
-    said = machine.sh("mif init", project)
-    assert "The package is `core`, whose main class is One" in said and "packages too:\n  .#util\n" in said
-    assert 'mainClass = "One";' in (project / "flake.nix").read_text()
-
-    (project / "flake.nix").unlink()
-    lock = (project / "lock.nix").read_bytes()
-    write(project, {"core/src/Two.java": "this does not compile"})
-    assert "--library compiles nothing" in machine.sh("! mif init", project)
-    assert "can be an application:\n  core\n  util\n" in machine.sh("! mif init --module util.test", project)
-    assert not (project / "flake.nix").exists()
-    assert "whose main class is Tool" in machine.sh("mif init --module util", project)
-    assert (project / "lock.nix").read_bytes() == lock
 
 
 @pytest.mark.slow

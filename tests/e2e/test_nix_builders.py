@@ -4,9 +4,10 @@ import base64
 import json
 
 import pytest
-from support import MILL, OLD_MILL, QUICK_JVM, ROOT, write
+from support import MILL, OFFLINE_JVM, OLD_MILL, ROOT, write
 from support.nix import literal, project_build, source
 from support.projects import old_nix_lock, yaml_project
+from support.shared import once
 
 LIBRARY = f"""//| mill-version: {MILL}
 //| mill-jvm-version: zulu:11
@@ -33,11 +34,10 @@ MAIN = 'public class Main { public static void main(String[] a) { System.out.pri
 TEST = "public class MainTest { @org.junit.Test public void runsInNix() { Main.main(null); } }"
 
 
-@pytest.fixture(scope="module")
-def library(tmp_path_factory, locker):
+@pytest.fixture
+def library(shared, locker):
     files = {"build.mill": LIBRARY, "core/src/lib/Lib.java": 'package lib; public class Lib { public static String text() { return "chained"; } }'}
-    project = write(tmp_path_factory.mktemp("library"), files)
-    locker("run", "-p", project, "-t", "core[snapshot]")
+    project = once(shared / "library", lambda folder: locker("run", "-p", write(folder, files), "-t", "core[snapshot]"))
     return f"""(publishMillJar (quick // {{
         name = "library"; src = {source(project)}; lockFile = {literal(project / "lock.nix")};
         publishTargets = [ "core[snapshot]" ];
@@ -47,12 +47,12 @@ def library(tmp_path_factory, locker):
     }}))"""
 
 
-@pytest.fixture(scope="module")
-def application(tmp_path_factory, locker, nix, library):
-    project = write(tmp_path_factory.mktemp("application"), {"build.mill": APPLICATION, "app/src/Main.java": MAIN, "app/test/src/MainTest.java": TEST})
+@pytest.fixture
+def application(shared, locker, nix, library):
+    files = {"build.mill": APPLICATION, "app/src/Main.java": MAIN, "app/test/src/MainTest.java": TEST}
     ivy_home = nix.build(library)
-    locker("run", "-p", project, env={"JAVA_TOOL_OPTIONS": f"{QUICK_JVM}  -Dcoursier.ivy.home={ivy_home} -Divy.home={ivy_home}"})
-    return project
+    env = {"JAVA_TOOL_OPTIONS": f"{OFFLINE_JVM}  -Dcoursier.ivy.home={ivy_home} -Divy.home={ivy_home}"}
+    return once(shared / "application", lambda folder: locker("run", "-p", write(folder, files), env=env))
 
 
 def test_publish_mill_jar_is_reproducible(nix, library):
@@ -101,13 +101,6 @@ def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_
     result = nix.run("unshare", "--map-root-user", "--mount", "--net", "sh", "-c", enter, "sh", *command, env=env, cwd=project)
     assert result.stdout.splitlines()[-2:] == ["chained", f"{project}/out/.coursier/cache"]
     assert sorted(path.name for path in project.iterdir()) == ["app", "build.mill", "out"]
-
-
-@pytest.fixture(scope="module")
-def plain(tmp_path_factory, locker):
-    project = yaml_project(tmp_path_factory.mktemp("plain"), ["org.apache.commons:commons-text:1.12.0"])
-    locker("run", "-p", project)
-    return project
 
 
 def test_a_maven_repository_serves_mill(nix, plain):

@@ -1,22 +1,21 @@
 """Which Mill and which JDK the builders take."""
 
 import re
+import shutil
 import zipfile
 
 import pytest
 from support import MILL, OLD_MILL, git, write
 from support.builds import Build
 from support.nix import literal, project_build, scripted_mill, source
-from support.projects import old_json_lock, yaml_project
+from support.projects import old_json_lock
 
 HOME = 'public class Main { public static void main(String[] a) { System.out.println("on " + System.getProperty("java.home")); } }'
 
 
 @pytest.fixture(scope="module")
-def project(tmp_path_factory, locker):
-    folder = write(yaml_project(tmp_path_factory.mktemp("mills"), []), {"src/Main.java": HOME})
-    locker("run", "-p", folder)
-    return folder
+def project(tmp_path_factory, plain):
+    return write(shutil.copytree(plain, tmp_path_factory.mktemp("mills") / "project"), {"src/Main.java": HOME})
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,9 @@
 """The program that Nix installs is the one that the build tool's `run` starts."""
 
+import shutil
+
 import pytest
-from support import MILL, OLD_MILL, OLDEST_MILL, write
+from support import MILL, OLD_MILL, OLDEST_MILL, ROOT, write
 from support.flakes import (
     closure,
     edit,
@@ -13,7 +15,8 @@ from support.flakes import (
     repository,
 )
 from support.installed import run_installed
-from support.projects import example
+from support.machine import Machine
+from support.projects import example, session
 
 SBT = {"project/build.properties": "sbt.version=1.12.11\n"}
 FACTS = """"services=" + java.util.ServiceLoader.load(Runnable.class).stream().count()
@@ -56,7 +59,10 @@ def assert_holds_only_what_runs(machine, project):
 @pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
 def test_mill(version, machine, tmp_path):
     build = f"""
-        object base extends JavaModule {{ def ivyDeps = Agg(ivy"org.apache.commons:commons-text:1.12.0") }}
+        object base extends JavaModule {{
+          def ivyDeps = Agg(ivy"org.apache.commons:commons-text:1.12.0")
+          object test extends JavaTests with TestModule.Junit4
+        }}
         object soc extends JavaModule {{
           def moduleDeps = Seq(base)
           def table = Task.{"source" if version == OLDEST_MILL else "Source"}({"moduleDir" if version == MILL else "millSourcePath"} / os.up / "table.txt")
@@ -71,9 +77,11 @@ def test_mill(version, machine, tmp_path):
           }}
           def unmanagedClasspath = Task {{ Agg(big()) }}
         }}"""
-    project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources"))
+    decoys = {"base/test/src/Main.java": java("Main", "0"), "soc/src/Broken.java": "class Broken {} // has no `static void main(`"}
+    project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources") | decoys)
     said = machine.sh("mif init", project)
-    assert "The package is `soc`, whose main class is Sim" in said
+    assert "The package is `soc`, whose main class is Sim" in said and "packages too:\n  .#base\n" in said
+    assert 'mainClass = "Sim";' in (project / "flake.nix").read_text()
     follow(machine, project, said)
     assert output(machine, project) == "a simulation\n"
     assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
@@ -81,6 +89,15 @@ def test_mill(version, machine, tmp_path):
     assert own_run(machine, project, "mill -i soc.runMain Top").endswith(f"{EXPECTED}\n")
     assert_holds_only_what_runs(machine, project)
     assert machine.sh("nix run .#base", project).endswith("a demo\n")
+
+    (project / "flake.nix").unlink()
+    lock = (project / "lock.nix").read_bytes()
+    write(project, {"soc/src/Top.java": "this does not compile"})
+    assert "--library compiles nothing" in machine.sh("! mif init", project)
+    assert "can be an application:\n  base\n  soc\n" in machine.sh("! mif init --module base.test", project)
+    assert not (project / "flake.nix").exists()
+    assert "whose main class is Demo" in machine.sh("mif init --module base", project)
+    assert (project / "lock.nix").read_bytes() == lock
 
 
 @pytest.mark.slow
@@ -149,30 +166,46 @@ def test_the_check_leaves_out_tests_for_other_platforms(machine, tmp_path):
     assert "the test has run" in machine.sh("git add .; nix flake check -L", project)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("chisel", [6, 7])
-def test_chisel_emits_verilog_and_simulates(chisel, machine, tmp_path):
-    project = example("chisel", tmp_path)
-    files, command = {"gcd/test/src/SimulationTest.scala": SIMULATION}, "mill -i gcd.run"
-    if chisel == 7:
-        (project / "build.mill").unlink()
-        build = """
-            scalaVersion := "2.13.16"
-            allowUnsafeScalaLibUpgrade := true
-            scalacOptions += "-language:reflectiveCalls"
-            Compile / scalaSource := baseDirectory.value / "gcd/src"
-            Test / scalaSource := baseDirectory.value / "gcd/test/src"
-            libraryDependencies ++= Seq("org.chipsalliance" %% "chisel" % "7.14.0", "org.scalatest" %% "scalatest" % "3.2.19" % Test)
-            addCompilerPlugin("org.chipsalliance" % "chisel-plugin" % "7.14.0" cross CrossVersion.full)"""
-        files, command = files | SBT | {"build.sbt": build}, "sbt run"
-    repository(project, files)
-    follow(machine, project, machine.sh("mif init", project))
+def assert_chisel_emits_verilog_and_simulates(machine, project, command):
     verilog = output(machine, project)
     assert "module Gcd(" in verilog and verilog.strip() in own_run(machine, project, command)
     assert_holds_only_what_runs(machine, project)
 
-    mine = write(tmp_path / "mine", {"firtool": "not a program"})
-    refused = run_installed(machine.nix, project / "result/bin/chisel", cwd=mine, env={"CHISEL_FIRTOOL_PATH": "/work"}, status=1)
+    mine = write(project.with_name("mine"), {"firtool": "not a program"})
+    refused = run_installed(machine.nix, project / "result/bin/gcd", cwd=mine, env={"CHISEL_FIRTOOL_PATH": "/work"}, status=1)
     assert "/work/firtool" in refused.stdout + refused.stderr
-    assert "simulated 6" in machine.sh("nix flake check -L", project)
+    write(project, {"gcd/test/src/SimulationTest.scala": SIMULATION})
+    assert "simulated 6" in machine.sh("git add gcd; nix flake check -L", project)
     assert "Verilator 5" in machine.sh("nix develop --command verilator --version", project)
+
+
+@pytest.mark.slow
+def test_the_tutorial_gives_a_chisel_6_program(checkout, tmp_path):
+    machine = Machine(tmp_path / "machine")
+    machine.install_mif(checkout)
+    folder = shutil.copytree(checkout, machine.home / "mif")
+    for command, expected in session(ROOT / "docs/tutorial.md"):
+        if command.startswith("cd "):
+            folder = (folder / command.removeprefix("cd ")).resolve()
+            continue
+        printed = machine.sh(command, folder)
+        assert set(expected) <= set(printed.splitlines()), printed
+    assert "endmodule" in (folder / "Gcd.sv").read_text()
+    assert_chisel_emits_verilog_and_simulates(machine, folder, "mill -i gcd.run")
+
+
+@pytest.mark.slow
+def test_chisel_7_with_sbt(machine, tmp_path):
+    project = example("chisel", tmp_path).rename(tmp_path / "gcd")
+    (project / "build.mill").unlink()
+    build = """
+        scalaVersion := "2.13.16"
+        allowUnsafeScalaLibUpgrade := true
+        scalacOptions += "-language:reflectiveCalls"
+        Compile / scalaSource := baseDirectory.value / "gcd/src"
+        Test / scalaSource := baseDirectory.value / "gcd/test/src"
+        libraryDependencies ++= Seq("org.chipsalliance" %% "chisel" % "7.14.0", "org.scalatest" %% "scalatest" % "3.2.19" % Test)
+        addCompilerPlugin("org.chipsalliance" % "chisel-plugin" % "7.14.0" cross CrossVersion.full)"""
+    repository(project, SBT | {"build.sbt": build})
+    follow(machine, project, machine.sh("mif init", project))
+    assert_chisel_emits_verilog_and_simulates(machine, project, "sbt run")

@@ -1,7 +1,7 @@
 """Locking again downloads only what is new, and gives the bytes of a cold run."""
 
 import pytest
-from support import OLD_MILL, snapshot, write
+from support import OLD_MILL, QUICK_JVM, snapshot, write
 from support.projects import yaml_project
 
 
@@ -33,10 +33,8 @@ def test_only_new_files_are_downloaded(project_with, warm_mif, serve, tmp_path):
     assert message.endswith("Removed org.example:removed 1\nUpdated org.example:updated 1 -> 2\n")
     assert "Downloaded 100 files" not in message
 
-    downloads = snapshot(mif.cache / "downloads-v1/files").keys()
-    mif("run", "-p", project, "-o", tmp_path / "cold.nix", "--no-cache", env=env)
+    mif("run", "-p", project, "-o", tmp_path / "cold.nix", "--no-cache", env=env | {"JAVA_TOOL_OPTIONS": QUICK_JVM})
     assert (tmp_path / "cold.nix").read_bytes() == (project / "lock.nix").read_bytes()
-    assert snapshot(mif.cache / "downloads-v1/files").keys() == downloads
 
 
 def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):
@@ -50,6 +48,18 @@ def test_a_use_that_leaves_no_marker_means_a_cold_run(mif, tmp_path):
     message = mif("run", cwd=project, env={"NAMES": "a b", "MARKED": ""}).stderr
     assert "runs again without them" in message
     assert list(mif.files(project / "lock.nix")) == ["https://repo.example/a", "https://repo.example/b"]
+
+
+def test_no_cache_neither_reads_nor_fills_the_cache(mif, tmp_path):
+    fetch = """cd "$COURSIER_CACHE"; mkdir -p https/repo.example; cd https/repo.example
+        [ -f a ] || echo $BYTES > a; touch .a__sha1.computed"""
+    project = write(tmp_path / "project", {"fetch.sh": fetch})
+    mif("run", "--", "sh", "fetch.sh", cwd=project, env={"BYTES": "1"})
+    downloads, old = snapshot(mif.cache / "downloads-v1/files"), mif.files(project / "lock.nix")
+    mif("run", "--force", cwd=project, env={"BYTES": "2"})
+    assert mif.files(project / "lock.nix") == old
+    mif("run", "--force", "--accept-changed", "--no-cache", cwd=project, env={"BYTES": "2"})
+    assert mif.files(project / "lock.nix") != old and snapshot(mif.cache / "downloads-v1/files") == downloads
 
 
 def test_changed_bytes_fail_a_full_check_and_stop_a_forced_run(mif, tmp_path):

@@ -1,7 +1,7 @@
 """Locking with real sbt, and its two builders."""
 
 import pytest
-from support import MILL, QUICK_JVM, write
+from support import MILL, OFFLINE_JVM, write
 from support.mif import Mif
 from support.nix import literal, source
 from support.projects import (
@@ -11,6 +11,7 @@ from support.projects import (
     sbt_project,
     yaml_project,
 )
+from support.shared import once
 
 PASSWORD = "correct-horse"
 
@@ -71,13 +72,13 @@ SOURCES = {
 }
 
 
-@pytest.fixture(scope="module")
-def several(tmp_path_factory, locker):
-    project = sbt_project(tmp_path_factory.mktemp("several"), BUILD, SOURCES)
-    keep_sbt_to_central(locker)
-    message = locker("run", cwd=project).stderr
-    assert "a task beyond `Test/compile` has failed" in message and "outside Coursier's cache:\n  hidden\n" in message
-    return project
+@pytest.fixture
+def several(shared, lock):
+    def fill(project):
+        message = lock("run", cwd=sbt_project(project, BUILD, SOURCES)).stderr
+        assert "a task beyond `Test/compile` has failed" in message and "outside Coursier's cache:\n  hidden\n" in message
+
+    return once(shared / "several", fill)
 
 
 @pytest.mark.slow
@@ -145,7 +146,7 @@ def test_libraries_chain_from_mill_to_sbt_and_back(lock, nix, tmp_path):
             # The links to the first library lead into the sandbox's store.
             files = {str(path.relative_to(home)): nix.read(path) for path in home.rglob("*") if not path.is_dir()}
             home = write(tmp_path / "ivy", files)
-        lock("run", cwd=project, env={"JAVA_TOOL_OPTIONS": f"{QUICK_JVM} -Dcoursier.ivy.home={home} -Divy.home={home}"})
+        lock("run", cwd=project, env={"JAVA_TOOL_OPTIONS": f"{OFFLINE_JVM} -Dcoursier.ivy.home={home} -Divy.home={home}"})
         assert "org/example" not in (project / "lock.nix").read_text()
         return f"buildInputs = [ {library}.setupHook ];"
 

@@ -17,7 +17,7 @@ GENERATED = """def generator = TASK { RESOLVE(org.antlr:antlr4:4.13.1) }
   def resources = TASK { RESOLVE(org.webjars:jquery:3.7.1); super.resources() }"""
 OPTIONS = """def javacOptions = TASK { RESOLVE(org.slf4j:slf4j-api:1.7.30); Seq("-g") }
   def forkArgs = TASK { Seq("-Dagent=" + RESOLVE(org.ow2.asm:asm:9.2).iterator.size) }"""
-IN_TEST = """def forkEnv = TASK { super.forkEnv() + ("DATA" -> RESOLVE(org.webjars:jquery:3.7.1).iterator.size.toString) }"""
+IN_TEST = """def forkEnv = TASK { super.forkEnv() + ("DATA" -> RESOLVE(org.apache.commons:commons-text:1.12.0).iterator.size.toString) }"""
 AFTER_COMPILE = """private def weaver = TASK { compile(); RESOLVE(org.ow2.asm:asm:9.2).iterator.size }
   def manifest = TASK { super.manifest().add("Weavers" -> weaver().toString) }"""
 IN_WORKER = """def tool = TASK.Worker { RESOLVE(org.slf4j:slf4j-api:1.7.30).iterator.size }
@@ -28,36 +28,42 @@ trait Generating extends JavaModule {
   %s
 }"""
 
+TEXT = "org.apache.commons:commons-text 1.12.0"
 ANTLR, JQUERY = "org.antlr:antlr4 4.13.1", "org.webjars:jquery 3.7.1"
 ASM, SLF4J = "org.ow2.asm:asm 9.2", "org.slf4j:slf4j-api 1.7.30"
 
+# Mill 0.12 fails to inspect such a command.
+OPAQUE = "def shout(word: String) = { val size = word.length; Task.Command { size } }"
 
-def meta_build(mill, root):
-    files = {"mill-build/build.mill": root, "mill-build/src/Generating.scala": TRAIT % GENERATED}
+
+def meta_build(mill, root, app, *artifacts):
+    files = {"mill-build/build.mill": f"package build\nobject `package` extends {root}\n", "mill-build/src/Generating.scala": TRAIT % GENERATED}
     if mill == OLD_MILL:
         files["meta.mill"] = "package build\nimport $meta._\n"
-    return Build(mill, traits="with plugin.Generating", files=files, artifacts=(ANTLR, JQUERY))
+    return Build(mill, app, traits="with plugin.Generating", files=files, artifacts=(ANTLR, JQUERY, *artifacts))
 
 
+# Each place of a build resolves an artifact of its own. A build that compiles has none that the compiler's task depends on.
 BUILDS = {
-    "1.1 generated sources, resources": Build(MILL, GENERATED, artifacts=(ANTLR, JQUERY)),
-    "1.1 options, test module": Build(MILL, OPTIONS, IN_TEST, artifacts=(SLF4J, ASM, JQUERY)),
-    "1.1 after compile": Build(MILL, AFTER_COMPILE, artifacts=(ASM,), compiles=True),
-    "1.1 worker": Build(MILL, IN_WORKER, artifacts=(SLF4J,)),
-    "1.1 meta-build": meta_build(MILL, "package build\nobject `package` extends mill.meta.MillBuildRootModule\n"),
-    "1.1 ErrorProne": Build(
-        MILL, 'def errorProneVersion = "2.42.0"', traits="with errorprone.ErrorProneModule", artifacts=("com.google.errorprone:error_prone_core 2.42.0",)
+    "1.1 generated sources, resources, options, test module, ErrorProne": Build(
+        MILL,
+        f'{GENERATED}\n  {OPTIONS}\n  def errorProneVersion = "2.42.0"',
+        IN_TEST,
+        traits="with errorprone.ErrorProneModule",
+        artifacts=(ANTLR, JQUERY, SLF4J, ASM, TEXT, "com.google.errorprone:error_prone_core 2.42.0"),
     ),
-    "0.12 generated sources, resources, options": Build(OLD_MILL, f"{GENERATED}\n  {OPTIONS}", artifacts=(ANTLR, JQUERY, SLF4J, ASM)),
-    "0.12 after compile, test module": Build(OLD_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, JQUERY), compiles=True),
-    "0.12 meta-build": meta_build(OLD_MILL, "package build\nobject `package` extends MillBuildRootModule\n"),
+    "1.1 after compile": Build(MILL, AFTER_COMPILE, artifacts=(ASM,), compiles=True),
+    "1.1 meta-build, worker": meta_build(MILL, "mill.meta.MillBuildRootModule", IN_WORKER, SLF4J),
+    "0.12 generated sources, resources, opaque command": Build(OLD_MILL, f"{GENERATED}\n  {OPAQUE}", artifacts=(ANTLR, JQUERY)),
+    "0.12 after compile, test module": Build(OLD_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, TEXT), compiles=True),
+    "0.12 meta-build, options": meta_build(OLD_MILL, "MillBuildRootModule", OPTIONS, SLF4J, ASM),
     "0.11 generated sources, resources, options": Build(OLDEST_MILL, f"{GENERATED}\n  {OPTIONS}", artifacts=(ANTLR, JQUERY, SLF4J, ASM)),
-    "0.11 after compile, test module": Build(OLDEST_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, JQUERY), compiles=True),
+    "0.11 after compile, test module": Build(OLDEST_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, TEXT), compiles=True),
 }
-QUICK = ["1.1 generated sources, resources", "0.11 after compile, test module"]
+LONG = [next(iter(BUILDS)), "0.11 after compile, test module"]
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in BUILDS])
+@pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.long if name in LONG else pytest.mark.slow) for name in BUILDS])
 def test_a_bare_run_is_enough(name, locker, nix, tmp_path):
     build = BUILDS[name]
     project = build.write(tmp_path / "project")
@@ -130,11 +136,3 @@ def test_a_mill_whose_worker_is_not_served(mill, locker, nix, tmp_path):
     assert ANTLR in locker("list", cwd=project).stdout, message
     log = (nix.build(project_build(project, "mill -i app.test; mill -i --version")) / "log").read_text()
     assert "the test ran" in log and f"Mill Build Tool version {mill}" in log
-
-
-@pytest.mark.slow
-def test_a_command_that_cannot_be_inspected_hides_nothing(warm_mif, tmp_path):
-    tasks = f"{GENERATED}\n  def shout(word: String) = {{ val size = word.length; Task.Command {{ size }} }}"
-    project = Build(OLD_MILL, tasks).write(tmp_path / "project")
-    assert "warning:" not in warm_mif("run", cwd=project).stderr
-    assert ANTLR in warm_mif("list", cwd=project).stdout

@@ -5,9 +5,7 @@ import subprocess
 import pytest
 from support import MILL, write
 from support.builds import Build
-from support.mif import Mif
 from support.projects import DOWNLOAD
-from support.repository import Repository
 
 BUILD = """//| mill-version: %s
 package build
@@ -21,27 +19,16 @@ object app extends JavaModule {
 """
 
 
-@pytest.fixture(scope="module")
-def locked(tmp_path_factory, locker):
-    with Repository() as repository:
-        repository.publish("tool", "1.0")
-        files = {"build.mill": BUILD % (MILL, repository.url, repository.url), "app/src/A.java": "class A {}"}
-        project, mif = write(tmp_path_factory.mktemp("lazy"), files), Mif(tmp_path_factory.mktemp("home"), cache=locker.cache)
-        mif("run", cwd=project)
-        yield mif, project, repository
-
-
 @pytest.mark.slow
-def test_a_direct_download_is_caught(locked):
-    mif, project, repository = locked
+def test_a_direct_download_and_a_lazy_dependency_are_named_and_the_remedy_works(warm_mif, serve, tmp_path):
+    mif, repository = warm_mif, serve()
+    repository.publish("tool", "1.0")
+    project = write(tmp_path / "project", {"build.mill": BUILD % (MILL, repository.url, repository.url), "app/src/A.java": "class A {}"})
+    mif("run", cwd=project)
     repository.requests.clear()
     message = mif("verify", "--task", "app.direct", cwd=project, status=1).stderr
     assert "uses the network outside Coursier" in message and repository.requests == []
 
-
-@pytest.mark.slow
-def test_a_lazy_dependency_is_named_and_the_remedy_works(locked, tmp_path):
-    mif, project, _ = locked
     lock = write(tmp_path, {"lock.nix": (project / "lock.nix").read_bytes()}) / "lock.nix"
     message = mif("verify", "--lock", lock, "--task", "app.tool", cwd=project, status=1).stderr
     assert "the lock lacks:\n  org.example:tool:1.0 (tool-1.0.pom)\n" in message

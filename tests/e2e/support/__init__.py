@@ -15,8 +15,8 @@ RELEASED = "f9c7e77"
 # Version 0.5.0, whose flakes build in one derivation and must keep working.
 UNSTAGED = "60b1c9f"
 
-# Every JVM here is short-lived. One that downloads nothing has no use for the optimising compiler.
-QUICK_JVM = "-XX:+UseParallelGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+# Every JVM here is short-lived. One that downloads little or nothing has no use for the optimising compiler.
+QUICK_JVM = "-XX:+UseParallelGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 OFFLINE_JVM = f"{QUICK_JVM} -XX:TieredStopAtLevel=1"
 
 

@@ -62,8 +62,12 @@ def mirrors():
     return {} if address() == coursier_default() else {coursier_default(): address()}
 
 
+@functools.cache
 def mirror_file():
     path = TARGET / "e2e/mirror.properties"
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("".join(f"central.from={origin}\ncentral.to={to}\n" for origin, to in mirrors().items()))
+    # Another worker may be reading it.
+    part = path.with_suffix(f".{os.getpid()}")
+    part.write_text("".join(f"central.from={origin}\ncentral.to={to}\n" for origin, to in mirrors().items()))
+    part.replace(path)
     return path

@@ -67,7 +67,7 @@ class Machine:
             "PATH": str(self.programs),
             # A development shell has to do with the lock's files.
             "COURSIER_MODE": "offline",
-            "JAVA_TOOL_OPTIONS": f"{QUICK_JVM} -Dsbt.repository.config={repositories} -Djavax.net.ssl.trustStore={trusted}",
+            "JAVA_TOOL_OPTIONS": f"{OFFLINE_JVM if nix else QUICK_JVM} -Dsbt.repository.config={repositories} -Djavax.net.ssl.trustStore={trusted}",
             "NIX_REMOTE": self.nix.variables["NIX_REMOTE"],
             "NIX_CONFIG": self.nix.variables["NIX_CONFIG"] + settings,
         }

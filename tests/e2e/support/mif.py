@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 
-from . import MIF, QUICK_JVM, central
+from . import MIF, OFFLINE_JVM, QUICK_JVM, central
 
 
 def environment(home):
@@ -29,6 +29,8 @@ class Mif:
         self.home = home
         self.cache = cache or home / ".cache/mif"
         self.env = environment(home) | (nix.variables if nix else {}) | {"MIF_CACHE_DIR": str(self.cache)}
+        if cache:
+            self.env["JAVA_TOOL_OPTIONS"] = OFFLINE_JVM
         self.uses_store = nix is not None
 
     def command(self, *arguments):

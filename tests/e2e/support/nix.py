@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 from . import OFFLINE_JVM, ROOT, central, host_tools
+from .shared import once
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 
@@ -28,7 +29,8 @@ def literal(value):
 class Nix:
     def __init__(self, root):
         self.root = root
-        host_tools.install(root)
+        root.parent.mkdir(parents=True, exist_ok=True)
+        once(root, host_tools.install)
         settings = {
             "sandbox": "true",
             "sandbox-fallback": "false",
@@ -39,6 +41,7 @@ class Nix:
             "substituters": "",
             "max-jobs": "2",
             "cores": "2",
+            "fsync-metadata": "false",
         }
         self.variables = {
             "NIX_REMOTE": str(root),

@@ -1,6 +1,7 @@
 """Small Mill and sbt projects, and the locks of mill-ivy-fetcher."""
 
 import json
+import re
 import shutil
 from collections import defaultdict
 
@@ -23,6 +24,14 @@ MAIN = """public class Main {
 
 def example(name, folder):
     return shutil.copytree(ROOT / "examples" / name, folder / name, ignore=shutil.ignore_patterns("out", "target", "lock.nix"))
+
+
+def session(document):
+    """Each command of a document's console blocks, with the lines that it should print."""
+    text = "".join(re.findall(r"```console\n(.*?)```", document.read_text(), re.DOTALL))
+    steps = [step.splitlines() for step in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]]
+    assert steps
+    return [(command, lines) for command, *lines in steps]
 
 
 def yaml_project(folder, dependencies, **settings):
