@@ -1,6 +1,7 @@
 """What Nix takes to fetch the real files of two examples from loopback."""
 
 import random
+import re
 import shutil
 import statistics
 from itertools import count
@@ -46,13 +47,20 @@ class Bench:
         nix.build(f"ivy-gather {literal(empty)}")
         return nix
 
+    def substitutable(self, lock: Path) -> list[str]:
+        """What a lock's build takes from binary caches. Another store is asked, since asking writes the derivations."""
+        plan = self.empty_store().attempt(f"ivy-gather {literal(lock)}", "--dry-run").stderr
+        return re.findall(r"/nix/store/\S+", plan.partition("will be fetched")[2])
+
     def cold(self, lock: Path, prefetch: bool = False) -> float:
         nix = self.empty_store()
+        if programs := self.substitutable(lock):
+            nix.run("nix-store", "--realise", *programs)
 
         def build() -> None:
             if prefetch:
                 self.mif("prefetch", "--lock", lock, "--no-cache", env=nix.variables)
-            nix.build(f"ivy-gather {literal(lock)}")
+            nix.build(f"ivy-gather {literal(lock)}", "--option", "substitute", "false")
 
         return seconds(build)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from . import OFFLINE_JVM, ROOT, central, host_tools
 from .shared import once
+from .store_copies import store_path
 
 PACKAGES = Path(os.environ.get("MIF_TEST_PKGS", ROOT / "tests/pkgs"))
 
@@ -43,6 +44,10 @@ class Nix:
             "cores": "2",
             "fsync-metadata": "false",
         }
+        if "MIF_TEST_PKGS" in os.environ:
+            # Its programs come from the machine's binary caches, and do not bring the library that /bin/sh needs.
+            del settings["substituters"]
+            settings["sandbox-paths"] += f" {store_path('glibc')}={host_tools.prepared()['glibc']}"
         self.variables = {
             "NIX_REMOTE": str(root),
             "NIX_CONFIG": "\n".join(f"{name} = {value}" for name, value in settings.items()),
@@ -98,8 +103,8 @@ class Nix:
         flags = ["--eval", "--strict", "--json", "--read-write-mode"]
         return json.loads(self.run("nix-instantiate", *flags, "-E", self.expression(body)).stdout)
 
-    def on_disk(self, store_path):
-        return self.root / str(store_path).lstrip("/")
+    def on_disk(self, path):
+        return self.root / str(path).lstrip("/")
 
     def in_store(self, path):
         """The name in /nix/store of a file, given by that name, by its place on disk or through a `result` link."""
