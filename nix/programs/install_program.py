@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import run_time
-from normalize_jars import DATE
+from normalize_jars import without_dates
 
 TOP = os.environ["NIX_BUILD_TOP"]
 IN_BUILD = re.compile(re.escape(TOP) + r"/[^\s:=,;\"']*")
@@ -56,7 +56,7 @@ class Installer:
         shutil.copyfile(source, target)
         os.chmod(target, os.stat(source).st_mode | 0o644)
         if source.endswith(".properties") and os.path.relpath(source).startswith("out/"):
-            Path(target).write_bytes(DATE.sub(rb"\1", Path(target).read_bytes()))
+            Path(target).write_bytes(without_dates(Path(target).read_bytes()))
 
     def class_path(self, entries: list[Path]) -> list[Path]:
         def name(entry: Path) -> str:
