@@ -4,14 +4,12 @@
 //! file is rebuilt from that. Each lock has Nix code that gives the same text as [`Listing::render`].
 
 use std::collections::HashSet;
-use std::sync::LazyLock;
 
 use anyhow::{Result, ensure};
-use regex_lite::Regex;
 
 use super::path::{DIRECTORY_LISTING, escape};
 use super::xml;
-use crate::util::text;
+use crate::util::{regex, text};
 
 pub const MAVEN_METADATA: &str = "maven-metadata.xml";
 
@@ -61,10 +59,10 @@ pub(super) fn is_plain(word: &str) -> bool {
 
 /// The last segment of each link on an index page. Some servers put a `:` before it.
 fn links(page: &str) -> HashSet<&str> {
-    static LINK: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"(?i)\bhref\s*=\s*["']?([^"'\s>]+)"#).expect("a valid pattern")
-    });
-    let targets = LINK.captures_iter(page).filter_map(|link| link.get(1));
+    let link_pattern = regex!(r#"(?i)\bhref\s*=\s*["']?([^"'\s>]+)"#);
+    let targets = link_pattern
+        .captures_iter(page)
+        .filter_map(|link| link.get(1));
     let names = targets.filter_map(|target| target.as_str().split_inclusive('/').next_back());
     names.map(|name| name.trim_start_matches(':')).collect()
 }

@@ -2,14 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
 
 use super::library::FOLDER;
 use super::{Flake, plan};
 use crate::lock::write::quote;
 use crate::tool::description::Module;
+use crate::util::regex;
 
 const WITHOUT_TESTS: &str = "false; # The build has no tests yet. Make this `true` once it has.";
 const LIBRARY: &str = "library";
@@ -195,10 +193,9 @@ pub(super) fn path(path: &Path) -> String {
 /// Replaces each `@key@` in one pass, so that a value cannot hold another. A line goes if its key has no
 /// value, and is repeated for each line of one.
 fn fill(template: &str, codes: &BTreeMap<&str, String>) -> String {
-    static KEY: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"@(\w+)@").expect("a valid pattern"));
+    let key_pattern = regex!(r"@(\w+)@");
     let line = |line: &str| {
-        let Some(found) = KEY.captures(line) else {
+        let Some(found) = key_pattern.captures(line) else {
             return Some(line.to_owned());
         };
         let parts = codes.get(&found[1])?.lines();

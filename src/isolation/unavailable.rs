@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::sync::LazyLock;
 
-use regex_lite::Regex;
+use crate::util::regex;
 
 /// What the first line of such a message holds.
 pub const SIGNS: [&str; 4] = [
@@ -23,24 +22,19 @@ pub struct Unavailable {
 }
 
 pub fn among<'a>(lines: impl IntoIterator<Item = &'a String>) -> Vec<Unavailable> {
-    static MODULE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"(?:^\s+|Error downloading )([\w.-]+):([\w.-]+)(?:;[^:]*)?:(\S+)$")
-            .expect("a valid pattern")
-    });
-    static ANSWER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(concat!(
-            r"\b(not found|forbidden|unauthorized|wrong checksum|checksum not found): ((?:\w+:/)?/\S+)",
-            r"|download error: Caught (.*) while downloading (\S+)"
-        ))
-        .expect("a valid pattern")
-    });
+    let module_pattern =
+        regex!(r"(?:^\s+|Error downloading )([\w.-]+):([\w.-]+)(?:;[^:]*)?:(\S+)$");
+    let answer_pattern = regex!(concat!(
+        r"\b(not found|forbidden|unauthorized|wrong checksum|checksum not found): ((?:\w+:/)?/\S+)",
+        r"|download error: Caught (.*) while downloading (\S+)"
+    ));
     let mut found: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     let mut module: Option<[String; 3]> = None;
     for line in lines {
-        if let Some(parts) = MODULE.captures(line) {
+        if let Some(parts) = module_pattern.captures(line) {
             module = Some([1, 2, 3].map(|index| parts[index].to_owned()));
         }
-        let Some(parts) = ANSWER.captures(line) else {
+        let Some(parts) = answer_pattern.captures(line) else {
             continue;
         };
         let mut words = parts.iter().skip(1).flatten().map(|part| part.as_str());

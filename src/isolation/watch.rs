@@ -6,15 +6,13 @@ use std::collections::BTreeSet;
 use std::fs::{File, FileTimes};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 use std::time::UNIX_EPOCH;
 
 use anyhow::Result;
-use regex_lite::Regex;
 use walkdir::WalkDir;
 
 use super::workspace::Workspace;
-use crate::util::{files, text, ui};
+use crate::util::{files, regex, text, ui};
 
 /// What every Nix build has, and what the tools' launchers ask about a terminal and can do without.
 const EVERYWHERE: &str = include_str!("everywhere.txt");
@@ -139,20 +137,21 @@ fn stand_in_for_programs(workspace: &mut Workspace, folder: &Path, log: &Path) -
 
 /// Nix's builders take a script's interpreter from `PATH`, whichever folder the script names.
 fn look_interpreter_up(script: &Path) -> Result<()> {
-    static START: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"^#![ \t]*/\S*/([^\s/]+)").expect("a valid pattern"));
+    let start_pattern = regex!(r"^#![ \t]*/\S*/([^\s/]+)");
     let Ok(Ok(text)) = text::read_bytes(script, text::SMALL_FILE).map(String::from_utf8) else {
         return Ok(());
     };
     let is_watched = |name: &str| !EVERYWHERE.split_whitespace().any(|usual| usual == name);
-    if START
+    if start_pattern
         .captures(&text)
         .is_some_and(|parts| is_watched(&parts[1]) && files::which(&parts[1]).is_some())
     {
         let mode = script.metadata()?.permissions();
         files::replace(
             script,
-            START.replace(&text, "#!/usr/bin/env -S $1").as_bytes(),
+            start_pattern
+                .replace(&text, "#!/usr/bin/env -S $1")
+                .as_bytes(),
         )?;
         std::fs::set_permissions(script, mode)?;
     }

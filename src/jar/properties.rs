@@ -1,8 +1,6 @@
 //! Drops the date comments that Java's `Properties.store` writes.
 
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
+use crate::util::regex;
 
 /// A line that continues a value is no comment, whatever it looks like.
 pub fn without_dates(properties: &[u8]) -> Vec<u8> {
@@ -24,8 +22,6 @@ pub fn without_dates(properties: &[u8]) -> Vec<u8> {
 }
 
 fn is_date(line: &[u8]) -> bool {
-    static DATE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^#\w{3} \w{3} \d\d \d\d:\d\d:\d\d [!-~]+ \d{4}\s*$").expect("a valid pattern")
-    });
-    std::str::from_utf8(line).is_ok_and(|line| DATE.is_match(line))
+    let date_pattern = regex!(r"^#\w{3} \w{3} \d\d \d\d:\d\d:\d\d [!-~]+ \d{4}\s*$");
+    std::str::from_utf8(line).is_ok_and(|line| date_pattern.is_match(line))
 }

@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use regex_lite::Regex;
 use url::Url;
 
 use super::login::Login;
 use super::login_file::LoginFile;
 use super::settings;
 use crate::util::message::Hint;
-use crate::util::{text, ui};
+use crate::util::{regex, text, ui};
 
 pub fn load() -> Result<Vec<Login>> {
     let value = settings::setting("COURSIER_CREDENTIALS", "coursier.credentials");
@@ -91,8 +90,7 @@ fn from_file(path: &Path) -> Result<Vec<Login>> {
 }
 
 fn from_lines(value: &str) -> Result<Vec<Login>> {
-    let pattern =
-        Regex::new(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$").expect("a valid pattern");
+    let pattern = regex!(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$");
     let login = |(index, line): (usize, &str)| {
         let Some(found) = pattern.captures(line) else {
             bail!(

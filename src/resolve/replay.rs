@@ -2,10 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use anyhow::Result;
-use regex_lite::Regex;
 
 use super::lay_out::lay_out;
 use crate::cache::coordinates::Coordinates;
@@ -21,7 +19,7 @@ use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::{Coverage, Job, Tool};
 use crate::util::message::{Hint, Message};
-use crate::util::{files, text, ui};
+use crate::util::{files, regex, text, ui};
 
 pub struct Replay<'a> {
     pub lock: &'a Lock,
@@ -176,8 +174,7 @@ impl Replay<'_> {
 
     /// The caller's variables that a build file has in quotes or after a `$`.
     pub(super) fn named_variables(&self) -> BTreeSet<String> {
-        static NAME: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r#""(\w+)"|\$\{?([A-Z]\w+)"#).expect("a valid pattern"));
+        let name_pattern = regex!(r#""(\w+)"|\$\{?([A-Z]\w+)"#);
         let names = self
             .lock
             .header
@@ -187,7 +184,9 @@ impl Replay<'_> {
         let texts = Vec::from_iter(
             names.filter_map(|name| text::read(&self.job.project.root().join(name)).ok()),
         );
-        let found = texts.iter().flat_map(|text| NAME.captures_iter(text));
+        let found = texts
+            .iter()
+            .flat_map(|text| name_pattern.captures_iter(text));
         callers_variables(found.filter_map(|parts| Some(parts.get(1).or(parts.get(2))?.as_str())))
     }
 

@@ -1,11 +1,10 @@
 //! A build has a home of its own, but `$HOME` in the user's options means the user's.
 
 use anyhow::Result;
-use regex_lite::Regex;
 
 use crate::isolation::workspace::{USERS_HOME, Workspace};
 use crate::project;
-use crate::util::{files, text};
+use crate::util::{files, regex, text};
 
 /// Where a file may name the home.
 #[derive(Clone, Copy)]
@@ -23,10 +22,7 @@ pub fn lead_to_users(workspace: &mut Workspace, name: &str, options: Options) ->
     let Some(home) = std::env::home_dir().filter(|_| is_copy) else {
         return Ok(());
     };
-    let (variable, tilde) = (
-        Regex::new(r"\$(\{?)HOME\b")?,
-        Regex::new(r"(^|\s)~(/|\s|$)")?,
-    );
+    let (variable, tilde) = (regex!(r"\$(\{?)HOME\b"), regex!(r"(^|\s)~(/|\s|$)"));
     let lead = |line: &str| {
         let line = match options {
             Options::Shell => tilde.replace_all(line, "$1\"$$HOME\"$2"),

@@ -1,15 +1,12 @@
 //! The JDK that a project wants, and the warning about one that its build downloads.
 
-use std::sync::LazyLock;
-
-use regex_lite::Regex;
 use walkdir::WalkDir;
 
 use super::Tool;
 use crate::isolation::workspace::{Workspace, java};
 use crate::project::Project;
 use crate::util::message::Hint;
-use crate::util::{text, ui};
+use crate::util::{regex, text, ui};
 
 pub const HINT: &str =
     "set the module's jvmId (jvmVersion from Mill 1.1) to \"system\", and choose the JDK in Nix";
@@ -23,10 +20,8 @@ const MANAGERS: [(&str, &str); 3] = [
 
 /// The feature release in a name such as `temurin:25`, `21.0.2-tem`, `openjdk64-17.0.1` or `1.8.0_392`.
 pub fn number(name: &str) -> Option<u32> {
-    static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"java(\d+)|(?:^|[^\w.])(?:1\.)?(\d{1,2})\b").expect("a valid pattern")
-    });
-    let found = Vec::from_iter(NUMBER.captures_iter(name));
+    let number_pattern = regex!(r"java(\d+)|(?:^|[^\w.])(?:1\.)?(\d{1,2})\b");
+    let found = Vec::from_iter(number_pattern.captures_iter(name));
     // GraalVM has a version of its own beside Java's.
     let digits = found
         .iter()

@@ -13,3 +13,12 @@ pub mod secrets;
 mod stream;
 pub mod text;
 pub mod ui;
+
+/// A regular expression, which is compiled once.
+macro_rules! regex {
+    ($pattern:expr) => {{
+        static REGEX: std::sync::OnceLock<regex_lite::Regex> = std::sync::OnceLock::new();
+        REGEX.get_or_init(|| regex_lite::Regex::new($pattern).expect("a valid pattern"))
+    }};
+}
+pub(crate) use regex;

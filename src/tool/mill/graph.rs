@@ -4,9 +4,8 @@
 //! as those of the tasks that use it.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::LazyLock;
 
-use regex_lite::Regex;
+use crate::util::regex;
 
 #[derive(Debug, Default)]
 pub struct Graph(BTreeMap<String, Task>);
@@ -20,9 +19,7 @@ pub struct Task {
 
 impl Graph {
     pub fn parse(text: &str) -> Self {
-        static HEADING: LazyLock<Regex> = LazyLock::new(|| {
-            Regex::new(r"^(\S.*)?\((?:.*/)?([^/]*):-?\d+\)$").expect("a valid pattern")
-        });
+        let heading_pattern = regex!(r"^(\S.*)?\((?:.*/)?([^/]*):-?\d+\)$");
         let mut graph = Self::default();
         let mut heading = None;
         // Modules have headings too, and only a task has this section.
@@ -38,7 +35,7 @@ impl Graph {
                 inputs_of = Some(task);
             } else if !line.is_empty() {
                 inputs_of = None;
-                heading = HEADING.captures(line).map(|parts| {
+                heading = heading_pattern.captures(line).map(|parts| {
                     let name = parts.get(1).map_or("", |name| name.as_str());
                     (public_name(name).to_owned(), parts[2].to_owned())
                 });

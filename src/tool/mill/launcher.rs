@@ -4,16 +4,14 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::LazyLock;
 
 use anyhow::Result;
-use regex_lite::Regex;
 
 use super::{pin, report, script};
 use crate::cache::coordinates::Coordinates;
 use crate::isolation::process::Step;
 use crate::tool::launcher::{Launcher, Origin, ensure_java};
-use crate::util::{files, text};
+use crate::util::{files, regex, text};
 
 pub fn coordinates(version: &str) -> Vec<Coordinates> {
     let numbers: Vec<u32> = version
@@ -64,11 +62,8 @@ fn start_of(program: &Path) -> String {
 }
 
 pub fn version(program: &Path, pin: Option<&str>) -> Option<String> {
-    static NIX_WRAPPER: LazyLock<Regex> =
-        LazyLock::new(|| Regex::new(r"(?m)^millVersion='?([\w.+-]+)'?$").expect("a valid pattern"));
-    static NIX_PACKAGE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"/[0-9a-z]{32}-mill-([0-9][\w.-]*)/bin/mill$").expect("a valid pattern")
-    });
+    let nix_wrapper_pattern = regex!(r"(?m)^millVersion='?([\w.+-]+)'?$");
+    let nix_package_pattern = regex!(r"/[0-9a-z]{32}-mill-([0-9][\w.-]*)/bin/mill$");
     let text = start_of(program);
     if text.starts_with('@') {
         return jar_version(program);
@@ -80,9 +75,9 @@ pub fn version(program: &Path, pin: Option<&str>) -> Option<String> {
     }
     let real = program.canonicalize().ok()?;
     Some(
-        NIX_WRAPPER
+        nix_wrapper_pattern
             .captures(&text)
-            .or_else(|| NIX_PACKAGE.captures(real.to_str()?))?[1]
+            .or_else(|| nix_package_pattern.captures(real.to_str()?))?[1]
             .to_owned(),
     )
 }

@@ -1,15 +1,12 @@
 //! The version of Mill that a project asks for.
 
-use std::sync::LazyLock;
-
 use anyhow::Result;
-use regex_lite::Regex;
 
 use super::files::{ROOTS, VERSION_FILES};
 use super::script;
 use crate::project::Project;
 use crate::tool::jdks;
-use crate::util::text;
+use crate::util::{regex, text};
 
 /// Looks where Mill's bootstrap script looks, in the same order.
 pub fn of(project: &Project) -> Result<Option<String>> {
@@ -55,15 +52,15 @@ pub fn tested(project: &Project) -> &'static str {
 
 /// The newest JDK that the project asks for, for Mill itself or for a module.
 pub fn jdk(project: &Project) -> Option<u32> {
-    static SETTING: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"(?m)^(?://\||[^/#\n]*?)\W*\b(?:mill-jvm-version|jvmId|jvmVersion)["']?(?:\s*:[^=\n]*=|\s*[:=])(.*)"#).expect("a valid pattern")
-    });
+    let setting_pattern = regex!(
+        r#"(?m)^(?://\||[^/#\n]*?)\W*\b(?:mill-jvm-version|jvmId|jvmVersion)["']?(?:\s*:[^=\n]*=|\s*[:=])(.*)"#
+    );
     let text = |name: &str| text::read(&project.root().join(name)).ok();
     let own = [".mill-jvm-version", ".config/mill-jvm-version"]
         .into_iter()
         .find_map(text);
     let build = ROOTS.into_iter().find_map(text).unwrap_or_default();
-    let in_build = SETTING
+    let in_build = setting_pattern
         .captures_iter(&build)
         .filter(|parts| own.is_none() || !parts[0].contains("mill-jvm"));
     let in_build = in_build.filter_map(|parts| jdks::number(&parts[1]));
@@ -71,19 +68,15 @@ pub fn jdk(project: &Project) -> Option<u32> {
 }
 
 fn header_version(text: &str) -> Option<String> {
-    static LINE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"(?m)^(?://\|[ \t]*)?["']?mill-version["']?[ \t]*:[ \t]*["']?([^\s"'#]+)"#)
-            .expect("a valid pattern")
-    });
-    Some(LINE.captures(text)?[1].to_owned())
+    let line_pattern =
+        regex!(r#"(?m)^(?://\|[ \t]*)?["']?mill-version["']?[ \t]*:[ \t]*["']?([^\s"'#]+)"#);
+    Some(line_pattern.captures(text)?[1].to_owned())
 }
 
 /// The version that a bootstrap script uses when the project names none.
 pub fn script_default(text: &str) -> Option<String> {
-    static LINE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r#"DEFAULT_MILL_VERSION=["']?([0-9][\w.+-]*)"#).expect("a valid pattern")
-    });
-    Some(LINE.captures(text)?[1].to_owned())
+    let line_pattern = regex!(r#"DEFAULT_MILL_VERSION=["']?([0-9][\w.+-]*)"#);
+    Some(line_pattern.captures(text)?[1].to_owned())
 }
 
 #[cfg(test)]
