@@ -38,9 +38,7 @@ impl Resolver<'_> {
         }
         let resolution = self.ask(tool, &mut replay)?;
         let bytes = serde_json::to_vec(&resolution)?;
-        let written = files::create_dir(files::parent(&kept))
-            .and_then(|()| files::write_atomically(&kept, &bytes));
-        if let Err(error) = written {
+        if let Err(error) = files::write_atomically(&kept, &bytes) {
             ui::warn("the build's answer will not be kept".because(&error));
         }
         Ok(resolution)

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-
 use crate::isolation::workspace::Workspace;
-use crate::util::{files, java_options, text};
+use crate::util::{java_options, text};
 
 const PROPERTIES: &str = include_str!("../../../nix/sbt/properties.txt");
 
@@ -15,10 +13,8 @@ pub fn base(workspace: &Workspace) -> PathBuf {
 }
 
 /// The folder whose `.sbt` files apply to the build and to its plugins.
-pub fn settings(workspace: &Workspace) -> Result<PathBuf> {
-    let folder = base(workspace).join("settings");
-    files::create_dir(&folder)?;
-    Ok(folder)
+pub fn settings(workspace: &Workspace) -> PathBuf {
+    base(workspace).join("settings")
 }
 
 pub fn ivy_home(workspace: &Workspace) -> PathBuf {

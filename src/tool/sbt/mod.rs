@@ -122,7 +122,7 @@ impl BuildTool for Sbt {
         let is_sbt_1 =
             |(_, path): &(String, &CachePath)| path.as_str().contains("/org/scala-sbt/sbt/1.");
         if files.iter().any(is_sbt_1) {
-            let path = isolation::settings(workspace)?.join("offline.sbt");
+            let path = isolation::settings(workspace).join("offline.sbt");
             crate::util::files::write(&path, include_str!("../../../nix/sbt/offline.sbt"))?;
         }
         repositories::list_locked(workspace, files)
@@ -145,7 +145,6 @@ impl BuildTool for Sbt {
             .filter(|_| !job.project.has(PROPERTIES))
         {
             let path = workspace.source().join(PROPERTIES);
-            crate::util::files::create_dir(crate::util::files::parent(&path))?;
             crate::util::files::replace(&path, text::property_line("sbt.version", &version))?;
         }
         run::download(job, workspace, launcher)

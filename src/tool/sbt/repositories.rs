@@ -21,7 +21,7 @@ const LOGINS: &str = r#"csrExtraCredentials += lmcoursier.credentials.FileCreden
 pub fn copy_users(workspace: &Workspace) -> Result<()> {
     link_local(workspace)?;
     if workspace.environment.has_logins() {
-        files::write(&isolation::settings(workspace)?.join("logins.sbt"), LOGINS)?;
+        files::write(&isolation::settings(workspace).join("logins.sbt"), LOGINS)?;
     }
     let usual = || Some(std::env::home_dir()?.join(".sbt"));
     let path = users_folder("sbt-dir", "sbt.global.base").or_else(usual);
@@ -88,9 +88,7 @@ pub fn list_locked(workspace: &mut Workspace, locked: &[(String, &CachePath)]) -
 }
 
 fn write(workspace: &Workspace, text: &str) -> Result<PathBuf> {
-    let base = isolation::base(workspace);
-    files::create_dir(&base)?;
-    let path = base.join("repositories");
+    let path = isolation::base(workspace).join("repositories");
     files::write(&path, text)?;
     Ok(path)
 }

@@ -15,7 +15,7 @@ const LARGEST: u64 = 256 << 20;
 
 pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Resolution> {
     let Inquiry { job, workspace, .. } = inquiry;
-    let definition = super::isolation::settings(workspace)?.join("mif-resolution.sbt");
+    let definition = super::isolation::settings(workspace).join("mif-resolution.sbt");
     files::replace(&definition, include_str!("resolution.sbt"))?;
     let answer = workspace.root().join("resolution.tsv");
 

@@ -56,7 +56,7 @@ pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
 }
 
 pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result<()> {
-    let settings = isolation::settings(workspace)?;
+    let settings = isolation::settings(workspace);
     let definition = settings.join("mif.sbt");
     files::write(&definition, include_str!("complete.sbt"))?;
     let run = |complete| workspace.run(launcher.step(&arguments(job, complete))?);
