@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use walkdir::{DirEntry, WalkDir};
 
+use crate::util::files;
 use crate::util::message::{Explain, Hint};
 
 use super::path::CachePath;
@@ -63,8 +64,7 @@ pub fn schemes(root: &Path) -> Vec<String> {
         let mut entries = WalkDir::new(folder).into_iter().flatten();
         entries.any(|entry| entry.file_name().as_encoded_bytes().ends_with(b".checked"))
     };
-    let names = root.read_dir().into_iter().flatten().flatten();
-    let names = names.filter_map(|entry| entry.file_name().into_string().ok());
+    let names = files::entries(root).filter_map(|entry| entry.file_name().into_string().ok());
     let mut names: Vec<String> = names
         .filter(|name| {
             let folder = root.join(name);

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::Flake;
 use crate::tool::description::Module;
+use crate::util::files;
 
 pub const FILE: &str = "mif.json";
 
@@ -119,14 +120,7 @@ impl Flake<'_> {
         let entries = [Path::new(""), &self.history.subfolder]
             .into_iter()
             .flat_map(|folder| {
-                let entries = self
-                    .history
-                    .top
-                    .join(folder)
-                    .read_dir()
-                    .into_iter()
-                    .flatten()
-                    .flatten();
+                let entries = files::entries(&self.history.top.join(folder));
                 entries.map(|entry| (folder.join(entry.file_name()), entry.file_name()))
             });
         let used = entries

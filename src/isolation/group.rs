@@ -11,7 +11,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use rustix::process::{Pid, Signal, getpid, kill_process, kill_process_group};
 
-use crate::util::scratch;
+use crate::util::{files, scratch};
 
 /// The hidden subcommand that calls [`watch`].
 pub const SUBCOMMAND: &str = "watchdog";
@@ -103,10 +103,7 @@ fn marked(workspace: &Path) -> Vec<Pid> {
             .any(|variable| variable == marker)
             .then_some(pid)
     };
-    std::fs::read_dir("/proc")
-        .into_iter()
-        .flatten()
-        .flatten()
+    files::entries(Path::new("/proc"))
         .filter_map(pid_if_marked)
         .collect()
 }

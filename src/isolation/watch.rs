@@ -116,8 +116,7 @@ fn stand_in_for_programs(workspace: &mut Workspace, folder: &Path, log: &Path) -
     )?;
     std::fs::set_permissions(&script, PermissionsExt::from_mode(0o755))?;
     let usual = BTreeSet::from_iter(EVERYWHERE.split_whitespace());
-    let entries = std::env::split_paths(&path)
-        .flat_map(|folder| folder.read_dir().into_iter().flatten().flatten());
+    let entries = std::env::split_paths(&path).flat_map(|folder| files::entries(&folder));
     for entry in entries.filter(|entry| files::is_executable(&entry.path())) {
         if entry
             .file_name()

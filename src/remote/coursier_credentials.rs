@@ -10,7 +10,7 @@ use super::login::Login;
 use super::login_file::LoginFile;
 use super::settings;
 use crate::util::message::Hint;
-use crate::util::{regex, text, ui};
+use crate::util::{files, regex, text, ui};
 
 pub fn load() -> Result<Vec<Login>> {
     let value = settings::setting("COURSIER_CREDENTIALS", "coursier.credentials");
@@ -34,8 +34,7 @@ pub fn load() -> Result<Vec<Login>> {
 fn default_files() -> Vec<PathBuf> {
     let mut found = Vec::new();
     for folder in settings::config_dirs() {
-        let others = folder.join("credentials").read_dir().into_iter().flatten();
-        let others = others.flatten().filter(|entry| {
+        let others = files::entries(&folder.join("credentials")).filter(|entry| {
             let name = entry.file_name().to_string_lossy().into_owned();
             name.ends_with(".properties") && !name.starts_with('.')
         });

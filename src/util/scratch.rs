@@ -14,7 +14,7 @@ use rustix::fs::{FlockOperation, flock};
 
 use super::message::{Explain, Hint};
 use super::remove::remove_tree;
-use super::{interrupt, ui};
+use super::{files, interrupt, ui};
 
 const PREFIX: &str = "mif-";
 const MARKER: &str = ".mif-scratch";
@@ -94,8 +94,7 @@ pub fn remove_abandoned(parent: &Path) {
         // Its owner may have decided to keep it in the meantime.
         (marker.metadata().ok()?.nlink() > 0).then(|| entry.path())
     };
-    let entries = parent.read_dir().into_iter().flatten().flatten();
-    let mut folders: Vec<PathBuf> = entries.filter_map(abandoned).collect();
+    let mut folders: Vec<PathBuf> = files::entries(parent).filter_map(abandoned).collect();
     folders.sort_by_key(|folder| !folder.join(LOGINS).exists());
     for folder in folders {
         if let Err(error) = remove_tree(&folder) {

@@ -5,18 +5,11 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::util::text;
+use crate::util::{files, text};
 
 /// The logs in which a daemon has given up.
 fn logs_of_losers(out: &Path) -> impl Iterator<Item = PathBuf> {
-    let folders = |parent: &Path| {
-        parent
-            .read_dir()
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-    };
+    let folders = |parent: &Path| files::entries(parent).map(|entry| entry.path());
     let is_worker = |folder: &PathBuf| {
         folder
             .file_name()

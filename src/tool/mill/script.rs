@@ -3,6 +3,8 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use crate::util::files;
+
 /// Their names in a project. The first that exists is used.
 pub const NAMES: [&str; 2] = ["mill", "millw"];
 
@@ -19,11 +21,5 @@ pub fn version_variable(text: &str, version: &str) -> (&'static str, OsString) {
 
 /// The script makes `out` for its download, and only Mill puts anything else there.
 pub fn has_started_mill(project: &Path) -> bool {
-    let mut entries = project
-        .join("out")
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten();
-    entries.any(|entry| entry.file_name() != "mill-temp-download")
+    files::entries(&project.join("out")).any(|entry| entry.file_name() != "mill-temp-download")
 }
