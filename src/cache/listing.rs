@@ -189,10 +189,7 @@ impl Metadata {
         let mut versions: Vec<String> = folders.map(|(version, _)| version.to_owned()).collect();
         // By the numbers, and then with `1.0-RC1` before `1.0`.
         versions.sort_by_key(|version| {
-            let numbers: Vec<u64> = version
-                .split(['.', '-'])
-                .map_while(|part| part.parse().ok())
-                .collect();
+            let numbers = text::version_numbers(version);
             (numbers, !version.contains('-'), version.clone())
         });
         versions.dedup();

@@ -194,15 +194,9 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
     let manifest = read().explain(|| {
         format!("cannot read {}", path.display()).hint(format!("restore it, or {anew}"))
     })?;
-    let numbers = |version: &str| -> Vec<u64> {
-        version
-            .split(['.', '-'])
-            .map_while(|part| part.parse().ok())
-            .collect()
-    };
     // An older library may not read the project's lock.
     ensure!(
-        numbers(&manifest.mif) <= numbers(VERSION),
+        text::version_numbers(&manifest.mif) <= text::version_numbers(VERSION),
         format!(
             "{} is from mif {}, and this is mif {VERSION}",
             folder.display(),

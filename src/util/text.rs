@@ -85,6 +85,12 @@ pub fn filled_lines(text: &str) -> impl Iterator<Item = &str> {
     text.lines().map(str::trim).filter(|line| !line.is_empty())
 }
 
+/// The numbers that a version starts with, which put versions in order.
+pub fn version_numbers(version: &str) -> Vec<u64> {
+    let parts = version.split(['.', '-']);
+    parts.map_while(|part| part.parse().ok()).collect()
+}
+
 /// Parses a Java properties file. Values keep their trailing blanks, as in Java.
 pub fn properties(text: &str) -> Result<BTreeMap<String, String>> {
     let mut values = BTreeMap::new();

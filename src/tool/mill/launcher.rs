@@ -14,11 +14,7 @@ use crate::tool::launcher::{Launcher, Origin, ensure_java};
 use crate::util::{files, regex, text};
 
 pub fn coordinates(version: &str) -> Vec<Coordinates> {
-    let numbers: Vec<u32> = version
-        .split(['.', '-'])
-        .map_while(|part| part.parse().ok())
-        .collect();
-    let extensions = if numbers < vec![0, 12, 12] {
+    let extensions = if text::version_numbers(version) < vec![0, 12, 12] {
         ["jar", "exe"]
     } else {
         ["exe", "jar"]
