@@ -247,7 +247,6 @@ impl Replay<'_> {
             tool: Tool::of_command(&tool.name)?,
             program,
             origin: Origin::Repository,
-            in_copy: None,
             version: Some(tool.version.clone()),
         })
     }

@@ -145,7 +145,6 @@ impl Finder<'_> {
             tool,
             program,
             origin: Origin::Repository,
-            in_copy: None,
             version: Some(version),
         })
     }

@@ -42,8 +42,8 @@ pub fn installed(
         tool.launcher_flag().zip(given),
         files::which(tool.command()),
     ) {
-        (Some(path), ..) if path.starts_with('/') => (path.into(), Origin::Flag),
-        (Some(path), ..) => (path.into(), Origin::Project),
+        (Some(path), ..) if path.starts_with('/') => (path.into(), Origin::Installed),
+        (Some(path), ..) => (path.into(), Origin::Project(path.into())),
         (None, Some((flag, path)), _) => {
             // A bare name means a command, as it does to a shell.
             let path = path
@@ -52,11 +52,11 @@ pub fn installed(
                 .and_then(files::which)
                 .unwrap_or(path.to_owned());
             ensure!(path.is_file(), "`{flag} {}` is not a file", path.display());
-            (std::path::absolute(path)?, Origin::Flag)
+            (std::path::absolute(path)?, Origin::Installed)
         }
-        (None, None, Some(path)) => (path, Origin::Path),
+        (None, None, Some(path)) => (path, Origin::Installed),
         (None, None, None) => match own_script() {
-            Some(path) => (path, Origin::Project),
+            Some(path) => (path.clone(), Origin::Project(path)),
             None => return Ok(None),
         },
     };
@@ -70,7 +70,6 @@ pub fn installed(
         tool,
         program,
         origin,
-        in_copy: (origin == Origin::Project).then_some(found),
         version,
     }))
 }

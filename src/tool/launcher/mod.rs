@@ -20,12 +20,11 @@ use crate::project::Project;
 use crate::util::message::Hint;
 use crate::util::{files, java_options, ui};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Origin {
-    Flag,
-    Path,
-    /// A file of the project, which runs in the scratch copy.
-    Project,
+    Installed,
+    /// A file of the project, which runs in the scratch copy by this name.
+    Project(PathBuf),
     Repository,
 }
 
@@ -34,8 +33,6 @@ pub struct Launcher {
     pub tool: Tool,
     pub program: PathBuf,
     pub origin: Origin,
-    /// How to call it in the scratch copy, if it is a file of the project.
-    pub in_copy: Option<PathBuf>,
     /// `None` for a program that has to run before its version is known.
     pub version: Option<String>,
 }
@@ -78,7 +75,10 @@ impl Launcher {
 
     /// The program as a step names it. A script in the copy has had its line ends mended.
     pub(super) fn word(&self) -> OsString {
-        self.in_copy.as_ref().unwrap_or(&self.program).into()
+        match &self.origin {
+            Origin::Project(name) => name.into(),
+            _ => self.program.clone().into(),
+        }
     }
 
     pub fn warn_unless_pinned(&self, project: &Project) -> Result<()> {

@@ -34,7 +34,7 @@ pub fn step(launcher: &Launcher, arguments: &[String]) -> Result<Step> {
         ensure_java()?;
     }
     let needs_shell = is_jar
-        || (is_bootstrap && launcher.origin == Origin::Project)
+        || (is_bootstrap && matches!(launcher.origin, Origin::Project(_)))
         || !files::is_executable(&launcher.program);
     let shell = needs_shell.then(|| "sh".into());
     let words = shell.into_iter().chain([launcher.word()]).collect();
