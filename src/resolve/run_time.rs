@@ -1,4 +1,4 @@
-//! Locks what libraries download through Coursier when they run, which no build task shows.
+//! Locks firtool, which Chisel downloads through Coursier when it runs. No build task shows that.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -20,43 +20,27 @@ use crate::util::{class_file, text, ui};
 /// A group and an artifact, without the suffix of a Scala version.
 type Name = (&'static str, &'static str);
 
-struct Downloader {
-    library: Name,
-    /// What it downloads: this artifact's POM, and its file for the system.
-    program: Name,
-    extension: &'static str,
-    /// For each of [`Platform::ALL`], the classifiers that versions of the library ask for.
-    classifiers: [&'static [&'static str]; 4],
-    /// The library that chooses the program's version, and the class and field that hold it.
-    chooser: Name,
-    class: &'static str,
-    field: &'static str,
-}
-
-const DOWNLOADERS: [Downloader; 1] = [Downloader {
-    library: ("org.chipsalliance", "firtool-resolver"),
-    program: ("org.chipsalliance", "llvm-firtool"),
-    extension: "jar",
-    classifiers: [
-        &["linux-x64"],
-        &["linux-aarch64"],
-        &["macos-x64"],
-        &["macos-x64", "macos-aarch64"],
-    ],
-    chooser: ("org.chipsalliance", "chisel"),
-    class: "chisel3/BuildInfo$.class",
-    field: "firtoolVersion",
-}];
+/// The library that downloads.
+const LIBRARY: Name = ("org.chipsalliance", "firtool-resolver");
+/// What it downloads: this artifact's POM, and its jar for the system.
+const PROGRAM: Name = ("org.chipsalliance", "llvm-firtool");
+/// The library that chooses the program's version.
+const CHOOSER: Name = ("org.chipsalliance", "chisel");
+/// For each of [`Platform::ALL`], the classifiers that versions of the library ask for.
+const CLASSIFIERS: [&[&str]; 4] = [
+    &["linux-x64"],
+    &["linux-aarch64"],
+    &["macos-x64"],
+    &["macos-x64", "macos-aarch64"],
+];
 
 fn is_named(module: &Module, (group, artifact): Name) -> bool {
     module.group == group && module.artifact.split('_').next() == Some(artifact)
 }
 
-/// Whether the table, and no convention, says what this module's files are called on other systems.
+/// Whether [`CLASSIFIERS`], and no convention, says what this module's files are called on other systems.
 pub(super) fn is_program(module: &Module) -> bool {
-    DOWNLOADERS
-        .iter()
-        .any(|downloader| is_named(module, downloader.program))
+    is_named(module, PROGRAM)
 }
 
 fn files_of(lock: &Lock, name: Name) -> impl Iterator<Item = (Download<'_>, Coordinates)> {
@@ -71,55 +55,50 @@ fn jars_of(lock: &Lock, name: Name) -> impl Iterator<Item = Download<'_>> {
         .map(|(file, _)| file)
 }
 
-impl Downloader {
-    fn version_in(&self, jar: &Path) -> Option<String> {
-        let mut archive = zip::ZipArchive::new(BufReader::new(File::open(jar).ok()?)).ok()?;
-        let mut class = Vec::new();
-        let entry = archive.by_name(self.class).ok()?;
-        entry.take(text::SMALL_FILE).read_to_end(&mut class).ok()?;
-        let allowed = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
-        class_file::string_in_field(&class, self.field).filter(|version| {
-            version.starts_with(|c: char| c.is_ascii_digit()) && version.chars().all(allowed)
-        })
-    }
+/// The version that a jar of [`CHOOSER`] asks for.
+fn version_in(jar: &Path) -> Option<String> {
+    let mut archive = zip::ZipArchive::new(BufReader::new(File::open(jar).ok()?)).ok()?;
+    let mut class = Vec::new();
+    let entry = archive.by_name("chisel3/BuildInfo$.class").ok()?;
+    entry.take(text::SMALL_FILE).read_to_end(&mut class).ok()?;
+    let allowed = |c: char| c.is_ascii_alphanumeric() || ".-".contains(c);
+    class_file::string_in_field(&class, "firtoolVersion").filter(|version| {
+        version.starts_with(|c: char| c.is_ascii_digit()) && version.chars().all(allowed)
+    })
 }
 
-/// Puts each program on the class paths of the libraries that would download it, since a package holds it too.
+/// Puts the program on the class paths of the libraries that would download it, since a package holds it too.
 pub(super) fn add_programs(
     resolution: &mut Resolution,
     lock: &Lock,
     locate: impl Fn(&Download) -> PathBuf,
 ) {
-    for downloader in &DOWNLOADERS {
-        let classifiers = Platform::host().map_or(&[][..], |it| it.pick(downloader.classifiers));
-        for path in &mut resolution.paths {
-            let member = |name| {
-                let is_member = |jar: &Download| {
-                    path.files
-                        .iter()
-                        .any(|it| it.path == Path::new(jar.path.as_str()))
-                };
-                jars_of(lock, name).find(is_member)
+    let classifiers = Platform::host().map_or(&[][..], |it| it.pick(CLASSIFIERS));
+    for path in &mut resolution.paths {
+        let member = |name| {
+            let is_member = |jar: &Download| {
+                path.files
+                    .iter()
+                    .any(|it| it.path == Path::new(jar.path.as_str()))
             };
-            let library =
-                member(downloader.library).and_then(|jar| Coordinates::of(jar.relative()));
-            let version =
-                member(downloader.chooser).and_then(|jar| downloader.version_in(&locate(&jar)));
-            let program = classifiers.iter().rev().find_map(|classifier| {
-                files_of(lock, downloader.program).find(|(_, it)| {
-                    Some(&it.module.version) == version.as_ref() && it.classifier == *classifier
-                })
+            jars_of(lock, name).find(is_member)
+        };
+        let library = member(LIBRARY).and_then(|jar| Coordinates::of(jar.relative()));
+        let version = member(CHOOSER).and_then(|jar| version_in(&locate(&jar)));
+        let program = classifiers.iter().rev().find_map(|classifier| {
+            files_of(lock, PROGRAM).find(|(_, it)| {
+                Some(&it.module.version) == version.as_ref() && it.classifier == *classifier
+            })
+        });
+        if let Some((library, (file, found))) =
+            library.zip(program).filter(|_| path.scope != Scope::Build)
+        {
+            path.files.push(resolution::File::at(file.path.as_str()));
+            path.edges.insert(Edge {
+                from: Node::Artifact(library.module),
+                to: Node::Artifact(found.module),
+                asked: None,
             });
-            if let Some((library, (file, found))) =
-                library.zip(program).filter(|_| path.scope != Scope::Build)
-            {
-                path.files.push(resolution::File::at(file.path.as_str()));
-                path.edges.insert(Edge {
-                    from: Node::Artifact(library.module),
-                    to: Node::Artifact(found.module),
-                    asked: None,
-                });
-            }
         }
     }
 }
@@ -133,64 +112,57 @@ impl Resolver<'_> {
         default: Option<&Arc<Repository>>,
         folder: &Path,
     ) -> Result<()> {
-        for downloader in &DOWNLOADERS {
-            let Some(library) = jars_of(&located.lock, downloader.library).next() else {
-                continue;
-            };
-            let repository = default
-                .unwrap_or(&located.lock.files[library.path].repository)
-                .clone();
-            let chosen = jars_of(&located.lock, downloader.chooser)
-                .filter_map(|jar| downloader.version_in(located.file(jar.path)));
-            let downloaded = files_of(&located.lock, downloader.program)
-                .filter(|(_, found)| found.extension == downloader.extension)
-                .map(|(_, found)| found.module.version);
-            let versions: BTreeSet<String> = chosen.chain(downloaded).collect();
+        let Some(library) = jars_of(&located.lock, LIBRARY).next() else {
+            return Ok(());
+        };
+        let repository = default
+            .unwrap_or(&located.lock.files[library.path].repository)
+            .clone();
+        let chosen =
+            jars_of(&located.lock, CHOOSER).filter_map(|jar| version_in(located.file(jar.path)));
+        let downloaded = files_of(&located.lock, PROGRAM)
+            .filter(|(_, found)| found.extension == "jar")
+            .map(|(_, found)| found.module.version);
+        let versions: BTreeSet<String> = chosen.chain(downloaded).collect();
 
-            let mut problems = Vec::new();
-            if versions.is_empty() {
-                problems.push("mif cannot tell which version it will ask for".to_owned());
+        let mut problems = Vec::new();
+        if versions.is_empty() {
+            problems.push("mif cannot tell which version it will ask for".to_owned());
+        }
+        for version in versions {
+            if let Err(error) = self.lock_program(&version, &repository, located, folder) {
+                crate::util::interrupt::check()?;
+                problems.push(format!("{error:#}"));
             }
-            for version in versions {
-                if let Err(error) =
-                    self.lock_program(downloader, &version, &repository, located, folder)
-                {
-                    crate::util::interrupt::check()?;
-                    problems.push(format!("{error:#}"));
-                }
-            }
-            if !problems.is_empty() {
-                ui::warn(
-                    format!(
-                        "{} downloads {} when it runs, and that is not locked:{}",
-                        downloader.library.1,
-                        downloader.program.1,
-                        ui::list(problems)
-                    )
-                    .hint(format!(
-                        "lock it by running the code that uses it, as in `mif run {}`",
-                        ui::shell_words(&recipe::task_flags(
-                            self.request.job()?.tasks_with_tests()?
-                        ))
-                    )),
-                );
-            }
+        }
+        if !problems.is_empty() {
+            ui::warn(
+                format!(
+                    "{} downloads {} when it runs, and that is not locked:{}",
+                    LIBRARY.1,
+                    PROGRAM.1,
+                    ui::list(problems)
+                )
+                .hint(format!(
+                    "lock it by running the code that uses it, as in `mif run {}`",
+                    ui::shell_words(&recipe::task_flags(self.request.job()?.tasks_with_tests()?))
+                )),
+            );
         }
         Ok(())
     }
 
     fn lock_program(
         &self,
-        downloader: &Downloader,
         version: &str,
         repository: &Arc<Repository>,
         located: &mut Located,
         folder: &Path,
     ) -> Result<()> {
-        let (group, artifact) = downloader.program;
+        let (group, artifact) = PROGRAM;
         let mut add = |classifier: &str, extension: &str| -> Result<bool> {
             let wanted = Coordinates::new(group, artifact, version, classifier, extension);
-            if files_of(&located.lock, downloader.program).any(|(_, found)| found == wanted) {
+            if files_of(&located.lock, PROGRAM).any(|(_, found)| found == wanted) {
                 return Ok(true);
             }
             let file = self.download_directly(repository, &wanted.maven_path(), folder, None)?;
@@ -203,8 +175,8 @@ impl Resolver<'_> {
         let platforms = &self.request.recipe.platforms;
         for system in BTreeSet::from_iter(platforms.iter().copied().chain(Platform::host())) {
             let mut found = false;
-            for classifier in system.pick(downloader.classifiers) {
-                found |= add(classifier, downloader.extension).with_context(|| name.clone())?;
+            for classifier in system.pick(CLASSIFIERS) {
+                found |= add(classifier, "jar").with_context(|| name.clone())?;
             }
             if !found {
                 ui::warn(
