@@ -6,7 +6,6 @@ use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::settings::Settings;
 use crate::recipe::Flags;
-use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::request::Request;
 use crate::store::DownloadCache;
@@ -43,8 +42,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let mut advice = "update it";
     if args.full {
         // A temporary cache, so that nothing is written and no cached file hides a changed one.
-        let (access, cache) = (super::access(&args.mirrors)?, DownloadCache::temporary()?);
-        let client = Client::new(&access);
+        let (client, cache) = (super::client(&args.mirrors)?, DownloadCache::temporary()?);
         let resolver = Resolver::new(&request, &client, &cache, &lock);
         let fresh = resolver.resolve_against(None)?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))

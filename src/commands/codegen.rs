@@ -7,7 +7,6 @@ use crate::lock::Header;
 use crate::lock::bundles::Bundles;
 use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
-use crate::remote::Client;
 use crate::remote::repositories::Repositories;
 use crate::resolve::{Source, assemble, export, inferred_tool};
 use crate::util::message::Hint;
@@ -15,7 +14,7 @@ use crate::util::ui;
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
     let existing = Existing::read(&args.codegen_path, args.force)?;
-    let access = super::access(&args.mirrors)?;
+    let client = super::client(&args.mirrors)?;
     let roots = roots::find(&args.cache)?;
     let scanned = scan::scan(&roots)?;
     ensure!(
@@ -25,7 +24,7 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     );
 
     let listed = Repositories::from_env().unwrap_or_default();
-    let mut located = assemble::assemble(scanned, &access, &listed, &existing.lock)?;
+    let mut located = assemble::assemble(scanned, &client.access, &listed, &existing.lock)?;
     if !args.accept_changed {
         existing.lock.ensure_same_releases(&located.lock)?;
     }
@@ -54,6 +53,6 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let private = recorded().flat_map(Bundles::private).cloned().collect();
     located.lock.header = header;
     assemble::warn_about_direct_jars(&located.lock);
-    located.add_bundles(bundling, &private, &Client::new(&access), Source::Elsewhere)?;
+    located.add_bundles(bundling, &private, &client, Source::Elsewhere)?;
     output::save(&located.lock, &args.codegen_path, &existing)
 }

@@ -8,7 +8,6 @@ use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::read::Form;
 use crate::lock::settings::Settings;
-use crate::remote::Client;
 use crate::resolve::provenance::{self, Catalogue, Reasons, Side};
 use crate::tool::resolution::Resolution;
 use crate::util::message::Hint;
@@ -41,8 +40,7 @@ fn by_scope(
         matches!(args.format, DiffFormat::Markdown),
         "--by-scope writes only Markdown".hint("add `--format markdown`")
     );
-    let access = super::access(&args.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let (client, cache) = super::downloads(&args.download)?;
     let ask = |project: &Path, lock: &PathBuf| {
         let place = LockArgs {
             project: ProjectArgs {

@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use crate::cli::FetchArgs;
 use crate::lock::existing::Existing;
-use crate::remote::Client;
 use crate::resolve::request::Request;
 use crate::resolve::{Resolved, Resolver, export};
 use crate::tool;
@@ -25,7 +24,7 @@ pub fn run(args: &FetchArgs) -> Result<()> {
             Existing::default()
         })
         .lock;
-    let access = super::access(&args.download.mirrors)?;
+    let client = super::client(&args.download.mirrors)?;
     let request = Request::new(
         project,
         &args.recipe.flags(),
@@ -37,7 +36,7 @@ pub fn run(args: &FetchArgs) -> Result<()> {
     if args.dry_run {
         return describe(&request);
     }
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let cache = super::download_cache(&args.download)?;
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
         reuse: !args.accept_changed,

@@ -53,12 +53,8 @@ pub fn run(args: &ImportArgs) -> Result<()> {
 
 /// The Nix forms hash whole directories, so the hash of each file has to come from its bytes.
 fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
-    let access = super::access(&args.download.mirrors)?;
-    let (client, kept, cache) = (
-        Client::new(&access),
-        super::download_cache(&args.download)?,
-        Scratch::new()?,
-    );
+    let (client, kept) = super::downloads(&args.download)?;
+    let cache = Scratch::new()?;
     in_parallel("Downloading", &old.0, |directory| {
         download_directory(directory, &client, cache.path())
             .with_context(|| format!("cannot import {}", directory.name))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Outcome, access, download_cache, run, suggest};
+use super::{Outcome, run, suggest};
 use crate::cli::InitArgs;
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::{self, Flake, origin, plan};
@@ -13,7 +13,6 @@ use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::project::history::{History, ignores};
 use crate::recipe::Flags;
-use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::rehearsal::Rehearsal;
 use crate::resolve::request::Request;
@@ -245,8 +244,7 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         );
     }
 
-    let access = access(&flags.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), download_cache(&flags.download)?);
+    let (client, cache) = super::downloads(&flags.download)?;
     let rehearsal = Rehearsal {
         resolver: &Resolver {
             keep_workdir: flags.keep_workdir,

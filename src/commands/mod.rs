@@ -23,7 +23,7 @@ mod why;
 use anyhow::Result;
 
 use crate::cli::{Command, DownloadArgs, MirrorArgs};
-use crate::remote::Access;
+use crate::remote::{Access, Client};
 use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::util::ui;
@@ -68,13 +68,11 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
     }
 }
 
-fn access(args: &MirrorArgs) -> Result<Access> {
+fn client(args: &MirrorArgs) -> Result<Client> {
     let mirrors = args.mirrors.iter().map(|text| text.parse());
     let mirrors = mirrors.collect::<Result<Vec<_>>>()?;
-    Access::load(
-        &mirrors,
-        Tool::all().flat_map(|tool| tool.logins()).collect(),
-    )
+    let logins = Tool::all().flat_map(|tool| tool.logins()).collect();
+    Access::load(&mirrors, logins).map(Client::new)
 }
 
 fn download_cache(args: &DownloadArgs) -> Result<DownloadCache> {
@@ -83,6 +81,10 @@ fn download_cache(args: &DownloadArgs) -> Result<DownloadCache> {
     } else {
         DownloadCache::open()
     }
+}
+
+fn downloads(args: &DownloadArgs) -> Result<(Client, DownloadCache)> {
+    Ok((client(&args.mirrors)?, download_cache(args)?))
 }
 
 fn to_json(value: &impl serde::Serialize) -> Result<String> {

@@ -2,7 +2,6 @@ use anyhow::Result;
 
 use crate::cli::PrefetchArgs;
 use crate::lock::bundles::Bundles;
-use crate::remote::Client;
 use crate::store::nix::NixStore;
 use crate::util::message::{Explain, Hint};
 use crate::util::ui;
@@ -14,8 +13,7 @@ pub fn run(args: &PrefetchArgs) -> Result<()> {
         wanted.header.bundles = Bundles::Off;
     }
     let store = NixStore::find().explain(|| "`nix-store` is not on PATH".hint("install Nix"))?;
-    let access = super::access(&args.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let (client, cache) = super::downloads(&args.download)?;
     let added = store.add(&wanted, |file| cache.obtain(&lock.origin(file), &client))?;
     ui::info(format!(
         "Added {} to the Nix store, which had {} already",

@@ -7,7 +7,6 @@ use crate::cli::RunArgs;
 use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
-use crate::remote::Client;
 use crate::resolve::mend::Mender;
 use crate::resolve::replay::Verdict;
 use crate::resolve::request::Request;
@@ -24,7 +23,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     let project = tool::open_project(&flags.project.project_dir)?;
     let path = flags.project.lock_or_default(args.codegen_path.as_ref());
     let existing = Existing::read(&path, args.force)?;
-    let access = super::access(&flags.download.mirrors)?;
+    let client = super::client(&flags.download.mirrors)?;
     let launcher = flags.launcher.program.clone();
     let request = Request::new(
         project,
@@ -50,10 +49,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     }
 
     // Have the build download everything, and replay it if that is asked for.
-    let (client, cache) = (
-        Client::new(&access),
-        super::download_cache(&flags.download)?,
-    );
+    let cache = super::download_cache(&flags.download)?;
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
         reuse,

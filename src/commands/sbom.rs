@@ -3,7 +3,6 @@ use anyhow::{Result, bail, ensure};
 use super::ask::{self, module_label};
 use super::input;
 use crate::cli::SbomArgs;
-use crate::remote::Client;
 use crate::resolve::provenance::{Catalogue, Graph};
 use crate::sbom::{self, Part};
 use crate::tool::resolution::{ClassPath, Node, Resolution, Scope};
@@ -17,8 +16,7 @@ pub fn run(args: &SbomArgs) -> Result<()> {
         args.ask.refuse_without("--module")?;
         input::with_file_hashes(&args.lock)?
     };
-    let access = super::access(&args.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let (client, cache) = super::downloads(&args.download)?;
 
     let catalogue = Catalogue::read(&lock, &cache, &client)?;
     let document = if let Some(name) = &args.module {

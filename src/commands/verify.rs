@@ -4,7 +4,6 @@ use super::{Outcome, suggest};
 use crate::cli::VerifyArgs;
 use crate::lock::Lock;
 use crate::recipe::{Command, Flags, task_flags};
-use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::replay::{Replay, Verdict};
 use crate::resolve::request::Request;
@@ -14,7 +13,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.lock.project.project_dir)?;
     let path = args.lock.path();
     let lock = super::input::with_own_code(&args.lock)?;
-    let access = super::access(&args.download.mirrors)?;
+    let client = super::client(&args.download.mirrors)?;
     let recorded = &lock.header.recipe;
     let more = args.tasks.iter().filter(|task| !task.trim().is_empty());
     let flags = Flags {
@@ -27,7 +26,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     let request = Request::new(project, &flags, args.launcher.clone(), &lock.header, &path)?
         .with_libraries(&args.libraries.folders);
 
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let cache = super::download_cache(&args.download)?;
     let files = cache.obtain_all(&lock, &client)?;
     let resolver = Resolver::new(&request, &client, &cache, &lock);
     let replay = Replay {

@@ -7,7 +7,6 @@ use super::ask::{self, module_label};
 use crate::cache::pom::Module;
 use crate::cli::{ListFormat, WhyArgs};
 use crate::lock::artifacts::{self, Artifacts};
-use crate::remote::Client;
 use crate::resolve::provenance::{Catalogue, Origin, Reason, Reasons, Role};
 use crate::tool::resolution::{Node, Scope, base_name};
 use crate::util::message::Hint;
@@ -22,8 +21,7 @@ pub fn run(args: &WhyArgs) -> Result<()> {
     let all = Artifacts::of(&lock);
     let found = matching(&all, &args.name)?;
 
-    let access = super::access(&args.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let (client, cache) = super::downloads(&args.download)?;
     let resolution = ask::resolution(&args.lock, &args.ask, &lock, &cache, &client)?;
     let reasons = Reasons::of(&resolution, &Catalogue::read(&lock, &cache, &client)?);
     let tool = lock.header.tool.as_ref();

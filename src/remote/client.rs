@@ -30,8 +30,8 @@ const DEFAULT_TIMEOUT: u64 = 30;
 
 const LOGIN_HINT: &str = "give a login for this host in COURSIER_CREDENTIALS or ~/.netrc, or a token in MIF_HTTP_HEADERS";
 
-pub struct Client<'a> {
-    pub access: &'a Access,
+pub struct Client {
+    pub access: Access,
     /// Built on first use, because loading the system's certificates takes time.
     http: OnceLock<Result<reqwest::blocking::Client, String>>,
 }
@@ -67,8 +67,8 @@ impl From<anyhow::Error> for Failure {
     }
 }
 
-impl<'a> Client<'a> {
-    pub fn new(access: &'a Access) -> Self {
+impl Client {
+    pub fn new(access: Access) -> Self {
         Self {
             access,
             http: OnceLock::new(),

@@ -56,8 +56,7 @@ fn private_repositories(
     // A build file can log in without mif seeing it. It cannot do so at the repository of the build
     // tool itself, which is used before that file is read.
     let tools = lock.launcher_entry().filter(|_| source == Source::Build);
-    let nothing = Access::default();
-    let stranger = Client::new(&nothing);
+    let stranger = Client::new(Access::default());
     repositories.retain(|&root, files| {
         let is_suspect = tools.is_some_and(|(_, entry)| entry.repository.url != *root);
         known.contains(root)

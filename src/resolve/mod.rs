@@ -67,7 +67,7 @@ pub struct Resolved {
 
 pub struct Resolver<'a> {
     pub request: &'a Request,
-    pub client: &'a Client<'a>,
+    pub client: &'a Client,
     pub cache: &'a DownloadCache,
     /// The lock that is being replaced.
     pub previous: &'a Lock,
@@ -81,7 +81,7 @@ pub struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     pub fn new(
         request: &'a Request,
-        client: &'a Client<'a>,
+        client: &'a Client,
         cache: &'a DownloadCache,
         previous: &'a Lock,
     ) -> Self {
@@ -175,7 +175,7 @@ impl<'a> Resolver<'a> {
 
     /// A workspace, all files that its cache starts with, and those of them that unfinished runs have left.
     fn workspace(&self, reuse: bool) -> Result<(Workspace, Vec<Seed>, Downloads)> {
-        let network = Network::Online(self.client.access);
+        let network = Network::Online(&self.client.access);
         let job = self.request.job()?;
         let mut workspace = job.workspace(&self.request.repositories, network)?;
         if self.keep_workdir {
@@ -232,7 +232,7 @@ impl<'a> Resolver<'a> {
 
         let mut located = assemble::assemble(
             scanned,
-            self.client.access,
+            &self.client.access,
             &request.repositories,
             self.previous,
         )?;

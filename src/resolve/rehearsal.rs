@@ -129,7 +129,7 @@ impl Rehearsal<'_> {
     fn attempt(&self, like: Like, outside: &mut Outside) -> Result<Description> {
         let (resolver, mut replay) = (self.resolver, self.replay()?);
         let mut workspace = if like == Like::Shell {
-            let network = Network::Online(resolver.client.access);
+            let network = Network::Online(&resolver.client.access);
             let workspace = replay
                 .job
                 .workspace(&resolver.request.repositories, network)?;

@@ -40,7 +40,7 @@ pub struct Finder<'a> {
     pub repositories: Vec<String>,
     /// Where launchers are kept between runs.
     pub tools: PathBuf,
-    pub client: &'a Client<'a>,
+    pub client: &'a Client,
 }
 
 impl Finder<'_> {
