@@ -103,7 +103,7 @@ fn verify_current(mender: &Mender, resolver: &Resolver) -> Result<Option<Outcome
         .cache
         .obtain_all(resolver.previous, resolver.client)?;
     let replay = mender.replay(resolver, resolver.previous)?;
-    Ok(match replay.run(|file| Ok(&files[file.path]))? {
+    Ok(match replay.run(&files)? {
         Verdict::Passed => Some(Outcome::Done),
         Verdict::Failed(failure) if failure.lacks_artifacts => {
             failure.dismiss();

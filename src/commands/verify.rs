@@ -40,7 +40,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
             &additions(args, &request, &lock)?,
         ),
     };
-    Ok(match replay.run(|file| Ok(&files[file.path]))? {
+    Ok(match replay.run(&files)? {
         Verdict::Passed => Outcome::Done,
         Verdict::Failed(failure) => {
             failure.report();

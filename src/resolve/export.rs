@@ -15,7 +15,7 @@ use crate::util::{files, ui};
 /// `overrules` tells `codegen` to drop the choice of bundles in the lock that it replaces.
 pub fn export(located: &super::Located, folder: &Path, overrules: bool) -> Result<()> {
     let cache = folder.join("cache");
-    lay_out(&located.lock, &cache, |file| Ok(located.file(file.path)))?;
+    lay_out(&located.lock, &cache, &located.files)?;
     let header = Lock {
         header: located.lock.header.clone(),
         ..Lock::default()

@@ -5,19 +5,16 @@ use std::path::Path;
 use anyhow::Result;
 use rayon::prelude::*;
 
+use super::Files;
 use crate::cache::walk;
 use crate::lock::{Content, Download, Lock};
 use crate::util::files;
 
 /// The files are copies, because a build may write to them.
-pub fn lay_out<P: AsRef<Path>>(
-    lock: &Lock,
-    cache: &Path,
-    locate: impl Fn(&Download) -> Result<P> + Sync,
-) -> Result<()> {
+pub fn lay_out(lock: &Lock, cache: &Path, sources: &Files) -> Result<()> {
     let downloads: Vec<Download> = lock.downloads().collect();
     downloads.par_iter().try_for_each(|file| {
-        files::copy_atomically(locate(file)?.as_ref(), &file.path.in_cache(cache))?;
+        files::copy_atomically(&sources[file.path], &file.path.in_cache(cache))?;
         walk::mark_as_payload(file.path, cache)
     })?;
     for (path, entry) in &lock.files {

@@ -29,7 +29,7 @@ impl Mender<'_> {
         let resolved = resolver.resolve()?;
         let located = &resolved.located;
         let replay = self.replay(resolver, &located.lock)?;
-        let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
+        let Verdict::Failed(failure) = replay.run(&located.files)? else {
             return Ok(Some(resolved));
         };
         if rounds > 0 && resolver.forget_replaced(&resolved.inherited)? {

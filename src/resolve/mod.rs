@@ -42,11 +42,13 @@ use crate::tool::launcher::{Finder, Launcher};
 use crate::util::message::Hint;
 use crate::util::{interrupt, ui};
 
-/// A lock, and where each of its downloads lies on disk.
+/// Where each download of a lock lies on disk.
+pub type Files = HashMap<CachePath, PathBuf>;
+
 #[derive(Default)]
 pub struct Located {
     pub lock: Lock,
-    pub files: HashMap<CachePath, PathBuf>,
+    pub files: Files,
 }
 
 impl Located {

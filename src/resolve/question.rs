@@ -77,7 +77,7 @@ impl Resolver<'_> {
 
     fn ask(&self, tool: Tool, replay: &mut Replay) -> Result<Resolution> {
         let files = self.cache.obtain_all(replay.lock, self.client)?;
-        let mut workspace = replay.workspace(|file| Ok(&files[file.path]))?;
+        let mut workspace = replay.workspace(&files)?;
         workspace.downloads = Downloads::Few;
         // A lock of commands alone may cover any module.
         let whole = Recipe {
@@ -109,9 +109,7 @@ impl Resolver<'_> {
                 .hint(format!("update it with `{}`", replay.suggestion))
         );
         relate(&mut resolution, replay.lock, &workspace);
-        super::run_time::add_programs(&mut resolution, replay.lock, |file| {
-            files[file.path].clone()
-        });
+        super::run_time::add_programs(&mut resolution, replay.lock, &files);
         Ok(resolution)
     }
 }

@@ -137,7 +137,7 @@ impl Rehearsal<'_> {
             workspace
         } else {
             let files = resolver.cache.obtain_all(replay.lock, resolver.client)?;
-            replay.workspace(|file| Ok(&files[file.path]))?
+            replay.workspace(&files)?
         };
         if like == Like::Nix {
             workspace.environment.hide_callers();

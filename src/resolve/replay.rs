@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::Files;
 use super::lay_out::lay_out;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
@@ -12,7 +13,7 @@ use crate::isolation::failure::BuildFailure;
 use crate::isolation::network;
 use crate::isolation::watch::{Used, Watch};
 use crate::isolation::workspace::{Network, Workspace, callers_variables, has_java};
-use crate::lock::{Download, Lock};
+use crate::lock::Lock;
 use crate::project::history::History;
 use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
@@ -62,10 +63,7 @@ impl Failure {
 
 impl Replay<'_> {
     /// A copy of the project that has the lock's files and no network.
-    pub(super) fn workspace<P: AsRef<Path>>(
-        &mut self,
-        locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<Workspace> {
+    pub(super) fn workspace(&mut self, sources: &Files) -> Result<Workspace> {
         let cut = network::probe()
             .inspect_err(|error| {
                 ui::warn(format!(
@@ -86,7 +84,7 @@ impl Replay<'_> {
             }
         }
         let cache = workspace.cache();
-        lay_out(self.lock, &cache, locate)?;
+        lay_out(self.lock, &cache, sources)?;
         // As in Nix: a build that has its login when locking may have none offline.
         for path in self
             .lock
@@ -113,11 +111,8 @@ impl Replay<'_> {
         Ok(workspace)
     }
 
-    pub fn run<P: AsRef<Path>>(
-        mut self,
-        locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<Verdict> {
-        let mut workspace = self.workspace(locate)?;
+    pub fn run(mut self, sources: &Files) -> Result<Verdict> {
+        let mut workspace = self.workspace(sources)?;
         let history = self.job.project.history();
         let top = workspace.top(&history.subfolder);
         let watch = Watch::start(&mut workspace, &top)?;

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Located, Resolver};
+use super::{Files, Located, Resolver};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::pom::Module;
 use crate::lock::{Download, Lock, Repository};
@@ -68,11 +68,7 @@ fn version_in(jar: &Path) -> Option<String> {
 }
 
 /// Puts the program on the class paths of the libraries that would download it, since a package holds it too.
-pub(super) fn add_programs(
-    resolution: &mut Resolution,
-    lock: &Lock,
-    locate: impl Fn(&Download) -> PathBuf,
-) {
+pub(super) fn add_programs(resolution: &mut Resolution, lock: &Lock, files: &Files) {
     let classifiers = Platform::host().map_or(&[][..], |it| it.pick(CLASSIFIERS));
     for path in &mut resolution.paths {
         let member = |name| {
@@ -84,7 +80,7 @@ pub(super) fn add_programs(
             jars_of(lock, name).find(is_member)
         };
         let library = member(LIBRARY).and_then(|jar| Coordinates::of(jar.relative()));
-        let version = member(CHOOSER).and_then(|jar| version_in(&locate(&jar)));
+        let version = member(CHOOSER).and_then(|jar| version_in(&files[jar.path]));
         let program = classifiers.iter().rev().find_map(|classifier| {
             files_of(lock, PROGRAM).find(|(_, it)| {
                 Some(&it.module.version) == version.as_ref() && it.classifier == *classifier
