@@ -28,18 +28,12 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
 
     let cache = super::download_cache(&args.download)?;
     let files = cache.obtain_all(&lock, &client)?;
-    let resolver = Resolver::new(&request, &client, &cache, &lock);
-    let replay = Replay {
-        lock: &lock,
-        job: request.job()?,
-        finder: resolver.finder(),
+    let resolver = Resolver {
         keep_workdir: args.keep_workdir,
-        suggestion: suggest::command(
-            &args.lock.project,
-            args.lock.lock.as_ref(),
-            &additions(args, &request, &lock)?,
-        ),
+        ..Resolver::new(&request, &client, &cache, &lock)
     };
+    let suggestion = super::input::run_command(&args.lock, &additions(args, &request, &lock)?);
+    let replay = Replay::new(&resolver, &lock, suggestion)?;
     Ok(match replay.run(&files)? {
         Verdict::Passed => Outcome::Done,
         Verdict::Failed(failure) => {

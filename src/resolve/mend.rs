@@ -68,13 +68,6 @@ impl Mender<'_> {
     }
 
     pub fn replay<'a>(&self, resolver: &'a Resolver, lock: &'a Lock) -> Result<Replay<'a>> {
-        let job = resolver.request.job()?;
-        Ok(Replay {
-            lock,
-            job,
-            finder: resolver.finder(),
-            keep_workdir: resolver.keep_workdir,
-            suggestion: (self.suggest)(&job)?,
-        })
+        Replay::new(resolver, lock, (self.suggest)(&resolver.request.job()?)?)
     }
 }

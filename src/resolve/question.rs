@@ -24,13 +24,7 @@ const FORM: u32 = 1;
 impl Resolver<'_> {
     /// `suggestion` is the command that would lock all that the build needs.
     pub fn resolution(&self, tool: Tool, suggestion: String) -> Result<Resolution> {
-        let mut replay = Replay {
-            lock: self.previous,
-            job: self.request.job()?,
-            finder: self.finder(),
-            keep_workdir: self.keep_workdir,
-            suggestion,
-        };
+        let mut replay = Replay::new(self, self.previous, suggestion)?;
         let kept = self.cache.answer(self.key(&replay)?);
         let bytes = std::fs::read(&kept).ok().filter(|_| !self.keep_workdir);
         if let Some(resolution) = bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()) {

@@ -117,13 +117,8 @@ impl Rehearsal<'_> {
     }
 
     fn replay(&self) -> Result<Replay<'_>> {
-        Ok(Replay {
-            lock: self.resolver.previous,
-            job: self.resolver.request.job()?,
-            finder: self.resolver.finder(),
-            keep_workdir: self.resolver.keep_workdir,
-            suggestion: self.suggestion.clone(),
-        })
+        let resolver = self.resolver;
+        Replay::new(resolver, resolver.previous, self.suggestion.clone())
     }
 
     fn attempt(&self, like: Like, outside: &mut Outside) -> Result<Description> {

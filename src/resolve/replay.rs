@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::Files;
 use super::lay_out::lay_out;
+use super::{Files, Resolver};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::failure::BuildFailure;
@@ -26,7 +26,7 @@ pub struct Replay<'a> {
     pub lock: &'a Lock,
     pub job: Job<'a>,
     pub finder: Finder<'a>,
-    pub keep_workdir: bool,
+    keep_workdir: bool,
     /// The command that would lock what this replay needs.
     pub suggestion: String,
 }
@@ -61,7 +61,17 @@ impl Failure {
     }
 }
 
-impl Replay<'_> {
+impl<'a> Replay<'a> {
+    pub fn new(resolver: &'a Resolver, lock: &'a Lock, suggestion: String) -> Result<Self> {
+        Ok(Self {
+            lock,
+            job: resolver.request.job()?,
+            finder: resolver.finder(),
+            keep_workdir: resolver.keep_workdir,
+            suggestion,
+        })
+    }
+
     /// A copy of the project that has the lock's files and no network.
     pub(super) fn workspace(&mut self, sources: &Files) -> Result<Workspace> {
         let cut = network::probe()
