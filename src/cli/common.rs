@@ -4,22 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ProjectArgs {
     /// The project's folder. Builds run in a copy of it
     #[arg(short, long, value_name = "DIR", default_value = ".")]
     pub project_dir: PathBuf,
-}
-
-impl ProjectArgs {
-    /// `given`, or else `lock.nix` in the project.
-    pub fn lock_or_default(&self, given: Option<&PathBuf>) -> PathBuf {
-        let folder = self
-            .project_dir
-            .strip_prefix(".")
-            .unwrap_or(&self.project_dir);
-        given.cloned().unwrap_or_else(|| folder.join("lock.nix"))
-    }
 }
 
 #[derive(Args)]
@@ -31,9 +20,17 @@ pub struct LockArgs {
     pub lock: Option<PathBuf>,
 }
 
+impl ProjectArgs {
+    /// The file of that name in the project, as the user would write it.
+    pub fn file(&self, name: &str) -> PathBuf {
+        let folder = &self.project_dir;
+        folder.strip_prefix(".").unwrap_or(folder).join(name)
+    }
+}
+
 impl LockArgs {
     pub fn path(&self) -> PathBuf {
-        self.project.lock_or_default(self.lock.as_ref())
+        self.lock.clone().unwrap_or(self.project.file("lock.nix"))
     }
 }
 

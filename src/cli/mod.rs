@@ -142,6 +142,15 @@ pub struct RunArgs {
     pub fetch: FetchArgs,
 }
 
+impl RunArgs {
+    pub fn lock(&self) -> LockArgs {
+        LockArgs {
+            project: self.fetch.project.clone(),
+            lock: self.codegen_path.clone(),
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct CodegenArgs {
     /// A Coursier cache, or any folder above one

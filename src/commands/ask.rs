@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::input::run_command;
+use super::suggest;
 use crate::cli::{AskArgs, LockArgs};
 use crate::lock::Lock;
 use crate::recipe::Flags;
@@ -43,7 +43,7 @@ pub fn resolution(
         &path,
     )?
     .with_libraries(&args.libraries.folders);
-    let relock = run_command(place, &[]);
+    let relock = suggest::command(place, &[]);
     let reasons = request.staleness(lock)?.reasons;
     if !reasons.is_empty() {
         ui::warn(

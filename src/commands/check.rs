@@ -1,6 +1,6 @@
 use anyhow::Result;
 
-use super::{Outcome, input};
+use super::{Outcome, input, suggest};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -73,7 +73,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     for mirror in &args.mirrors.mirrors {
         flags.extend(["--mirror".to_owned(), mirror.clone()]);
     }
-    let command = input::run_command(&args.lock, &flags);
+    let command = suggest::command(&args.lock, &flags);
     ui::error(&anyhow::anyhow!(
         format!("{} is stale", path.display()).hint(format!("{advice} with `{command}`"))
     ));

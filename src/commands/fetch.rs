@@ -12,7 +12,7 @@ use crate::util::{files, ui};
 
 pub fn run(args: &FetchArgs) -> Result<()> {
     let project = tool::open_project(&args.project.project_dir)?;
-    let lock_path = args.project.lock_or_default(None);
+    let lock_path = args.project.file("lock.nix");
     // This command writes no lock, and `lock.nix` may be some other file.
     let previous = Existing::read(&lock_path, false)
         .unwrap_or_else(|error| {

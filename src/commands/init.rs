@@ -24,7 +24,7 @@ use crate::util::{files, text, ui};
 pub fn run(mut args: InitArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.run.fetch.project.project_dir)?;
     let [path, copy, plan_path] =
-        [flake::FILE, FOLDER, plan::FILE].map(|name| in_project(&args, name));
+        [flake::FILE, FOLDER, plan::FILE].map(|name| args.run.fetch.project.file(name));
     let tools = Vec::from_iter(tool::with_build_file(&project, None).map(|tool| tool.command()));
     if args.update {
         return update(&path, &copy, &tools).map(|()| Outcome::Done);
@@ -156,23 +156,8 @@ fn recommend(args: &InitArgs, flake: &Flake, fails: bool) {
     }
 }
 
-fn in_project(args: &InitArgs, name: &str) -> PathBuf {
-    args.run
-        .fetch
-        .project
-        .lock_or_default(None)
-        .with_file_name(name)
-}
-
-fn lock_path(args: &InitArgs) -> PathBuf {
-    args.run
-        .fetch
-        .project
-        .lock_or_default(args.run.codegen_path.as_ref())
-}
-
 fn lock_in_repository(args: &InitArgs, history: &History) -> Result<PathBuf> {
-    let path = lock_path(args);
+    let path = args.run.lock().path();
     let folder = files::parent(&path)
         .canonicalize()
         .or_else(|_| std::path::absolute(files::parent(&path)))?;
@@ -199,7 +184,7 @@ fn wish(args: &InitArgs) -> Wish<'_> {
 }
 
 fn read_lock(args: &InitArgs) -> Result<Existing> {
-    Existing::read(&lock_path(args), false)
+    Existing::read(&args.run.lock().path(), false)
 }
 
 /// Nix also reads the locks of other programs, and one that the user has added code to.
@@ -210,7 +195,7 @@ fn is_usable(existing: &Existing) -> bool {
 }
 
 fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, Description)> {
-    let (flags, path) = (&args.run.fetch, lock_path(args));
+    let (flags, path) = (&args.run.fetch, args.run.lock().path());
     let project = tool::open_project(&flags.project.project_dir)?;
     let chosen = lock
         .header
@@ -234,8 +219,7 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         &path,
     )?;
     let request = request.with_libraries(&flags.libraries.folders);
-    let relock =
-        |more: &[String]| suggest::command(&flags.project, args.run.codegen_path.as_ref(), more);
+    let relock = |more: &[String]| suggest::command(&args.run.lock(), more);
     let reasons = request.staleness(lock)?.reasons;
     if !reasons.is_empty() {
         ui::warn(

@@ -1,4 +1,4 @@
-//! Reads the lock that a command is about, and words the `mif run` that would put it right.
+//! Reads the lock that a command is about.
 
 use std::path::Path;
 
@@ -12,14 +12,10 @@ use crate::lock::read::{self, Form, NewerFormat};
 use crate::util::message::Hint;
 use crate::util::ui;
 
-pub fn run_command(args: &LockArgs, flags: &[String]) -> String {
-    suggest::command(&args.project, args.lock.as_ref(), flags)
-}
-
 /// The project's lock, whatever code it holds.
 fn form(args: &LockArgs) -> Result<Form> {
     let path = args.path();
-    let run = run_command(args, &[]);
+    let run = suggest::command(args, &[]);
     if !path.exists() {
         bail!(
             format!("there is no lock at {}", path.display())
@@ -34,7 +30,7 @@ fn form(args: &LockArgs) -> Result<Form> {
         } else {
             format!(
                 "restore it, or write it anew with `{}`, which loses the flags that it recorded",
-                run_command(args, &["--force".to_owned()])
+                suggest::command(args, &["--force".to_owned()])
             )
         };
         "".hint(hint).caused_by(error)
@@ -69,7 +65,7 @@ pub fn with_own_code(args: &LockArgs) -> Result<Lock> {
     ensure!(
         lock.unreadable.is_none(),
         format!("Nix cannot read {}", args.path().display())
-            .hint(format!("mend it with `{}`", run_command(args, &[])))
+            .hint(format!("mend it with `{}`", suggest::command(args, &[])))
     );
     Ok(lock)
 }
@@ -93,5 +89,5 @@ fn foreign_code(form: &Form, path: &Path) -> Option<String> {
 }
 
 fn restore(args: &LockArgs) -> String {
-    format!("restore the code with `{}`", run_command(args, &[]))
+    format!("restore the code with `{}`", suggest::command(args, &[]))
 }

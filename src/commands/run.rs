@@ -21,7 +21,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
 
     // Work out what is asked for.
     let project = tool::open_project(&flags.project.project_dir)?;
-    let path = flags.project.lock_or_default(args.codegen_path.as_ref());
+    let path = args.lock().path();
     let existing = Existing::read(&path, args.force)?;
     let client = super::client(&flags.download.mirrors)?;
     let launcher = flags.launcher.program.clone();
@@ -57,13 +57,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         keep_workdir: flags.keep_workdir,
         ..Resolver::new(&request, &client, &cache, &existing.lock)
     };
-    let suggest = |job: &Job| {
-        Ok(suggest::command(
-            &flags.project,
-            args.codegen_path.as_ref(),
-            &suggest::compiling(job)?,
-        ))
-    };
+    let suggest = |job: &Job| Ok(suggest::command(&args.lock(), &suggest::compiling(job)?));
     let mender = Mender { suggest: &suggest };
     if current && let Some(outcome) = verify_current(&mender, &resolver)? {
         return write_json(args, &existing.lock, None).map(|()| outcome);

@@ -1,10 +1,10 @@
 //! Words the `mif run` command that a failed check recommends.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 
-use crate::cli::ProjectArgs;
+use crate::cli::LockArgs;
 use crate::recipe::task_flags;
 use crate::tool::Job;
 use crate::util::ui;
@@ -19,10 +19,10 @@ pub fn compiling(job: &Job) -> Result<Vec<String>> {
 }
 
 /// A `mif run` command for the same project and lock.
-pub fn command(project: &ProjectArgs, lock: Option<&PathBuf>, flags: &[String]) -> String {
+pub fn command(place: &LockArgs, flags: &[String]) -> String {
     let mut words = vec!["mif".to_owned(), "run".to_owned()];
-    let project = Some(&project.project_dir).filter(|folder| *folder != Path::new("."));
-    for (flag, path) in [("-p", project), ("-o", lock)] {
+    let project = Some(&place.project.project_dir).filter(|folder| *folder != Path::new("."));
+    for (flag, path) in [("-p", project), ("-o", place.lock.as_ref())] {
         words.extend(
             path.into_iter()
                 .flat_map(|path| [flag.to_owned(), path.display().to_string()]),

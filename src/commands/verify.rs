@@ -32,7 +32,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         keep_workdir: args.keep_workdir,
         ..Resolver::new(&request, &client, &cache, &lock)
     };
-    let suggestion = super::input::run_command(&args.lock, &additions(args, &request, &lock)?);
+    let suggestion = suggest::command(&args.lock, &additions(args, &request, &lock)?);
     let replay = Replay::new(&resolver, &lock, suggestion)?;
     Ok(match replay.run(&files)? {
         Verdict::Passed => Outcome::Done,
