@@ -12,7 +12,7 @@ use crate::resolve::request::Request;
 use crate::store::DownloadCache;
 use crate::tool::resolution::Resolution;
 use crate::tool::{self, Tool};
-use crate::util::message::{Explain, Hint};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn resolution(
@@ -28,13 +28,8 @@ pub fn resolution(
     );
     let locked = lock.header.tool.as_ref();
     let chosen = locked.and_then(|it| Tool::of_command(&it.name));
-    let tool = tool::recognise(&project, chosen)?.explain(|| {
-        let tools = chosen.map_or_else(Tool::names, |tool| tool.to_string());
-        format!("{} has no {tools} build", project.root().display()).hint(format!(
-            "name the project that {} was made from",
-            path.display()
-        ))
-    })?;
+    let hint = format!("name the project that {} was made from", path.display());
+    let tool = tool::require(&project, chosen, &hint)?;
     let request = Request::new(
         project,
         &Flags::default(),

@@ -203,14 +203,7 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         .build_tool
         .as_deref()
         .and_then(Tool::of_command);
-    let tool = tool::recognise(&project, chosen)?.explain(|| {
-        format!(
-            "{} has no {} build",
-            project.root().display(),
-            Tool::names()
-        )
-        .hint("name the project with -p")
-    })?;
+    let tool = tool::require(&project, chosen, "name the project with -p")?;
     let request = Request::new(
         project,
         &Flags::default(),

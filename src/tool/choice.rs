@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::Tool;
 use crate::project::{Layout, Project};
+use crate::util::message::{Explain, Hint};
 
 /// Tools that mif does not drive leave these folders.
 const OTHER_OUTPUT: [&str; 3] = [".bloop", ".bsp", ".bleep"];
@@ -31,7 +32,7 @@ pub fn with_build_file(project: &Project, chosen: Option<Tool>) -> impl Iterator
 }
 
 /// The tool that the project's files are written for.
-pub fn recognise(project: &Project, chosen: Option<Tool>) -> Result<Option<Tool>> {
+fn recognise(project: &Project, chosen: Option<Tool>) -> Result<Option<Tool>> {
     if let Some(tool) = with_build_file(project, chosen).next() {
         return Ok(Some(tool));
     }
@@ -41,4 +42,12 @@ pub fn recognise(project: &Project, chosen: Option<Tool>) -> Result<Option<Tool>
         }
     }
     Ok(None)
+}
+
+/// As [`recognise`], for a project that must have a build.
+pub fn require(project: &Project, chosen: Option<Tool>, hint: &str) -> Result<Tool> {
+    recognise(project, chosen)?.explain(|| {
+        let tools = chosen.map_or_else(Tool::names, |tool| tool.to_string());
+        format!("{} has no {tools} build", project.root().display()).hint(hint)
+    })
 }

@@ -1,8 +1,8 @@
 //! Runs what a recipe asks for: the project's tool, and then the recorded commands.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use super::choice::{recognise, with_build_file};
+use super::choice::{require, with_build_file};
 use super::launcher::{Finder, Launcher};
 use super::{Tool, jdks};
 use crate::isolation::failure::BuildFailure;
@@ -58,12 +58,8 @@ impl<'a> Job<'a> {
                 format!("the lock records the tool `{name}`, which this mif does not know")
                     .hint("upgrade mif, or choose another with --tool")
             })?;
-            ensure!(
-                recognise(project, Some(tool))?.is_some(),
-                format!("{} has no {tool} build", project.root().display())
-                    .hint("choose another with --tool, or let mif choose with `--tool ''`")
-            );
-            Ok(tool)
+            let hint = "choose another with --tool, or let mif choose with `--tool ''`";
+            require(project, Some(tool), hint)
         };
         Ok(Self {
             project,
@@ -83,15 +79,8 @@ impl<'a> Job<'a> {
         if !self.has_targets() {
             return Ok(self.tool_command().map(|(tool, _)| tool));
         }
-        let tool = recognise(self.project, self.chosen)?.explain(|| {
-            format!(
-                "{} has no {} build",
-                self.project.root().display(),
-                Tool::names()
-            )
-            .hint("name the project with -p, or the command to record with `mif run -- COMMAND`")
-        })?;
-        Ok(Some(tool))
+        let hint = "name the project with -p, or the command to record with `mif run -- COMMAND`";
+        require(self.project, self.chosen, hint).map(Some)
     }
 
     /// The tool that builds the targets, if there are any.

@@ -21,7 +21,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-pub use self::choice::{open_project, recognise, with_build_file};
+pub use self::choice::{open_project, require, with_build_file};
 use self::description::{Description, Inquiry};
 pub use self::job::{Coverage, Job};
 use self::launcher::{Finder, Launcher};
