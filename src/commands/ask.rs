@@ -30,14 +30,8 @@ pub fn resolution(
     let chosen = locked.and_then(|it| Tool::of_command(&it.name));
     let hint = format!("name the project that {} was made from", path.display());
     let tool = tool::require(&project, chosen, &hint)?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        args.launcher.clone(),
-        &lock.header,
-        &path,
-    )?
-    .with_libraries(&args.libraries.folders);
+    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+        .using(args.launcher.clone(), &args.libraries.folders);
     let relock = suggest::command(place, &[]);
     let reasons = request.staleness(lock)?.reasons;
     if !reasons.is_empty() {

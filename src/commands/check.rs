@@ -17,14 +17,8 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.lock.project.project_dir)?;
     let path = args.lock.path();
     let lock = input::unchecked(&args.lock)?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        args.launcher.program.clone(),
-        &lock.header,
-        &path,
-    )?
-    .with_libraries(&args.libraries.folders);
+    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+        .using(args.launcher.program.clone(), &args.libraries.folders);
 
     let staleness = request.staleness(&lock)?;
     let foreign = lock

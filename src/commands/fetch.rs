@@ -25,14 +25,8 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         })
         .lock;
     let client = super::client(&args.download.mirrors)?;
-    let request = Request::new(
-        project,
-        &args.recipe.flags(),
-        args.launcher.program.clone(),
-        &previous.header,
-        &lock_path,
-    )?
-    .with_libraries(&args.libraries.folders);
+    let request = Request::new(project, &args.recipe.flags(), &previous.header, &lock_path)?
+        .using(args.launcher.program.clone(), &args.libraries.folders);
     if args.dry_run {
         return describe(&request);
     }

@@ -204,14 +204,8 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         .as_deref()
         .and_then(Tool::of_command);
     let tool = tool::require(&project, chosen, "name the project with -p")?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        flags.launcher.program.clone(),
-        &lock.header,
-        &path,
-    )?;
-    let request = request.with_libraries(&flags.libraries.folders);
+    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+        .using(flags.launcher.program.clone(), &flags.libraries.folders);
     let relock = |more: &[String]| suggest::command(&args.run.lock(), more);
     let reasons = request.staleness(lock)?.reasons;
     if !reasons.is_empty() {

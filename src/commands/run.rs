@@ -24,15 +24,8 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     let path = args.lock().path();
     let existing = Existing::read(&path, args.force)?;
     let client = super::client(&flags.download.mirrors)?;
-    let launcher = flags.launcher.program.clone();
-    let request = Request::new(
-        project,
-        &flags.recipe.flags(),
-        launcher,
-        &existing.lock.header,
-        &path,
-    )?
-    .with_libraries(&flags.libraries.folders);
+    let request = Request::new(project, &flags.recipe.flags(), &existing.lock.header, &path)?
+        .using(flags.launcher.program.clone(), &flags.libraries.folders);
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
     let reuse = !args.force && !flags.accept_changed;

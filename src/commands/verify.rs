@@ -23,8 +23,8 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         allow_password: true,
         ..Flags::default()
     };
-    let request = Request::new(project, &flags, args.launcher.clone(), &lock.header, &path)?
-        .with_libraries(&args.libraries.folders);
+    let request = Request::new(project, &flags, &lock.header, &path)?
+        .using(args.launcher.clone(), &args.libraries.folders);
 
     let cache = super::download_cache(&args.download)?;
     let files = cache.obtain_all(&lock, &client)?;

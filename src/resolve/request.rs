@@ -33,13 +33,7 @@ pub struct Request {
 }
 
 impl Request {
-    pub fn new(
-        project: Project,
-        flags: &Flags,
-        launcher: Option<PathBuf>,
-        recorded: &Header,
-        lock: &Path,
-    ) -> Result<Self> {
+    pub fn new(project: Project, flags: &Flags, recorded: &Header, lock: &Path) -> Result<Self> {
         // Not even `--forget` lets a checkout that lacks build files shrink the lock.
         let project = project.locked_with(recorded.inputs.clone());
         let nothing = Header::default();
@@ -57,7 +51,7 @@ impl Request {
                 .unwrap_or_else(|| Repositories(recorded.repositories.clone())),
             bundling: flags.bundling.or(recorded.bundles.choice()),
             private: recorded.bundles.private().cloned().collect(),
-            launcher,
+            launcher: None,
             inputs: BTreeMap::new(),
             lock: lock.to_owned(),
             libraries: Vec::new(),
@@ -72,9 +66,9 @@ impl Request {
         request.with_inputs()
     }
 
-    /// The same request with libraries that are in no repository.
-    pub fn with_libraries(mut self, folders: &[PathBuf]) -> Self {
-        self.libraries = folders.to_vec();
+    /// The same request with the user's own launcher, and libraries that are in no repository.
+    pub fn using(mut self, launcher: Option<PathBuf>, libraries: &[PathBuf]) -> Self {
+        (self.launcher, self.libraries) = (launcher, libraries.to_vec());
         self
     }
 
