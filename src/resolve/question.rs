@@ -12,10 +12,9 @@ use crate::isolation::workspace::{Downloads, Workspace};
 use crate::lock::{Lock, write};
 use crate::recipe::{Recipe, Target};
 use crate::tool::Tool;
-use crate::tool::description::{Inquiry, Wish};
 use crate::tool::resolution::{Resolution, Scope};
 use crate::util::hash::Hash;
-use crate::util::message::{Explain, Hint};
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// Raise it when the same build would give another answer.
@@ -82,21 +81,12 @@ impl Resolver<'_> {
         if job.recipe.targets.is_empty() {
             job.recipe = &whole;
         }
-        let described = tool.description(&Inquiry {
-            job,
-            workspace: &workspace,
-            finder: &replay.finder,
-            wish: Wish::Resolution,
-        });
-        let description =
-            described.map_err(|error| match error.downcast_ref::<BuildFailure>() {
+        let answer = tool.resolution(&job.at(&workspace, &replay.finder));
+        let mut resolution =
+            answer.map_err(|error| match error.downcast_ref::<BuildFailure>() {
                 Some(failure) => replay.explain(failure).caused_by(error),
                 None => error,
             })?;
-        let mut resolution = description.resolution.explain(|| {
-            format!("{tool} does not tell mif its class paths")
-                .hint("`mif list` and a plain `mif sbom` show all that the lock holds")
-        })?;
         ensure!(
             resolution.paths.iter().any(|path| path.module.is_some()),
             "no module of the build can be resolved from the lock"

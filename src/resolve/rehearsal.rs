@@ -15,7 +15,7 @@ use crate::isolation::watch::Watch;
 use crate::isolation::workspace::{Network, callers_variables};
 use crate::project::git;
 use crate::project::history::History;
-use crate::tool::description::{Description, Inquiry, Outside, Wish};
+use crate::tool::description::{Description, Outside, Wish};
 use crate::tool::{Tool, jdks};
 use crate::util::message::Hint;
 use crate::util::{files, ui};
@@ -140,12 +140,8 @@ impl Rehearsal<'_> {
         let top = workspace.top(&self.history.subfolder);
         let commit = self.replace_history(&top)?;
         let watch = Watch::start(&mut workspace, &top)?;
-        let mut description = self.tool.description(&Inquiry {
-            job: replay.job,
-            workspace: &workspace,
-            finder: &replay.finder,
-            wish: self.wish,
-        })?;
+        let site = replay.job.at(&workspace, &replay.finder);
+        let mut description = self.tool.description(&site, self.wish)?;
         outside.used = watch.finish();
         outside.named_variables = replay.named_variables();
         description.relate_to(&top);

@@ -5,21 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 
-use super::Job;
-use super::launcher::Finder;
-use super::resolution::Resolution;
 use crate::isolation::watch::Used;
-use crate::isolation::workspace::Workspace;
 use crate::util::message::{Hint, Message};
 use crate::util::ui;
-
-pub struct Inquiry<'a> {
-    pub job: Job<'a>,
-    /// A scratch copy that the build may run in.
-    pub workspace: &'a Workspace,
-    pub finder: &'a Finder<'a>,
-    pub wish: Wish<'a>,
-}
 
 /// Which modules are compiled, to learn their main classes.
 #[derive(Clone, Copy, PartialEq)]
@@ -27,8 +15,6 @@ pub enum Wish<'a> {
     Any,
     Application(&'a str),
     Library,
-    /// None: only [`Description::resolution`] is wanted.
-    Resolution,
 }
 
 impl Wish<'_> {
@@ -64,8 +50,6 @@ pub struct Description {
     pub jars_command: String,
     pub test_command: String,
     pub outside: Outside,
-    /// Only for [`Wish::Resolution`], and only if the tool can tell.
-    pub resolution: Option<Resolution>,
 }
 
 /// What the build takes from outside its sources and its lock.
@@ -129,15 +113,6 @@ impl Module {
         match self.name.as_str() {
             "" => "the root module".to_owned(),
             name => format!("`{name}`"),
-        }
-    }
-}
-
-impl From<Resolution> for Description {
-    fn from(resolution: Resolution) -> Self {
-        Self {
-            resolution: Some(resolution),
-            ..Self::default()
         }
     }
 }

@@ -25,6 +25,19 @@ pub struct Job<'a> {
     keep_going: bool,
 }
 
+/// A job, and the scratch copy that it runs in.
+pub struct Site<'a> {
+    pub job: Job<'a>,
+    pub workspace: &'a Workspace,
+    pub finder: &'a Finder<'a>,
+}
+
+impl Site<'_> {
+    pub(super) fn launcher(&self, tool: Tool) -> Result<Launcher> {
+        self.finder.find(tool, self.job.tool_path())
+    }
+}
+
 /// What a replay of the targets has done.
 pub struct Coverage {
     /// Such as "2 modules".
@@ -126,12 +139,20 @@ impl<'a> Job<'a> {
         Ok(workspace)
     }
 
+    pub fn at(self, workspace: &'a Workspace, finder: &'a Finder) -> Site<'a> {
+        Site {
+            job: self,
+            workspace,
+            finder,
+        }
+    }
+
     /// Downloads what the job needs. Returns the launcher of [`Job::tool`].
     pub fn download(&self, workspace: &Workspace, finder: &Finder) -> Result<Option<Launcher>> {
         let mut main = self.launcher(finder)?;
         if let Some(launcher) = main.as_mut().filter(|_| self.has_targets()) {
             let tool = launcher.tool;
-            tool.download(self, workspace, finder, launcher)?;
+            tool.download(&self.at(workspace, finder), launcher)?;
         }
         self.run_commands(workspace, finder, &mut main)?;
         jdks::warn_if_unpacked(workspace);
@@ -148,7 +169,7 @@ impl<'a> Job<'a> {
         let mut coverage = None;
         if let Some(launcher) = main.as_mut().filter(|_| job.has_targets()) {
             let tool = launcher.tool;
-            coverage = Some(tool.replay(&job, workspace, finder, launcher)?);
+            coverage = Some(tool.replay(&job.at(workspace, finder), launcher)?);
         }
         job.run_commands(workspace, finder, &mut main)?;
         Ok(coverage)

@@ -22,9 +22,10 @@ use std::path::Path;
 use anyhow::Result;
 
 pub use self::choice::{open_project, require, with_build_file};
-use self::description::{Description, Inquiry};
-pub use self::job::{Coverage, Job};
-use self::launcher::{Finder, Launcher};
+use self::description::{Description, Wish};
+pub use self::job::{Coverage, Job, Site};
+use self::launcher::Launcher;
+use self::resolution::Resolution;
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::Step;
@@ -168,14 +169,8 @@ pub trait BuildTool: Sync {
     }
 
     /// Has it download what the job's targets and tasks need.
-    fn download(
-        &self,
-        job: &Job,
-        workspace: &Workspace,
-        _finder: &Finder,
-        launcher: &mut Launcher,
-    ) -> Result<()> {
-        job.compile(workspace, launcher)
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<()> {
+        site.job.compile(site.workspace, launcher)
     }
 
     /// What [`BuildTool::download`] would run.
@@ -191,15 +186,9 @@ pub trait BuildTool: Sync {
     }
 
     /// Compiles the targets and runs the tasks, offline.
-    fn replay(
-        &self,
-        job: &Job,
-        workspace: &Workspace,
-        _finder: &Finder,
-        launcher: &mut Launcher,
-    ) -> Result<Coverage> {
-        job.compile(workspace, launcher)?;
-        Ok(Coverage::of_whole_build(job, self.test_task()))
+    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
+        site.job.compile(site.workspace, launcher)?;
+        Ok(Coverage::of_whole_build(&site.job, self.test_task()))
     }
 
     /// The tasks that would make a download do all that a replay does.
@@ -237,7 +226,12 @@ pub trait BuildTool: Sync {
 
     // What its builds say of themselves.
 
-    fn description(&self, inquiry: &Inquiry) -> Result<Description>;
+    fn description(&self, site: &Site, wish: Wish) -> Result<Description>;
+
+    fn resolution(&self, _site: &Site) -> Result<Resolution> {
+        let text = format!("{} does not tell mif its class paths", self.name());
+        anyhow::bail!(text.hint("`mif list` and a plain `mif sbom` show all that the lock holds"))
+    }
 
     fn word_for_module(&self) -> &'static str {
         "module"

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::description::{Description, Inquiry};
+use super::description::{Description, Wish};
 use super::launcher::Launcher;
-use super::{BuildTool, Job};
+use super::{BuildTool, Job, Site};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::{Step, Variables};
@@ -126,7 +126,7 @@ impl BuildTool for ScalaCli {
     }
 
     /// The locked launcher adds the options that mif has locked with.
-    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
+    fn description(&self, site: &Site, _: Wish) -> Result<Description> {
         let is_test = |name: &String| {
             has_ending(name, &[".test.scala", ".test.java"])
                 || (has_ending(name, &SOURCES) && name.split('/').any(|part| part == "test"))
@@ -134,7 +134,7 @@ impl BuildTool for ScalaCli {
         Ok(Description {
             jars_command: "scala-cli --power package --library . -o app.jar".to_owned(),
             test_command: "scala-cli --power test .".to_owned(),
-            can_test: inquiry.job.project.files()?.iter().any(is_test),
+            can_test: site.job.project.files()?.iter().any(is_test),
             ..Description::default()
         })
     }

@@ -10,7 +10,8 @@ use super::graph::{split, task};
 use super::results::{self, module_key};
 use super::session::Session;
 use super::survey::Survey;
-use crate::tool::description::{Description, Inquiry, Module, Wish};
+use crate::tool::Site;
+use crate::tool::description::{Description, Module, Wish};
 use crate::util::message::Hint;
 use crate::util::ui;
 
@@ -25,8 +26,8 @@ const TEST: &str = "testCached";
 /// What these modules make does not run on a JVM.
 const OTHER_PLATFORMS: [&str; 3] = ["scalaJSVersion", "scalaNativeVersion", "kotlinJsRunTarget"];
 
-pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
-    let survey = Survey::of_modules(session, &inquiry.job)?;
+pub fn of(session: &mut Session, site: &Site, wish: Wish) -> Result<Description> {
+    let survey = Survey::of_modules(session, &site.job)?;
     let has = |module: &str, name: &str| survey.names.contains(&task(module, name));
     let is_for_jvm = |module: &str| !OTHER_PLATFORMS.iter().any(|name| has(module, name));
     let targets = survey.jvm_targets();
@@ -39,11 +40,11 @@ pub fn of(session: &mut Session, inquiry: &Inquiry) -> Result<Description> {
 
     let mut programs = shipped.clone();
     programs.retain(|module| is_for_jvm(module) && has(module, MAIN_CLASS));
-    inquiry.wish.ensure_among(&programs)?;
-    programs.retain(|module| [Wish::Any, Wish::Application(module)].contains(&inquiry.wish));
+    wish.ensure_among(&programs)?;
+    programs.retain(|module| [Wish::Any, Wish::Application(module)].contains(&wish));
     let mut questions = tasks(&Vec::from_iter(targets.iter().copied()), "sources");
     questions.extend(OF_PROGRAMS.iter().flat_map(|name| tasks(&programs, name)));
-    let is_one = matches!(inquiry.wish, Wish::Application(_));
+    let is_one = matches!(wish, Wish::Application(_));
     questions.extend(tasks(if is_one { &programs } else { &shipped }, VERSION));
     questions.retain(|name| survey.names.contains(name));
     session.run_planned(questions, "to describe the build")?;

@@ -29,10 +29,11 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use self::session::{Options, Session};
-use super::description::{Description, Inquiry, Wish};
-use super::launcher::{Finder, Launcher};
-use super::{BuildTool, Coverage, Job, Tool};
+use self::session::Session;
+use super::description::{Description, Wish};
+use super::launcher::Launcher;
+use super::resolution::Resolution;
+use super::{BuildTool, Coverage, Job, Site, Tool};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape, unescape};
 use crate::isolation::process::Step;
@@ -137,18 +138,9 @@ impl BuildTool for Mill {
         settings::prepare_copy(project, workspace)
     }
 
-    fn download(
-        &self,
-        job: &Job,
-        workspace: &Workspace,
-        finder: &Finder,
-        launcher: &mut Launcher,
-    ) -> Result<()> {
-        let options = Options {
-            daemon: true,
-            short_lived: job.recipe.tasks.is_empty(),
-        };
-        download::run(&mut Session::new(workspace, launcher, finder, options), job)
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<()> {
+        let short_lived = site.job.recipe.tasks.is_empty();
+        download::run(&mut Session::new(site, launcher, short_lived), &site.job)
     }
 
     fn describe(&self, job: &Job) -> Result<Vec<String>> {
@@ -161,19 +153,9 @@ impl BuildTool for Mill {
         Ok(lines)
     }
 
-    /// Each step of a replay has a network of its own, so none could reach another's daemon.
-    fn replay(
-        &self,
-        job: &Job,
-        workspace: &Workspace,
-        finder: &Finder,
-        launcher: &mut Launcher,
-    ) -> Result<Coverage> {
-        let options = Options {
-            daemon: false,
-            short_lived: false,
-        };
-        replay::run(&mut Session::new(workspace, launcher, finder, options), job)
+    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
+        let mut session = Session::new(site, launcher, false).without_daemon();
+        replay::run(&mut session, &site.job)
     }
 
     fn replay_tasks(&self, job: &Job) -> Vec<String> {
@@ -219,18 +201,14 @@ impl BuildTool for Mill {
         Some("millVersion")
     }
 
-    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
-        let options = Options {
-            daemon: !inquiry.workspace.is_cut(),
-            short_lived: inquiry.wish == Wish::Resolution,
-        };
-        let (workspace, finder) = (inquiry.workspace, inquiry.finder);
-        let mut launcher = finder.find(Tool(&Mill), inquiry.job.tool_path())?;
-        let mut session = Session::new(workspace, &mut launcher, finder, options);
-        match inquiry.wish {
-            Wish::Resolution => resolution::of(&mut session, &inquiry.job).map(Into::into),
-            _ => describe::of(&mut session, inquiry),
-        }
+    fn description(&self, site: &Site, wish: Wish) -> Result<Description> {
+        let mut launcher = site.launcher(Tool(&Mill))?;
+        describe::of(&mut Session::new(site, &mut launcher, false), site, wish)
+    }
+
+    fn resolution(&self, site: &Site) -> Result<Resolution> {
+        let mut launcher = site.launcher(Tool(&Mill))?;
+        resolution::of(&mut Session::new(site, &mut launcher, true), &site.job)
     }
 }
 

@@ -13,6 +13,7 @@ use super::{daemon, report, results};
 use crate::isolation::failure::{BuildFailure, dismiss};
 use crate::isolation::process::{Stalled, Step};
 use crate::isolation::workspace::Workspace;
+use crate::tool::Site;
 use crate::tool::launcher::{Finder, Launcher};
 use crate::util::{java_options, ui};
 
@@ -30,10 +31,10 @@ pub struct Session<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Options {
-    pub daemon: bool,
+struct Options {
+    daemon: bool,
     /// Its JVM is tuned for downloading and for nothing else.
-    pub short_lived: bool,
+    short_lived: bool,
 }
 
 impl Options {
@@ -56,27 +57,32 @@ impl Options {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(
-        workspace: &'a Workspace,
-        launcher: &'a mut Launcher,
-        finder: &'a Finder,
-        mut options: Options,
-    ) -> Self {
+    /// Without a network, each step has a loopback of its own, so none could reach another's daemon.
+    pub fn new(site: &'a Site, launcher: &'a mut Launcher, short_lived: bool) -> Self {
         // The daemon of Mill 0.11 does not get JAVA_OPTS, and only its properties are passed otherwise.
         let is_old = launcher
             .version
             .as_ref()
             .is_none_or(|version| version.starts_with("0.11."));
         let java_opts = java_options::from_env("JAVA_OPTS");
-        options.daemon &= !is_old || java_opts.iter().all(|option| option.starts_with("-D"));
+        let gets_options = !is_old || java_opts.iter().all(|option| option.starts_with("-D"));
+        let daemon = gets_options && !site.workspace.is_cut();
         Self {
-            workspace,
+            workspace: site.workspace,
             launcher,
-            finder,
-            options,
+            finder: site.finder,
+            options: Options {
+                daemon,
+                short_lived,
+            },
             restarts: 0,
             known: BTreeSet::new(),
         }
+    }
+
+    pub fn without_daemon(mut self) -> Self {
+        self.options.daemon = false;
+        self
     }
 
     pub fn out(&self) -> PathBuf {

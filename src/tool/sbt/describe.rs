@@ -7,8 +7,8 @@ use anyhow::{Context, Result};
 
 use crate::isolation::process::Step;
 use crate::recipe::Target;
-use crate::tool::Tool;
-use crate::tool::description::{Description, Inquiry, Module, Wish};
+use crate::tool::description::{Description, Module, Wish};
+use crate::tool::{Site, Tool};
 use crate::util::{files, text, ui};
 
 /// The lines of one project in the answer that describe.sbt writes.
@@ -31,15 +31,15 @@ impl<'a> Subproject<'a> {
     }
 }
 
-pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Description> {
-    let answer = ask(tool, inquiry)?;
+pub fn of(site: &Site, wish: Wish) -> Result<Description> {
+    let answer = ask(site, wish)?;
     let projects = parse(&answer);
     let place = |id: &str| projects.get(id).and_then(|project| project.place);
     let name = |id| if place(id) == Some("root") { "" } else { id };
     let shipped = Vec::from_iter(projects.keys().copied().filter(|id| place(id).is_some()));
-    if !matches!(inquiry.wish, Wish::Application(id) if shipped.contains(&id)) {
+    if !matches!(wish, Wish::Application(id) if shipped.contains(&id)) {
         let names = Vec::from_iter(shipped.iter().map(|id| name(id)));
-        inquiry.wish.ensure_among(&names)?;
+        wish.ensure_among(&names)?;
     }
 
     let mut modules = Vec::new();
@@ -69,7 +69,7 @@ pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Description> {
 
     // A task of a project also runs in those that it aggregates. One that the root leaves out may need more than a JVM.
     let covered = |id: &str| projects[id].all("aggregates").collect::<Vec<_>>();
-    let is_limited = !named_targets(inquiry).is_empty();
+    let is_limited = !named_targets(site).is_empty();
     let mut fit = shipped.clone();
     fit.retain(|id| {
         let is_wanted = is_limited || place(id) != Some("apart") || projects[id].classes.len() > 1;
@@ -108,35 +108,33 @@ pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Description> {
 }
 
 /// The projects that the lock is limited to, if it is.
-pub fn named_targets(inquiry: &Inquiry) -> Vec<String> {
-    let targets = &inquiry.job.recipe.targets;
+pub fn named_targets(site: &Site) -> Vec<String> {
+    let targets = &site.job.recipe.targets;
     if targets.iter().any(Target::is_everything) {
         return Vec::new();
     }
     ui::texts(targets)
 }
 
-fn ask(tool: Tool, inquiry: &Inquiry) -> Result<String> {
-    let Inquiry { job, workspace, .. } = inquiry;
+fn ask(site: &Site, wish: Wish) -> Result<String> {
+    let workspace = site.workspace;
     let definition = workspace.source().join("mif-describe.sbt");
     files::replace(&definition, include_str!("describe.sbt"))?;
     let answer = workspace.root().join("description.tsv");
 
-    let launcher = inquiry.finder.find(tool, job.tool_path())?;
+    let launcher = site.launcher(Tool(&super::Sbt))?;
     let mut step = Step {
         label: "sbt to describe the build".to_owned(),
         ..launcher.step(&["mifDescribe".to_owned()])?
     };
     step.variables.extend([
         ("MIF_ANSWER", answer.clone().into()),
-        ("MIF_TARGETS", named_targets(inquiry).join(" ").into()),
+        ("MIF_TARGETS", named_targets(site).join(" ").into()),
     ]);
-    match inquiry.wish {
+    match wish {
         Wish::Any => {}
         Wish::Application(id) => step.variables.push(("MIF_MODULE", id.into())),
-        Wish::Library | Wish::Resolution => {
-            step.variables.push(("MIF_MODULE", "no project".into()))
-        }
+        Wish::Library => step.variables.push(("MIF_MODULE", "no project".into())),
     }
     workspace.run(step)?;
     text::read(&answer).context("sbt succeeded, but did not list the build's projects")

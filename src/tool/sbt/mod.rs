@@ -13,9 +13,10 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::files::PROPERTIES;
-use super::description::{Description, Inquiry, Wish};
-use super::launcher::{Finder, Launcher};
-use super::{BuildTool, Job, Tool, home};
+use super::description::{Description, Wish};
+use super::launcher::Launcher;
+use super::resolution::Resolution;
+use super::{BuildTool, Job, Site, Tool, home};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
 use crate::isolation::process::Step;
@@ -132,18 +133,11 @@ impl BuildTool for Sbt {
         Ok(vec![run::arguments(job, false)])
     }
 
-    fn download(
-        &self,
-        job: &Job,
-        workspace: &Workspace,
-        finder: &Finder,
-        launcher: &mut Launcher,
-    ) -> Result<()> {
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<()> {
+        let (job, workspace) = (&site.job, site.workspace);
         // An installed sbt would take its own version for a project that names none.
-        if let Some(version) = finder
-            .last_version(Tool(&Sbt))
-            .filter(|_| !job.project.has(PROPERTIES))
-        {
+        let last = site.finder.last_version(Tool(&Sbt));
+        if let Some(version) = last.filter(|_| !job.project.has(PROPERTIES)) {
             let path = workspace.source().join(PROPERTIES);
             crate::util::files::replace(&path, text::property_line("sbt.version", &version))?;
         }
@@ -173,11 +167,12 @@ impl BuildTool for Sbt {
         version.starts_with("1.")
     }
 
-    fn description(&self, inquiry: &Inquiry) -> Result<Description> {
-        match inquiry.wish {
-            Wish::Resolution => resolution::of(Tool(&Sbt), inquiry).map(Into::into),
-            _ => describe::of(Tool(&Sbt), inquiry),
-        }
+    fn description(&self, site: &Site, wish: Wish) -> Result<Description> {
+        describe::of(site, wish)
+    }
+
+    fn resolution(&self, site: &Site) -> Result<Resolution> {
+        resolution::of(site)
     }
 
     fn word_for_module(&self) -> &'static str {

@@ -3,23 +3,22 @@
 use anyhow::{Context, Result};
 
 use crate::isolation::process::Step;
-use crate::tool::Tool;
-use crate::tool::description::Inquiry;
 use crate::tool::resolution::{
     ClassPath, Edge, File, Node, Resolution, Scope, artifact, base_name,
 };
+use crate::tool::{Site, Tool};
 use crate::util::{files, text};
 
 const COMMANDS: &str = "mifResolve; reload plugins; mifResolve -definition";
 const LARGEST: u64 = 256 << 20;
 
-pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Resolution> {
-    let Inquiry { job, workspace, .. } = inquiry;
+pub fn of(site: &Site) -> Result<Resolution> {
+    let Site { job, workspace, .. } = site;
     let definition = super::isolation::settings(workspace).join("mif-resolution.sbt");
     files::replace(&definition, include_str!("resolution.sbt"))?;
     let answer = workspace.root().join("resolution.tsv");
 
-    let launcher = inquiry.finder.find(tool, job.tool_path())?;
+    let launcher = site.launcher(Tool(&super::Sbt))?;
     let mut step = Step {
         label: "sbt for the build's class paths".to_owned(),
         short_lived: true,
@@ -29,7 +28,7 @@ pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Resolution> {
         ("MIF_ANSWER", answer.clone().into()),
         (
             "MIF_TARGETS",
-            super::describe::named_targets(inquiry).join(" ").into(),
+            super::describe::named_targets(site).join(" ").into(),
         ),
     ]);
     // Only such a task locks another version of Scala.
