@@ -89,20 +89,25 @@ impl<'a> Session<'a> {
         self.workspace.source().join("out")
     }
 
-    /// Runs Mill once. `adjust` has the last word on how its output is shown.
-    fn call(&mut self, arguments: &[String], adjust: impl Fn(Step) -> Step) -> Result<()> {
+    /// Runs Mill once, unless there is nothing to run. Without a `label`, the arguments are shown.
+    fn call(&mut self, arguments: &[String], label: Option<&str>, quiet: bool) -> Result<()> {
+        if arguments.is_empty() {
+            return Ok(());
+        }
         let out = self.out();
         loop {
             let options = self.options;
             let result = self.finder.run(self.launcher, self.workspace, |launcher| {
-                let out = out.clone();
+                let (out, step) = (out.clone(), options.step(launcher, arguments)?);
                 Ok(Step {
+                    label: label.map_or(step.label, str::to_owned),
+                    hides_stdout: quiet,
                     has_stalled: Some(Box::new(move || daemon::has_lost(&out))),
-                    ..adjust(options.step(launcher, arguments)?)
+                    ..step
                 })
             });
             if !options.daemon || !result.as_ref().is_err_and(anyhow::Error::is::<Stalled>) {
-                return result;
+                return self.name_tasks(result);
             }
             ui::info("Mill's daemon has failed to start, so Mill is started again");
             daemon::forget_losses(&out)?;
@@ -113,29 +118,16 @@ impl<'a> Session<'a> {
 
     /// Runs Mill's own commands, and whatever else is among the arguments.
     pub fn ask_first(&mut self, arguments: &[String]) -> Result<()> {
-        let asked = self.call(arguments, |step| Step {
-            hides_stdout: true,
-            ..step
-        });
-        self.learn_names();
-        self.name_tasks(asked)
+        self.call(arguments, None, true)
     }
 
     /// Runs one of Mill's own commands on these tasks, and returns whether it succeeded.
     pub fn ask_about(&mut self, command: &str, tasks: &[&str]) -> Result<bool> {
         // An earlier answer must not pass for this one.
         let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
-        let arguments: Vec<String> = [&[command], tasks]
-            .concat()
-            .iter()
-            .map(ToString::to_string)
-            .collect();
+        let arguments = ui::texts(&[&[command], tasks].concat());
         let label = format!("mill {command} for {}", ui::count(tasks.len(), "task"));
-        match self.call(&arguments, |step| Step {
-            label: label.clone(),
-            hides_stdout: true,
-            ..step
-        }) {
+        match self.call(&arguments, Some(&label), true) {
             Err(error) if error.is::<BuildFailure>() => {
                 dismiss(&error);
                 Ok(false)
@@ -146,15 +138,8 @@ impl<'a> Session<'a> {
 
     /// Runs tasks whose answers are read from `out`, and hides what they print.
     pub fn ask_quietly(&mut self, tasks: &[Vec<String>], purpose: &str) -> Result<()> {
-        if tasks.is_empty() {
-            return Ok(());
-        }
-        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
-            label: format!("mill {purpose}"),
-            hides_stdout: true,
-            ..step
-        });
-        self.name_tasks(result)
+        let label = format!("mill {purpose}");
+        self.call(&tasks.join(&"+".to_owned()), Some(&label), true)
     }
 
     /// What one of Mill's own commands last returned. Its stdout would mix that with whatever the
@@ -167,24 +152,9 @@ impl<'a> Session<'a> {
         Graph::parse(&self.answer::<String>("inspect").unwrap_or_default())
     }
 
-    fn learn_names(&mut self) {
-        for command in ["resolve", "plan"] {
-            let names: Vec<String> = self.answer(command).unwrap_or_default();
-            self.known.extend(names);
-        }
-    }
-
     /// Runs tasks, each of which is a selector and its arguments.
-    pub fn run(&mut self, tasks: &[Vec<String>], label: Option<String>) -> Result<()> {
-        if tasks.is_empty() {
-            return Ok(());
-        }
-        self.learn_names();
-        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
-            label: label.clone().unwrap_or(step.label),
-            ..step
-        });
-        self.name_tasks(result)
+    pub fn run(&mut self, tasks: &[Vec<String>], label: Option<&str>) -> Result<()> {
+        self.call(&tasks.join(&"+".to_owned()), label, false)
     }
 
     /// Runs tasks that a plan has shown. One that turns out to be private is left to its users.
@@ -192,7 +162,7 @@ impl<'a> Session<'a> {
         loop {
             let label = format!("mill with {} {purpose}", ui::count(tasks.len(), "task"));
             let groups: Vec<Vec<String>> = tasks.iter().map(|task| vec![task.clone()]).collect();
-            let Err(error) = self.run(&groups, Some(label)) else {
+            let Err(error) = self.run(&groups, Some(&label)) else {
                 return Ok(());
             };
             tasks.retain(|task| {
@@ -208,7 +178,11 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn name_tasks(&self, mut result: Result<()>) -> Result<()> {
+    fn name_tasks(&mut self, mut result: Result<()>) -> Result<()> {
+        for command in ["resolve", "plan"] {
+            let names: Vec<String> = self.answer(command).unwrap_or_default();
+            self.known.extend(names);
+        }
         let failure = result
             .as_mut()
             .err()
