@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::isolation::process::Step;
-use crate::recipe::Target;
+use super::run::{named_targets, question};
+use crate::tool::Site;
 use crate::tool::description::{Description, Module, Wish};
-use crate::tool::{Site, Tool};
 use crate::util::{files, text, ui};
 
 /// The lines of one project in the answer that describe.sbt writes.
@@ -69,7 +68,7 @@ pub fn of(site: &Site, wish: Wish) -> Result<Description> {
 
     // A task of a project also runs in those that it aggregates. One that the root leaves out may need more than a JVM.
     let covered = |id: &str| projects[id].all("aggregates").collect::<Vec<_>>();
-    let is_limited = !named_targets(site).is_empty();
+    let is_limited = !named_targets(&site.job).is_empty();
     let mut fit = shipped.clone();
     fit.retain(|id| {
         let is_wanted = is_limited || place(id) != Some("apart") || projects[id].classes.len() > 1;
@@ -107,30 +106,13 @@ pub fn of(site: &Site, wish: Wish) -> Result<Description> {
     })
 }
 
-/// The projects that the lock is limited to, if it is.
-pub fn named_targets(site: &Site) -> Vec<String> {
-    let targets = &site.job.recipe.targets;
-    if targets.iter().any(Target::is_everything) {
-        return Vec::new();
-    }
-    ui::texts(targets)
-}
-
 fn ask(site: &Site, wish: Wish) -> Result<String> {
     let workspace = site.workspace;
     let definition = workspace.source().join("mif-describe.sbt");
     files::replace(&definition, include_str!("describe.sbt"))?;
     let answer = workspace.root().join("description.tsv");
 
-    let launcher = site.launcher(Tool(&super::Sbt))?;
-    let mut step = Step {
-        label: "sbt to describe the build".to_owned(),
-        ..launcher.step(&["mifDescribe".to_owned()])?
-    };
-    step.variables.extend([
-        ("MIF_ANSWER", answer.clone().into()),
-        ("MIF_TARGETS", named_targets(site).join(" ").into()),
-    ]);
+    let mut step = question(site, "mifDescribe", "to describe the build", &answer)?;
     match wish {
         Wish::Any => {}
         Wish::Application(id) => step.variables.push(("MIF_MODULE", id.into())),

@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result};
 
-use crate::isolation::process::Step;
+use super::run::question;
+use crate::tool::Site;
 use crate::tool::resolution::{
     ClassPath, Edge, File, Node, Resolution, Scope, artifact, base_name,
 };
-use crate::tool::{Site, Tool};
 use crate::util::{files, text};
 
 const COMMANDS: &str = "mifResolve; reload plugins; mifResolve -definition";
@@ -18,19 +18,8 @@ pub fn of(site: &Site) -> Result<Resolution> {
     files::replace(&definition, include_str!("resolution.sbt"))?;
     let answer = workspace.root().join("resolution.tsv");
 
-    let launcher = site.launcher(Tool(&super::Sbt))?;
-    let mut step = Step {
-        label: "sbt for the build's class paths".to_owned(),
-        short_lived: true,
-        ..launcher.step(&[COMMANDS.to_owned()])?
-    };
-    step.variables.extend([
-        ("MIF_ANSWER", answer.clone().into()),
-        (
-            "MIF_TARGETS",
-            super::describe::named_targets(site).join(" ").into(),
-        ),
-    ]);
+    let mut step = question(site, COMMANDS, "for the build's class paths", &answer)?;
+    step.short_lived = true;
     // Only such a task locks another version of Scala.
     let words = job.recipe.words();
     if words

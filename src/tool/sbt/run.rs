@@ -1,13 +1,16 @@
 //! Starts sbt, and has it download what a build needs.
 
+use std::path::Path;
+
 use anyhow::Result;
 
 use super::isolation;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
-use crate::tool::Job;
+use crate::recipe::Target;
 use crate::tool::launcher::{Launcher, Origin, ensure_java};
+use crate::tool::{Job, Site, Tool};
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
 
@@ -27,12 +30,31 @@ pub fn step(launcher: &Launcher, arguments: &[String]) -> Result<Step> {
     Ok(Step::new("sbt", words, arguments))
 }
 
+/// The step for a command of mif's that writes what it finds out about the targets into `answer`.
+pub fn question(site: &Site, command: &str, purpose: &str, answer: &Path) -> Result<Step> {
+    let launcher = site.launcher(Tool(&super::Sbt))?;
+    let mut step = launcher.step(&[command.to_owned()])?;
+    step.label = format!("sbt {purpose}");
+    step.variables.extend([
+        ("MIF_ANSWER", answer.into()),
+        ("MIF_TARGETS", named_targets(&site.job).join(" ").into()),
+    ]);
+    Ok(step)
+}
+
+/// The projects that the lock is limited to, if it is.
+pub fn named_targets(job: &Job) -> Vec<String> {
+    if job.recipe.targets.iter().any(Target::is_everything) {
+        return Vec::new();
+    }
+    ui::texts(&job.recipe.targets)
+}
+
 /// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough. With
 /// `complete`, the command that complete.sbt defines follows.
 pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
-    let targets = &job.recipe.targets;
     let mut commands = Vec::new();
-    for target in targets {
+    for target in &job.recipe.targets {
         commands.push(if target.is_everything() {
             "Test/compile".to_owned()
         } else {
@@ -40,11 +62,8 @@ pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
         });
     }
     if complete {
-        let is_whole = targets.iter().any(|target| target.is_everything());
-        let names = targets.iter().filter(|_| !is_whole);
-        commands.push(names.fold("mifComplete".to_owned(), |line, name| {
-            format!("{line} {name}")
-        }));
+        let words = [vec!["mifComplete".to_owned()], named_targets(job)];
+        commands.push(words.concat().join(" "));
     }
     let (mut flags, tasks): (Vec<String>, Vec<String>) =
         (job.recipe.tasks.iter().cloned()).partition(|task| task.starts_with('-'));
