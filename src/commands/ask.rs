@@ -32,19 +32,12 @@ pub fn resolution(
     let tool = tool::require(&project, chosen, &hint)?;
     let request = Request::new(project, &Flags::default(), &lock.header, &path)?
         .using(args.launcher.clone(), &args.libraries.folders);
-    let relock = suggest::command(place, &[]);
-    let reasons = request.staleness(lock)?.reasons;
-    if !reasons.is_empty() {
-        ui::warn(
-            format!("{} is stale:{}", path.display(), ui::list(&reasons))
-                .hint(format!("update it with `{relock}`")),
-        );
-    }
+    warn_if_stale(&request, lock, place, "")?;
     let resolver = Resolver {
         keep_workdir: args.keep_workdir,
         ..Resolver::new(&request, client, cache, lock)
     };
-    let resolution = resolver.resolution(tool, relock)?;
+    let resolution = resolver.resolution(tool, suggest::command(place, &[]))?;
     if !resolution.unresolved.is_empty() {
         let names = resolution.unresolved.iter().map(|name| module_label(name));
         ui::warn(
@@ -57,6 +50,16 @@ pub fn resolution(
         );
     }
     Ok(resolution)
+}
+
+/// Returns whether the lock is stale. `when` ends the hint.
+pub fn warn_if_stale(request: &Request, lock: &Lock, place: &LockArgs, when: &str) -> Result<bool> {
+    let (reasons, path) = (request.staleness(lock)?.reasons, place.path());
+    if !reasons.is_empty() {
+        let hint = format!("update it with `{}`{when}", suggest::command(place, &[]));
+        ui::warn(format!("{} is stale:{}", path.display(), ui::list(&reasons)).hint(hint));
+    }
+    Ok(!reasons.is_empty())
 }
 
 pub fn module_label(name: &str) -> String {

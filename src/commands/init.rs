@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Outcome, run, suggest};
+use super::{Outcome, ask, run, suggest};
 use crate::cli::InitArgs;
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::{self, Flake, origin, plan};
@@ -195,7 +195,7 @@ fn is_usable(existing: &Existing) -> bool {
 }
 
 fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, Description)> {
-    let (flags, path) = (&args.run.fetch, args.run.lock().path());
+    let (flags, place) = (&args.run.fetch, args.run.lock());
     let project = tool::open_project(&flags.project.project_dir)?;
     let chosen = lock
         .header
@@ -204,16 +204,13 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         .as_deref()
         .and_then(Tool::of_command);
     let tool = tool::require(&project, chosen, "name the project with -p")?;
-    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+    let request = Request::new(project, &Flags::default(), &lock.header, &place.path())?
         .using(flags.launcher.program.clone(), &flags.libraries.folders);
-    let relock = |more: &[String]| suggest::command(&args.run.lock(), more);
-    let reasons = request.staleness(lock)?.reasons;
-    if !reasons.is_empty() {
-        ui::warn(
-            format!("{} is stale:{}", path.display(), ui::list(&reasons))
-                .hint(format!("update it with `{}` before you build", relock(&[]))),
-        );
-    }
+    let more = if ask::warn_if_stale(&request, lock, &place, " before you build")? {
+        Vec::new()
+    } else {
+        suggest::compiling(&request.job()?)?
+    };
 
     let (client, cache) = super::downloads(&flags.download)?;
     let rehearsal = Rehearsal {
@@ -224,11 +221,7 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         tool,
         history,
         wish: wish(args),
-        suggestion: relock(&if reasons.is_empty() {
-            suggest::compiling(&request.job()?)?
-        } else {
-            Vec::new()
-        }),
+        suggestion: suggest::command(&place, &more),
     };
     Ok((tool, rehearsal.run()?))
 }
