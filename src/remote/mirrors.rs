@@ -22,8 +22,6 @@ pub struct Mirror {
     pub to: String,
     /// Coursier's type `maven` replaces a whole Maven root, and its type `tree` any prefix.
     whole_root: bool,
-    /// The build reaches `from` through a plug-in of its own, so `to` is for the lock alone.
-    for_lock_only: bool,
     login: Option<Login>,
 }
 
@@ -35,7 +33,6 @@ impl Mirror {
             from: tidy(from).0,
             to,
             whole_root,
-            for_lock_only: false,
             login,
         }
     }
@@ -89,10 +86,7 @@ impl FromStr for Mirror {
                 .hint("give two addresses, of which the second starts with http:// or https://")
             );
         };
-        Ok(Self {
-            for_lock_only: split_url(&mirror.from).is_none(),
-            ..mirror
-        })
+        Ok(mirror)
     }
 }
 
@@ -114,6 +108,7 @@ pub struct Mirrors {
     given: Vec<Mirror>,
     /// From Coursier's files.
     configured: Vec<Mirror>,
+    /// The build reaches their `from` through a plug-in of its own, so `to` is for the lock alone.
     for_lock_only: Vec<Mirror>,
 }
 
@@ -163,7 +158,7 @@ impl Mirrors {
         let (for_lock_only, given) = given
             .iter()
             .cloned()
-            .partition(|mirror| mirror.for_lock_only);
+            .partition(|mirror| split_url(&mirror.from).is_none());
         Ok(Self {
             given,
             configured,
