@@ -13,7 +13,7 @@ use crate::lock::read::Form;
 use crate::lock::{Header, Lock};
 use crate::recipe::{Bundling, Recipe};
 use crate::remote::repositories::Repositories;
-use crate::remote::{Access, Client, in_parallel};
+use crate::remote::{Access, Client, Expect, in_parallel};
 use crate::resolve::{Source, assemble, inferred_tool};
 use crate::util::files;
 use crate::util::message::Hint;
@@ -93,7 +93,7 @@ fn download_directory(directory: &Directory, client: &Client, cache: &Path) -> R
             .join(&escape(&unescape(name).unwrap_or(name.clone())))?
             .in_cache(cache);
         client
-            .download(url.as_str(), &root, &file)?
+            .download(Expect::Present, url.as_str(), &root, &file)?
             .with_context(|| format!("{url} is no longer in its repository"))?;
         files.push((name.as_str(), file));
     }

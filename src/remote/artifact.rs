@@ -27,7 +27,7 @@ pub fn fetch(
     let checksum_file = file.with_file_name(&checksum_name);
 
     let has_checksum = client
-        .download_as(
+        .download(
             Expect::Optional,
             &format!("{url}.sha1"),
             root,
@@ -41,7 +41,7 @@ pub fn fetch(
     match local.filter(|local| sent.is_some() && sha1_of_file(local).ok() == sent) {
         Some(local) => files::copy_atomically(local, &file)?,
         None if client
-            .download_as(Expect::Guessed, &url, root, &file)?
+            .download(Expect::Guessed, &url, root, &file)?
             .is_none() =>
         {
             return Ok(None);

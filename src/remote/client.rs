@@ -77,11 +77,7 @@ impl Client {
 
     /// Downloads `url`, of the repository at `root`, through any mirror. `destination` appears whole
     /// or not at all. Returns `None` if the repository has no such file.
-    pub fn download(&self, url: &str, root: &str, destination: &Path) -> Result<Option<Hash>> {
-        self.download_as(Expect::Present, url, root, destination)
-    }
-
-    pub fn download_as(
+    pub fn download(
         &self,
         expect: Expect,
         url: &str,
@@ -128,7 +124,7 @@ impl Client {
         }
     }
 
-    /// As [`Self::download_as`], with one attempt and no mirror.
+    /// As [`Self::download`], with one attempt and no mirror.
     pub fn download_once(&self, expect: Expect, url: &str, to: &Path) -> Result<Option<Hash>> {
         ui::trace(format!("GET {url}"));
         self.attempt(expect, url, to).map_err(Failure::into_error)

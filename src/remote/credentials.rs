@@ -48,12 +48,8 @@ impl Credentials {
         })
     }
 
-    /// The user that these settings make Coursier put into the cache path of `url`.
-    pub fn cache_user(&self, url: &str) -> Option<&str> {
-        self.cache_users(url).next()
-    }
-
-    /// Every user of these settings that Coursier may put there, the likeliest first.
+    /// Every user of these settings that Coursier may put into the cache path of `url`,
+    /// the likeliest first.
     pub fn cache_users(&self, url: &str) -> impl Iterator<Item = &str> {
         let logins = Url::parse(url).into_iter().flat_map(|url| {
             let inline = self.inline.iter().filter(|login| login.covers(&url));
@@ -171,9 +167,12 @@ mod tests {
              login0.auto=true\nlogin0.https-only=true\n"
         );
         assert_eq!(
-            credentials.cache_user("https://repo.example/x"),
+            credentials.cache_users("https://repo.example/x").next(),
             Some("ann")
         );
-        assert_eq!(credentials.cache_user("http://repo.example/m/x"), None);
+        assert_eq!(
+            credentials.cache_users("http://repo.example/m/x").next(),
+            None
+        );
     }
 }

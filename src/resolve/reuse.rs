@@ -74,7 +74,7 @@ impl Resolver<'_> {
             let user = path.user();
             let user = user
                 .as_deref()
-                .or(self.client.access.credentials.cache_user(&url));
+                .or(self.client.access.credentials.cache_users(&url).next());
             Some(Seed::create(
                 cache,
                 &CachePath::of_url(&url).ok()?.with_user(user),

@@ -157,7 +157,7 @@ impl DownloadCache {
         let path = self.path(FILES, file.hash);
         let staged =
             files::staging_file(&self.staging.path().join(file.hash.hex()))?.into_temp_path();
-        let Some(hash) = client.download_as(
+        let Some(hash) = client.download(
             Expect::Locked(file.hash),
             file.url.as_str(),
             file.repository.url.as_str(),
