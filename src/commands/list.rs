@@ -8,12 +8,7 @@ use crate::util::ui;
 
 pub fn run(args: &ListArgs) -> Result<()> {
     let Artifacts(all) = Artifacts::of_form(&super::input::any_form(&args.lock)?);
-    let line = |module: &Module| {
-        ui::one_line(&format!("{} {}", artifacts::name(module), module.version))
-            .trim_end()
-            .to_owned()
-            + "\n"
-    };
+    let line = |module| artifacts::heading(module) + "\n";
     ui::data(&match args.format {
         ListFormat::Text => all.keys().map(line).collect(),
         ListFormat::Json => super::to_json(&all.iter().map(entry).collect::<Vec<_>>())?,

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::ask::{self, module_label};
 use crate::cache::pom::Module;
 use crate::cli::{ListFormat, WhyArgs};
-use crate::lock::artifacts::{self, Artifacts};
+use crate::lock::artifacts::{self, Artifacts, heading};
 use crate::resolve::provenance::{Catalogue, Origin, Reason, Reasons, Role};
 use crate::tool::resolution::{Node, Scope, base_name};
 use crate::util::message::Hint;
@@ -91,11 +91,6 @@ fn near(all: &Artifacts, wanted: &str) -> Vec<String> {
         .take(MOST_NEAR)
         .map(|(_, it)| heading(it))
         .collect()
-}
-
-fn heading(artifact: &Module) -> String {
-    let text = format!("{} {}", artifacts::name(artifact), artifact.version);
-    ui::one_line(text.trim_end())
 }
 
 struct Answer<'a> {

@@ -10,6 +10,7 @@ use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::cache::pom::Module;
 use crate::util::hash::Hash;
+use crate::util::ui;
 
 /// A file with no coordinates is an artifact of its own: its address is the `artifact`, and the
 /// other fields are empty.
@@ -82,4 +83,10 @@ pub fn name(module: &Module) -> String {
         "" => module.artifact.clone(),
         group => format!("{group}:{}", module.artifact),
     }
+}
+
+/// Its name and its version, as one line.
+pub fn heading(module: &Module) -> String {
+    let text = ui::one_line(&format!("{} {}", name(module), module.version));
+    text.trim_end().to_owned()
 }
