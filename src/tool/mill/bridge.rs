@@ -15,17 +15,19 @@ use crate::cache::seed;
 /// For each such version, the `compile` task of its first module in `plan`, which has upstream
 /// modules first.
 pub fn lacking(out: &Path, cache: &Path, plan: &[String]) -> BTreeMap<String, String> {
-    let (bridges, versions) = (Bridges::of(cache), results::scala_versions(out));
+    let (bridges, versions) = (Bridges::of(cache), results::by_module(out, "scalaVersion"));
     let mut lacking = BTreeMap::new();
     for task in plan {
         let module = task
             .strip_suffix("compile")
             .filter(|module| module.is_empty() || module.ends_with('.'));
-        if let Some(version) = module.and_then(|module| versions.get(&results::module_key(module)))
+        let version =
+            module.and_then(|module| versions.get(&results::module_key(module))?.as_str());
+        if let Some(version) = version
             && !bridges.serve(version)
         {
             lacking
-                .entry(version.clone())
+                .entry(version.to_owned())
                 .or_insert_with(|| task.clone());
         }
     }

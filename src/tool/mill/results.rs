@@ -118,13 +118,6 @@ fn path_in(reference: &str) -> Option<&Path> {
     Some(Path::new(&rest[rest.find(":/")? + 1..]))
 }
 
-/// The Scala version of each module that has been asked for it, by its [`module_key`].
-pub fn scala_versions(out: &Path) -> HashMap<String, String> {
-    let version = |(module, value): (String, Value)| Some((module, value.as_str()?.to_owned()));
-    let values = by_module(out, "scalaVersion").into_iter();
-    values.filter_map(version).collect()
-}
-
 /// Warns of what the build uses and a lock cannot supply.
 pub fn warn_about(out: &Path, workspace: &Path) {
     let mut jdks = BTreeSet::new();
