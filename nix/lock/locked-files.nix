@@ -2,10 +2,7 @@
 {
   lib,
   callPackage,
-  runCommand,
   fetchurl,
-  curl,
-  cacert,
 }:
 {
   lockFile,
@@ -36,14 +33,7 @@ let
   );
   overriddenPaths = map pathOf (builtins.attrNames overrides);
 
-  bundle = import ../fetching/bundle.nix {
-    inherit
-      lib
-      runCommand
-      curl
-      cacert
-      ;
-  };
+  bundle = callPackage ../fetching/bundle.nix { };
   singleBundle = import ../fetching/single-bundle.nix {
     inherit bundle;
     inherit (fetchers) addressOf;
