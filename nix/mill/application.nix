@@ -47,8 +47,6 @@ callPackage ../packaging/application.nix { inherit jre; } {
     "assembly"
     "classpath"
   ];
-  chooseTool =
-    build:
-    import ./choose.nix { inherit lib buildPackages; } (build // { inherit mill fallbackMill; });
+  chooseTool = import ./choose.nix { inherit lib buildPackages mill fallbackMill; };
   ownArguments = [ "module" ];
 } arguments

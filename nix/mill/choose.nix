@@ -1,14 +1,14 @@
 # The Mill that a builder runs, on the JDK that it was given, and never downloading one.
-{ lib, buildPackages }:
 {
-  cache,
+  lib,
+  buildPackages,
   # The user's choice, or null.
   mill,
   # The package set's `mill`, or null.
   fallbackMill,
-  # The user's choice, or null.
-  jdk,
 }:
+# `jdk` is the user's choice, or null.
+{ cache, jdk }:
 let
   takesJre = mill: mill ? override && lib.functionArgs mill.override ? jre;
   on = jre: mill: if jre != null && takesJre mill then mill.override { inherit jre; } else mill;

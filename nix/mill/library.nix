@@ -13,9 +13,7 @@ arguments:
 callPackage ../packaging/local-library.nix { } {
   builder = "publishMillJar";
   suffix = "mill-local-ivy";
-  chooseTool =
-    build:
-    import ./choose.nix { inherit lib buildPackages; } (build // { inherit mill fallbackMill; });
+  chooseTool = import ./choose.nix { inherit lib buildPackages mill fallbackMill; };
   publish = targets: builtins.concatStringsSep "\n" (map publish targets);
   test = (import ./commands.nix { inherit lib; }).run;
   propagatesTool = true;
