@@ -73,8 +73,6 @@ stdenvNoCC.mkDerivation (
     dontStrip = true;
     dontPatchELF = true;
     __darwinAllowLocalNetworking = true;
-  }
-  // lib.optionalAttrs (base ? check) {
     checkPhase = ''
       runHook preCheck
       ${base.check}
