@@ -7,6 +7,7 @@
 json:
 let
   escape = import ./escape.nix;
+  tag = name: text: "<${name}>${text}</${name}>";
   checksumEndings = import ../util/lines.nix ./checksum-endings.txt;
   known =
     builtins.elem (json.kind or null) [
@@ -30,13 +31,14 @@ let
 
       # The hash of a listing goes stale, and the versions beside it are all that a build needs.
       # A snapshot's listing has no versions beside it, and is fetched as the lock says.
-      listing = import ./maven-listing.nix {
-        group = builtins.replaceStrings [ "/" ] [ "." ] (dirOf directory);
-        artifact = baseNameOf directory;
-        versions = map baseNameOf (
-          builtins.filter (other: dirOf other == directory) (builtins.attrNames json.artifacts)
-        );
-      };
+      # These tags are all that unite-listings.nix reads. It writes the rest, and the order.
+      listing = builtins.toFile "listing" (
+        tag "groupId" (builtins.replaceStrings [ "/" ] [ "." ] (dirOf directory))
+        + tag "artifactId" (baseNameOf directory)
+        + toString (map (other: tag "version" (baseNameOf other)) versions)
+      );
+      isVersion = other: dirOf other == directory && builtins.match "[A-Za-z0-9._+~-]+" (baseNameOf other) != null;
+      versions = builtins.filter isVersion (builtins.attrNames json.artifacts);
       download = name: hash: {
         inherit hash;
         name = import ./store-name.nix (escape name);
