@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::input::run_command;
+use super::suggest;
 use crate::cli::{AskArgs, LockArgs};
 use crate::lock::Lock;
 use crate::recipe::Flags;
@@ -12,7 +12,7 @@ use crate::resolve::request::Request;
 use crate::store::DownloadCache;
 use crate::tool::resolution::Resolution;
 use crate::tool::{self, Tool};
-use crate::util::message::{Explain, Hint};
+use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn resolution(
@@ -28,34 +28,16 @@ pub fn resolution(
     );
     let locked = lock.header.tool.as_ref();
     let chosen = locked.and_then(|it| Tool::of_command(&it.name));
-    let tool = tool::recognise(&project, chosen)?.explain(|| {
-        let tools = chosen.map_or_else(Tool::names, |tool| tool.to_string());
-        format!("{} has no {tools} build", project.root().display()).hint(format!(
-            "name the project that {} was made from",
-            path.display()
-        ))
-    })?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        args.launcher.clone(),
-        &lock.header,
-        &path,
-    )?
-    .with_libraries(&args.libraries.folders);
-    let relock = run_command(place, &[]);
-    let reasons = request.staleness(lock)?.reasons;
-    if !reasons.is_empty() {
-        ui::warn(
-            format!("{} is stale:{}", path.display(), ui::list(&reasons))
-                .hint(format!("update it with `{relock}`")),
-        );
-    }
+    let hint = format!("name the project that {} was made from", path.display());
+    let tool = tool::require(&project, chosen, &hint)?;
+    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+        .using(args.launcher.clone(), &args.libraries.folders);
+    warn_if_stale(&request, lock, place, "")?;
     let resolver = Resolver {
         keep_workdir: args.keep_workdir,
         ..Resolver::new(&request, client, cache, lock)
     };
-    let resolution = resolver.resolution(tool, relock)?;
+    let resolution = resolver.resolution(tool, suggest::command(place, &[]))?;
     if !resolution.unresolved.is_empty() {
         let names = resolution.unresolved.iter().map(|name| module_label(name));
         ui::warn(
@@ -68,6 +50,16 @@ pub fn resolution(
         );
     }
     Ok(resolution)
+}
+
+/// Returns whether the lock is stale. `when` ends the hint.
+pub fn warn_if_stale(request: &Request, lock: &Lock, place: &LockArgs, when: &str) -> Result<bool> {
+    let (reasons, path) = (request.staleness(lock)?.reasons, place.path());
+    if !reasons.is_empty() {
+        let hint = format!("update it with `{}`{when}", suggest::command(place, &[]));
+        ui::warn(format!("{} is stale:{}", path.display(), ui::list(&reasons)).hint(hint));
+    }
+    Ok(!reasons.is_empty())
 }
 
 pub fn module_label(name: &str) -> String {

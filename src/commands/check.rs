@@ -1,12 +1,11 @@
 use anyhow::Result;
 
-use super::{Outcome, input};
+use super::{Outcome, input, suggest};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::settings::Settings;
 use crate::recipe::Flags;
-use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::request::Request;
 use crate::store::DownloadCache;
@@ -18,14 +17,8 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.lock.project.project_dir)?;
     let path = args.lock.path();
     let lock = input::unchecked(&args.lock)?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        args.launcher.program.clone(),
-        &lock.header,
-        &path,
-    )?
-    .with_libraries(&args.libraries.folders);
+    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
+        .using(args.launcher.program.clone(), &args.libraries.folders);
 
     let staleness = request.staleness(&lock)?;
     let foreign = lock
@@ -43,8 +36,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let mut advice = "update it";
     if args.full {
         // A temporary cache, so that nothing is written and no cached file hides a changed one.
-        let (access, cache) = (super::access(&args.mirrors)?, DownloadCache::temporary()?);
-        let client = Client::new(&access);
+        let (client, cache) = (super::client(&args.mirrors)?, DownloadCache::temporary()?);
         let resolver = Resolver::new(&request, &client, &cache, &lock);
         let fresh = resolver.resolve_against(None)?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))
@@ -75,7 +67,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     for mirror in &args.mirrors.mirrors {
         flags.extend(["--mirror".to_owned(), mirror.clone()]);
     }
-    let command = input::run_command(&args.lock, &flags);
+    let command = suggest::command(&args.lock, &flags);
     ui::error(&anyhow::anyhow!(
         format!("{} is stale", path.display()).hint(format!("{advice} with `{command}`"))
     ));

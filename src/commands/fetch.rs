@@ -4,7 +4,6 @@ use anyhow::Result;
 
 use crate::cli::FetchArgs;
 use crate::lock::existing::Existing;
-use crate::remote::Client;
 use crate::resolve::request::Request;
 use crate::resolve::{Resolved, Resolver, export};
 use crate::tool;
@@ -13,7 +12,7 @@ use crate::util::{files, ui};
 
 pub fn run(args: &FetchArgs) -> Result<()> {
     let project = tool::open_project(&args.project.project_dir)?;
-    let lock_path = args.project.lock_or_default(None);
+    let lock_path = args.project.file("lock.nix");
     // This command writes no lock, and `lock.nix` may be some other file.
     let previous = Existing::read(&lock_path, false)
         .unwrap_or_else(|error| {
@@ -25,19 +24,13 @@ pub fn run(args: &FetchArgs) -> Result<()> {
             Existing::default()
         })
         .lock;
-    let access = super::access(&args.download.mirrors)?;
-    let request = Request::new(
-        project,
-        &args.recipe.flags(),
-        args.launcher.program.clone(),
-        &previous.header,
-        &lock_path,
-    )?
-    .with_libraries(&args.libraries.folders);
+    let client = super::client(&args.download.mirrors)?;
+    let request = Request::new(project, &args.recipe.flags(), &previous.header, &lock_path)?
+        .using(args.launcher.program.clone(), &args.libraries.folders);
     if args.dry_run {
         return describe(&request);
     }
-    let (client, cache) = (Client::new(&access), super::download_cache(&args.download)?);
+    let cache = super::download_cache(&args.download)?;
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
         reuse: !args.accept_changed,

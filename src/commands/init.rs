@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{Outcome, access, download_cache, run, suggest};
+use super::{Outcome, ask, run, suggest};
 use crate::cli::InitArgs;
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::{self, Flake, origin, plan};
@@ -13,7 +13,6 @@ use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::project::history::{History, ignores};
 use crate::recipe::Flags;
-use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::rehearsal::Rehearsal;
 use crate::resolve::request::Request;
@@ -25,7 +24,7 @@ use crate::util::{files, text, ui};
 pub fn run(mut args: InitArgs) -> Result<Outcome> {
     let project = tool::open_project(&args.run.fetch.project.project_dir)?;
     let [path, copy, plan_path] =
-        [flake::FILE, FOLDER, plan::FILE].map(|name| in_project(&args, name));
+        [flake::FILE, FOLDER, plan::FILE].map(|name| args.run.fetch.project.file(name));
     let tools = Vec::from_iter(tool::with_build_file(&project, None).map(|tool| tool.command()));
     if args.update {
         return update(&path, &copy, &tools).map(|()| Outcome::Done);
@@ -157,23 +156,8 @@ fn recommend(args: &InitArgs, flake: &Flake, fails: bool) {
     }
 }
 
-fn in_project(args: &InitArgs, name: &str) -> PathBuf {
-    args.run
-        .fetch
-        .project
-        .lock_or_default(None)
-        .with_file_name(name)
-}
-
-fn lock_path(args: &InitArgs) -> PathBuf {
-    args.run
-        .fetch
-        .project
-        .lock_or_default(args.run.codegen_path.as_ref())
-}
-
 fn lock_in_repository(args: &InitArgs, history: &History) -> Result<PathBuf> {
-    let path = lock_path(args);
+    let path = args.run.lock().path();
     let folder = files::parent(&path)
         .canonicalize()
         .or_else(|_| std::path::absolute(files::parent(&path)))?;
@@ -200,7 +184,7 @@ fn wish(args: &InitArgs) -> Wish<'_> {
 }
 
 fn read_lock(args: &InitArgs) -> Result<Existing> {
-    Existing::read(&lock_path(args), false)
+    Existing::read(&args.run.lock().path(), false)
 }
 
 /// Nix also reads the locks of other programs, and one that the user has added code to.
@@ -211,7 +195,7 @@ fn is_usable(existing: &Existing) -> bool {
 }
 
 fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, Description)> {
-    let (flags, path) = (&args.run.fetch, lock_path(args));
+    let (flags, place) = (&args.run.fetch, args.run.lock());
     let project = tool::open_project(&flags.project.project_dir)?;
     let chosen = lock
         .header
@@ -219,34 +203,16 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         .build_tool
         .as_deref()
         .and_then(Tool::of_command);
-    let tool = tool::recognise(&project, chosen)?.explain(|| {
-        format!(
-            "{} has no {} build",
-            project.root().display(),
-            Tool::names()
-        )
-        .hint("name the project with -p")
-    })?;
-    let request = Request::new(
-        project,
-        &Flags::default(),
-        flags.launcher.program.clone(),
-        &lock.header,
-        &path,
-    )?;
-    let request = request.with_libraries(&flags.libraries.folders);
-    let relock =
-        |more: &[String]| suggest::command(&flags.project, args.run.codegen_path.as_ref(), more);
-    let reasons = request.staleness(lock)?.reasons;
-    if !reasons.is_empty() {
-        ui::warn(
-            format!("{} is stale:{}", path.display(), ui::list(&reasons))
-                .hint(format!("update it with `{}` before you build", relock(&[]))),
-        );
-    }
+    let tool = tool::require(&project, chosen, "name the project with -p")?;
+    let request = Request::new(project, &Flags::default(), &lock.header, &place.path())?
+        .using(flags.launcher.program.clone(), &flags.libraries.folders);
+    let more = if ask::warn_if_stale(&request, lock, &place, " before you build")? {
+        Vec::new()
+    } else {
+        suggest::compiling(&request.job()?)?
+    };
 
-    let access = access(&flags.download.mirrors)?;
-    let (client, cache) = (Client::new(&access), download_cache(&flags.download)?);
+    let (client, cache) = super::downloads(&flags.download)?;
     let rehearsal = Rehearsal {
         resolver: &Resolver {
             keep_workdir: flags.keep_workdir,
@@ -255,11 +221,7 @@ fn describe(args: &InitArgs, lock: &Lock, history: &History) -> Result<(Tool, De
         tool,
         history,
         wish: wish(args),
-        suggestion: relock(&if reasons.is_empty() {
-            suggest::compiling(&request.job()?)?
-        } else {
-            Vec::new()
-        }),
+        suggestion: suggest::command(&place, &more),
     };
     Ok((tool, rehearsal.run()?))
 }

@@ -7,7 +7,6 @@ use crate::cli::RunArgs;
 use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
-use crate::remote::Client;
 use crate::resolve::mend::Mender;
 use crate::resolve::replay::Verdict;
 use crate::resolve::request::Request;
@@ -22,18 +21,11 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
 
     // Work out what is asked for.
     let project = tool::open_project(&flags.project.project_dir)?;
-    let path = flags.project.lock_or_default(args.codegen_path.as_ref());
+    let path = args.lock().path();
     let existing = Existing::read(&path, args.force)?;
-    let access = super::access(&flags.download.mirrors)?;
-    let launcher = flags.launcher.program.clone();
-    let request = Request::new(
-        project,
-        &flags.recipe.flags(),
-        launcher,
-        &existing.lock.header,
-        &path,
-    )?
-    .with_libraries(&flags.libraries.folders);
+    let client = super::client(&flags.download.mirrors)?;
+    let request = Request::new(project, &flags.recipe.flags(), &existing.lock.header, &path)?
+        .using(flags.launcher.program.clone(), &flags.libraries.folders);
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
     let reuse = !args.force && !flags.accept_changed;
@@ -50,10 +42,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
     }
 
     // Have the build download everything, and replay it if that is asked for.
-    let (client, cache) = (
-        Client::new(&access),
-        super::download_cache(&flags.download)?,
-    );
+    let cache = super::download_cache(&flags.download)?;
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
         reuse,
@@ -61,13 +50,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         keep_workdir: flags.keep_workdir,
         ..Resolver::new(&request, &client, &cache, &existing.lock)
     };
-    let suggest = |job: &Job| {
-        Ok(suggest::command(
-            &flags.project,
-            args.codegen_path.as_ref(),
-            &suggest::compiling(job)?,
-        ))
-    };
+    let suggest = |job: &Job| Ok(suggest::command(&args.lock(), &suggest::compiling(job)?));
     let mender = Mender { suggest: &suggest };
     if current && let Some(outcome) = verify_current(&mender, &resolver)? {
         return write_json(args, &existing.lock, None).map(|()| outcome);
@@ -107,7 +90,7 @@ fn verify_current(mender: &Mender, resolver: &Resolver) -> Result<Option<Outcome
         .cache
         .obtain_all(resolver.previous, resolver.client)?;
     let replay = mender.replay(resolver, resolver.previous)?;
-    Ok(match replay.run(|file| Ok(&files[file.path]))? {
+    Ok(match replay.run(&files)? {
         Verdict::Passed => Some(Outcome::Done),
         Verdict::Failed(failure) if failure.lacks_artifacts => {
             failure.dismiss();

@@ -30,8 +30,8 @@ const DEFAULT_TIMEOUT: u64 = 30;
 
 const LOGIN_HINT: &str = "give a login for this host in COURSIER_CREDENTIALS or ~/.netrc, or a token in MIF_HTTP_HEADERS";
 
-pub struct Client<'a> {
-    pub access: &'a Access,
+pub struct Client {
+    pub access: Access,
     /// Built on first use, because loading the system's certificates takes time.
     http: OnceLock<Result<reqwest::blocking::Client, String>>,
 }
@@ -67,8 +67,8 @@ impl From<anyhow::Error> for Failure {
     }
 }
 
-impl<'a> Client<'a> {
-    pub fn new(access: &'a Access) -> Self {
+impl Client {
+    pub fn new(access: Access) -> Self {
         Self {
             access,
             http: OnceLock::new(),
@@ -77,11 +77,7 @@ impl<'a> Client<'a> {
 
     /// Downloads `url`, of the repository at `root`, through any mirror. `destination` appears whole
     /// or not at all. Returns `None` if the repository has no such file.
-    pub fn download(&self, url: &str, root: &str, destination: &Path) -> Result<Option<Hash>> {
-        self.download_as(Expect::Present, url, root, destination)
-    }
-
-    pub fn download_as(
+    pub fn download(
         &self,
         expect: Expect,
         url: &str,
@@ -128,7 +124,7 @@ impl<'a> Client<'a> {
         }
     }
 
-    /// As [`Self::download_as`], with one attempt and no mirror.
+    /// As [`Self::download`], with one attempt and no mirror.
     pub fn download_once(&self, expect: Expect, url: &str, to: &Path) -> Result<Option<Hash>> {
         ui::trace(format!("GET {url}"));
         self.attempt(expect, url, to).map_err(Failure::into_error)

@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use regex_lite::Regex;
 use url::Url;
 
 use super::login::Login;
 use super::login_file::LoginFile;
 use super::settings;
 use crate::util::message::Hint;
-use crate::util::{text, ui};
+use crate::util::{files, regex, text, ui};
 
 pub fn load() -> Result<Vec<Login>> {
     let value = settings::setting("COURSIER_CREDENTIALS", "coursier.credentials");
@@ -35,8 +34,7 @@ pub fn load() -> Result<Vec<Login>> {
 fn default_files() -> Vec<PathBuf> {
     let mut found = Vec::new();
     for folder in settings::config_dirs() {
-        let others = folder.join("credentials").read_dir().into_iter().flatten();
-        let others = others.flatten().filter(|entry| {
+        let others = files::entries(&folder.join("credentials")).filter(|entry| {
             let name = entry.file_name().to_string_lossy().into_owned();
             name.ends_with(".properties") && !name.starts_with('.')
         });
@@ -91,8 +89,7 @@ fn from_file(path: &Path) -> Result<Vec<Login>> {
 }
 
 fn from_lines(value: &str) -> Result<Vec<Login>> {
-    let pattern =
-        Regex::new(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$").expect("a valid pattern");
+    let pattern = regex!(r"^([\w.-]+)(?:\((.*)\))? +([^ :][^:]*):(.*)$");
     let login = |(index, line): (usize, &str)| {
         let Some(found) = pattern.captures(line) else {
             bail!(

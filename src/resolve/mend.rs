@@ -29,7 +29,7 @@ impl Mender<'_> {
         let resolved = resolver.resolve()?;
         let located = &resolved.located;
         let replay = self.replay(resolver, &located.lock)?;
-        let Verdict::Failed(failure) = replay.run(|file| Ok(located.file(file.path)))? else {
+        let Verdict::Failed(failure) = replay.run(&located.files)? else {
             return Ok(Some(resolved));
         };
         if rounds > 0 && resolver.forget_replaced(&resolved.inherited)? {
@@ -68,13 +68,6 @@ impl Mender<'_> {
     }
 
     pub fn replay<'a>(&self, resolver: &'a Resolver, lock: &'a Lock) -> Result<Replay<'a>> {
-        let job = resolver.request.job()?;
-        Ok(Replay {
-            lock,
-            job,
-            finder: resolver.finder(),
-            keep_workdir: resolver.keep_workdir,
-            suggestion: (self.suggest)(&job)?,
-        })
+        Replay::new(resolver, lock, (self.suggest)(&resolver.request.job()?)?)
     }
 }

@@ -12,10 +12,9 @@ use crate::isolation::workspace::{Downloads, Workspace};
 use crate::lock::{Lock, write};
 use crate::recipe::{Recipe, Target};
 use crate::tool::Tool;
-use crate::tool::description::{Inquiry, Wish};
 use crate::tool::resolution::{Resolution, Scope};
 use crate::util::hash::Hash;
-use crate::util::message::{Explain, Hint};
+use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// Raise it when the same build would give another answer.
@@ -24,13 +23,7 @@ const FORM: u32 = 1;
 impl Resolver<'_> {
     /// `suggestion` is the command that would lock all that the build needs.
     pub fn resolution(&self, tool: Tool, suggestion: String) -> Result<Resolution> {
-        let mut replay = Replay {
-            lock: self.previous,
-            job: self.request.job()?,
-            finder: self.finder(),
-            keep_workdir: self.keep_workdir,
-            suggestion,
-        };
+        let mut replay = Replay::new(self, self.previous, suggestion)?;
         let kept = self.cache.answer(self.key(&replay)?);
         let bytes = std::fs::read(&kept).ok().filter(|_| !self.keep_workdir);
         if let Some(resolution) = bytes.and_then(|bytes| serde_json::from_slice(&bytes).ok()) {
@@ -38,9 +31,7 @@ impl Resolver<'_> {
         }
         let resolution = self.ask(tool, &mut replay)?;
         let bytes = serde_json::to_vec(&resolution)?;
-        let written = files::create_dir(files::parent(&kept))
-            .and_then(|()| files::write_atomically(&kept, &bytes));
-        if let Err(error) = written {
+        if let Err(error) = files::write_atomically(&kept, &bytes) {
             ui::warn("the build's answer will not be kept".because(&error));
         }
         Ok(resolution)
@@ -79,7 +70,7 @@ impl Resolver<'_> {
 
     fn ask(&self, tool: Tool, replay: &mut Replay) -> Result<Resolution> {
         let files = self.cache.obtain_all(replay.lock, self.client)?;
-        let mut workspace = replay.workspace(|file| Ok(&files[file.path]))?;
+        let mut workspace = replay.workspace(&files)?;
         workspace.downloads = Downloads::Few;
         // A lock of commands alone may cover any module.
         let whole = Recipe {
@@ -90,30 +81,19 @@ impl Resolver<'_> {
         if job.recipe.targets.is_empty() {
             job.recipe = &whole;
         }
-        let described = tool.description(&Inquiry {
-            job,
-            workspace: &workspace,
-            finder: &replay.finder,
-            wish: Wish::Resolution,
-        });
-        let description =
-            described.map_err(|error| match error.downcast_ref::<BuildFailure>() {
+        let answer = tool.resolution(&job.at(&workspace, &replay.finder));
+        let mut resolution =
+            answer.map_err(|error| match error.downcast_ref::<BuildFailure>() {
                 Some(failure) => replay.explain(failure).caused_by(error),
                 None => error,
             })?;
-        let mut resolution = description.resolution.explain(|| {
-            format!("{tool} does not tell mif its class paths")
-                .hint("`mif list` and a plain `mif sbom` show all that the lock holds")
-        })?;
         ensure!(
             resolution.paths.iter().any(|path| path.module.is_some()),
             "no module of the build can be resolved from the lock"
                 .hint(format!("update it with `{}`", replay.suggestion))
         );
         relate(&mut resolution, replay.lock, &workspace);
-        super::run_time::add_programs(&mut resolution, replay.lock, |file| {
-            files[file.path].clone()
-        });
+        super::run_time::add_programs(&mut resolution, replay.lock, &files);
         Ok(resolution)
     }
 }

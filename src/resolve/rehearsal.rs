@@ -15,7 +15,7 @@ use crate::isolation::watch::Watch;
 use crate::isolation::workspace::{Network, callers_variables};
 use crate::project::git;
 use crate::project::history::History;
-use crate::tool::description::{Description, Inquiry, Outside, Wish};
+use crate::tool::description::{Description, Outside, Wish};
 use crate::tool::{Tool, jdks};
 use crate::util::message::Hint;
 use crate::util::{files, ui};
@@ -117,19 +117,14 @@ impl Rehearsal<'_> {
     }
 
     fn replay(&self) -> Result<Replay<'_>> {
-        Ok(Replay {
-            lock: self.resolver.previous,
-            job: self.resolver.request.job()?,
-            finder: self.resolver.finder(),
-            keep_workdir: self.resolver.keep_workdir,
-            suggestion: self.suggestion.clone(),
-        })
+        let resolver = self.resolver;
+        Replay::new(resolver, resolver.previous, self.suggestion.clone())
     }
 
     fn attempt(&self, like: Like, outside: &mut Outside) -> Result<Description> {
         let (resolver, mut replay) = (self.resolver, self.replay()?);
         let mut workspace = if like == Like::Shell {
-            let network = Network::Online(resolver.client.access);
+            let network = Network::Online(&resolver.client.access);
             let workspace = replay
                 .job
                 .workspace(&resolver.request.repositories, network)?;
@@ -137,7 +132,7 @@ impl Rehearsal<'_> {
             workspace
         } else {
             let files = resolver.cache.obtain_all(replay.lock, resolver.client)?;
-            replay.workspace(|file| Ok(&files[file.path]))?
+            replay.workspace(&files)?
         };
         if like == Like::Nix {
             workspace.environment.hide_callers();
@@ -145,12 +140,8 @@ impl Rehearsal<'_> {
         let top = workspace.top(&self.history.subfolder);
         let commit = self.replace_history(&top)?;
         let watch = Watch::start(&mut workspace, &top)?;
-        let mut description = self.tool.description(&Inquiry {
-            job: replay.job,
-            workspace: &workspace,
-            finder: &replay.finder,
-            wish: self.wish,
-        })?;
+        let site = replay.job.at(&workspace, &replay.finder);
+        let mut description = self.tool.description(&site, self.wish)?;
         outside.used = watch.finish();
         outside.named_variables = replay.named_variables();
         description.relate_to(&top);

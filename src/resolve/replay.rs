@@ -2,32 +2,31 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use anyhow::Result;
-use regex_lite::Regex;
 
 use super::lay_out::lay_out;
+use super::{Files, Resolver};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::network;
 use crate::isolation::watch::{Used, Watch};
 use crate::isolation::workspace::{Network, Workspace, callers_variables, has_java};
-use crate::lock::{Download, Lock};
+use crate::lock::Lock;
 use crate::project::history::History;
 use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::{Coverage, Job, Tool};
 use crate::util::message::{Hint, Message};
-use crate::util::{files, text, ui};
+use crate::util::{files, regex, text, ui};
 
 pub struct Replay<'a> {
     pub lock: &'a Lock,
     pub job: Job<'a>,
     pub finder: Finder<'a>,
-    pub keep_workdir: bool,
+    keep_workdir: bool,
     /// The command that would lock what this replay needs.
     pub suggestion: String,
 }
@@ -62,12 +61,19 @@ impl Failure {
     }
 }
 
-impl Replay<'_> {
+impl<'a> Replay<'a> {
+    pub fn new(resolver: &'a Resolver, lock: &'a Lock, suggestion: String) -> Result<Self> {
+        Ok(Self {
+            lock,
+            job: resolver.request.job()?,
+            finder: resolver.finder(),
+            keep_workdir: resolver.keep_workdir,
+            suggestion,
+        })
+    }
+
     /// A copy of the project that has the lock's files and no network.
-    pub(super) fn workspace<P: AsRef<Path>>(
-        &mut self,
-        locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<Workspace> {
+    pub(super) fn workspace(&mut self, sources: &Files) -> Result<Workspace> {
         let cut = network::probe()
             .inspect_err(|error| {
                 ui::warn(format!(
@@ -88,7 +94,7 @@ impl Replay<'_> {
             }
         }
         let cache = workspace.cache();
-        lay_out(self.lock, &cache, locate)?;
+        lay_out(self.lock, &cache, sources)?;
         // As in Nix: a build that has its login when locking may have none offline.
         for path in self
             .lock
@@ -115,11 +121,8 @@ impl Replay<'_> {
         Ok(workspace)
     }
 
-    pub fn run<P: AsRef<Path>>(
-        mut self,
-        locate: impl Fn(&Download) -> Result<P> + Sync,
-    ) -> Result<Verdict> {
-        let mut workspace = self.workspace(locate)?;
+    pub fn run(mut self, sources: &Files) -> Result<Verdict> {
+        let mut workspace = self.workspace(sources)?;
         let history = self.job.project.history();
         let top = workspace.top(&history.subfolder);
         let watch = Watch::start(&mut workspace, &top)?;
@@ -176,8 +179,7 @@ impl Replay<'_> {
 
     /// The caller's variables that a build file has in quotes or after a `$`.
     pub(super) fn named_variables(&self) -> BTreeSet<String> {
-        static NAME: LazyLock<Regex> =
-            LazyLock::new(|| Regex::new(r#""(\w+)"|\$\{?([A-Z]\w+)"#).expect("a valid pattern"));
+        let name_pattern = regex!(r#""(\w+)"|\$\{?([A-Z]\w+)"#);
         let names = self
             .lock
             .header
@@ -187,7 +189,9 @@ impl Replay<'_> {
         let texts = Vec::from_iter(
             names.filter_map(|name| text::read(&self.job.project.root().join(name)).ok()),
         );
-        let found = texts.iter().flat_map(|text| NAME.captures_iter(text));
+        let found = texts
+            .iter()
+            .flat_map(|text| name_pattern.captures_iter(text));
         callers_variables(found.filter_map(|parts| Some(parts.get(1).or(parts.get(2))?.as_str())))
     }
 
@@ -248,7 +252,6 @@ impl Replay<'_> {
             tool: Tool::of_command(&tool.name)?,
             program,
             origin: Origin::Repository,
-            in_copy: None,
             version: Some(tool.version.clone()),
         })
     }

@@ -1,8 +1,8 @@
 //! Runs what a recipe asks for: the project's tool, and then the recorded commands.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use super::choice::{recognise, with_build_file};
+use super::choice::{require, with_build_file};
 use super::launcher::{Finder, Launcher};
 use super::{Tool, jdks};
 use crate::isolation::failure::BuildFailure;
@@ -23,6 +23,19 @@ pub struct Job<'a> {
     pub(super) chosen: Option<Tool>,
     /// The recipe's, except that a replay forgives nothing.
     keep_going: bool,
+}
+
+/// A job, and the scratch copy that it runs in.
+pub struct Site<'a> {
+    pub job: Job<'a>,
+    pub workspace: &'a Workspace,
+    pub finder: &'a Finder<'a>,
+}
+
+impl Site<'_> {
+    pub(super) fn launcher(&self, tool: Tool) -> Result<Launcher> {
+        self.finder.find(tool, self.job.tool_path())
+    }
 }
 
 /// What a replay of the targets has done.
@@ -58,12 +71,8 @@ impl<'a> Job<'a> {
                 format!("the lock records the tool `{name}`, which this mif does not know")
                     .hint("upgrade mif, or choose another with --tool")
             })?;
-            ensure!(
-                recognise(project, Some(tool))?.is_some(),
-                format!("{} has no {tool} build", project.root().display())
-                    .hint("choose another with --tool, or let mif choose with `--tool ''`")
-            );
-            Ok(tool)
+            let hint = "choose another with --tool, or let mif choose with `--tool ''`";
+            require(project, Some(tool), hint)
         };
         Ok(Self {
             project,
@@ -83,15 +92,8 @@ impl<'a> Job<'a> {
         if !self.has_targets() {
             return Ok(self.tool_command().map(|(tool, _)| tool));
         }
-        let tool = recognise(self.project, self.chosen)?.explain(|| {
-            format!(
-                "{} has no {} build",
-                self.project.root().display(),
-                Tool::names()
-            )
-            .hint("name the project with -p, or the command to record with `mif run -- COMMAND`")
-        })?;
-        Ok(Some(tool))
+        let hint = "name the project with -p, or the command to record with `mif run -- COMMAND`";
+        require(self.project, self.chosen, hint).map(Some)
     }
 
     /// The tool that builds the targets, if there are any.
@@ -137,12 +139,20 @@ impl<'a> Job<'a> {
         Ok(workspace)
     }
 
+    pub fn at(self, workspace: &'a Workspace, finder: &'a Finder) -> Site<'a> {
+        Site {
+            job: self,
+            workspace,
+            finder,
+        }
+    }
+
     /// Downloads what the job needs. Returns the launcher of [`Job::tool`].
     pub fn download(&self, workspace: &Workspace, finder: &Finder) -> Result<Option<Launcher>> {
         let mut main = self.launcher(finder)?;
         if let Some(launcher) = main.as_mut().filter(|_| self.has_targets()) {
             let tool = launcher.tool;
-            tool.download(self, workspace, finder, launcher)?;
+            tool.download(&self.at(workspace, finder), launcher)?;
         }
         self.run_commands(workspace, finder, &mut main)?;
         jdks::warn_if_unpacked(workspace);
@@ -159,7 +169,7 @@ impl<'a> Job<'a> {
         let mut coverage = None;
         if let Some(launcher) = main.as_mut().filter(|_| job.has_targets()) {
             let tool = launcher.tool;
-            coverage = Some(tool.replay(&job, workspace, finder, launcher)?);
+            coverage = Some(tool.replay(&job.at(workspace, finder), launcher)?);
         }
         job.run_commands(workspace, finder, &mut main)?;
         Ok(coverage)

@@ -13,6 +13,7 @@ use super::{daemon, report, results};
 use crate::isolation::failure::{BuildFailure, dismiss};
 use crate::isolation::process::{Stalled, Step};
 use crate::isolation::workspace::Workspace;
+use crate::tool::Site;
 use crate::tool::launcher::{Finder, Launcher};
 use crate::util::{java_options, ui};
 
@@ -30,10 +31,10 @@ pub struct Session<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Options {
-    pub daemon: bool,
+struct Options {
+    daemon: bool,
     /// Its JVM is tuned for downloading and for nothing else.
-    pub short_lived: bool,
+    short_lived: bool,
 }
 
 impl Options {
@@ -56,47 +57,57 @@ impl Options {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(
-        workspace: &'a Workspace,
-        launcher: &'a mut Launcher,
-        finder: &'a Finder,
-        mut options: Options,
-    ) -> Self {
+    /// Without a network, each step has a loopback of its own, so none could reach another's daemon.
+    pub fn new(site: &'a Site, launcher: &'a mut Launcher, short_lived: bool) -> Self {
         // The daemon of Mill 0.11 does not get JAVA_OPTS, and only its properties are passed otherwise.
         let is_old = launcher
             .version
             .as_ref()
             .is_none_or(|version| version.starts_with("0.11."));
         let java_opts = java_options::from_env("JAVA_OPTS");
-        options.daemon &= !is_old || java_opts.iter().all(|option| option.starts_with("-D"));
+        let gets_options = !is_old || java_opts.iter().all(|option| option.starts_with("-D"));
+        let daemon = gets_options && !site.workspace.is_cut();
         Self {
-            workspace,
+            workspace: site.workspace,
             launcher,
-            finder,
-            options,
+            finder: site.finder,
+            options: Options {
+                daemon,
+                short_lived,
+            },
             restarts: 0,
             known: BTreeSet::new(),
         }
+    }
+
+    pub fn without_daemon(mut self) -> Self {
+        self.options.daemon = false;
+        self
     }
 
     pub fn out(&self) -> PathBuf {
         self.workspace.source().join("out")
     }
 
-    /// Runs Mill once. `adjust` has the last word on how its output is shown.
-    fn call(&mut self, arguments: &[String], adjust: impl Fn(Step) -> Step) -> Result<()> {
+    /// Runs Mill once, unless there is nothing to run. Without a `label`, the arguments are shown.
+    fn call(&mut self, arguments: &[String], label: Option<&str>, quiet: bool) -> Result<()> {
+        if arguments.is_empty() {
+            return Ok(());
+        }
         let out = self.out();
         loop {
             let options = self.options;
             let result = self.finder.run(self.launcher, self.workspace, |launcher| {
-                let out = out.clone();
+                let (out, step) = (out.clone(), options.step(launcher, arguments)?);
                 Ok(Step {
+                    label: label.map_or(step.label, str::to_owned),
+                    hides_stdout: quiet,
                     has_stalled: Some(Box::new(move || daemon::has_lost(&out))),
-                    ..adjust(options.step(launcher, arguments)?)
+                    ..step
                 })
             });
             if !options.daemon || !result.as_ref().is_err_and(anyhow::Error::is::<Stalled>) {
-                return result;
+                return self.name_tasks(result);
             }
             ui::info("Mill's daemon has failed to start, so Mill is started again");
             daemon::forget_losses(&out)?;
@@ -107,29 +118,16 @@ impl<'a> Session<'a> {
 
     /// Runs Mill's own commands, and whatever else is among the arguments.
     pub fn ask_first(&mut self, arguments: &[String]) -> Result<()> {
-        let asked = self.call(arguments, |step| Step {
-            hides_stdout: true,
-            ..step
-        });
-        self.learn_names();
-        self.name_tasks(asked)
+        self.call(arguments, None, true)
     }
 
     /// Runs one of Mill's own commands on these tasks, and returns whether it succeeded.
     pub fn ask_about(&mut self, command: &str, tasks: &[&str]) -> Result<bool> {
         // An earlier answer must not pass for this one.
         let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
-        let arguments: Vec<String> = [&[command], tasks]
-            .concat()
-            .iter()
-            .map(ToString::to_string)
-            .collect();
+        let arguments = ui::texts(&[&[command], tasks].concat());
         let label = format!("mill {command} for {}", ui::count(tasks.len(), "task"));
-        match self.call(&arguments, |step| Step {
-            label: label.clone(),
-            hides_stdout: true,
-            ..step
-        }) {
+        match self.call(&arguments, Some(&label), true) {
             Err(error) if error.is::<BuildFailure>() => {
                 dismiss(&error);
                 Ok(false)
@@ -140,15 +138,8 @@ impl<'a> Session<'a> {
 
     /// Runs tasks whose answers are read from `out`, and hides what they print.
     pub fn ask_quietly(&mut self, tasks: &[Vec<String>], purpose: &str) -> Result<()> {
-        if tasks.is_empty() {
-            return Ok(());
-        }
-        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
-            label: format!("mill {purpose}"),
-            hides_stdout: true,
-            ..step
-        });
-        self.name_tasks(result)
+        let label = format!("mill {purpose}");
+        self.call(&tasks.join(&"+".to_owned()), Some(&label), true)
     }
 
     /// What one of Mill's own commands last returned. Its stdout would mix that with whatever the
@@ -161,24 +152,9 @@ impl<'a> Session<'a> {
         Graph::parse(&self.answer::<String>("inspect").unwrap_or_default())
     }
 
-    fn learn_names(&mut self) {
-        for command in ["resolve", "plan"] {
-            let names: Vec<String> = self.answer(command).unwrap_or_default();
-            self.known.extend(names);
-        }
-    }
-
     /// Runs tasks, each of which is a selector and its arguments.
-    pub fn run(&mut self, tasks: &[Vec<String>], label: Option<String>) -> Result<()> {
-        if tasks.is_empty() {
-            return Ok(());
-        }
-        self.learn_names();
-        let result = self.call(&tasks.join(&"+".to_owned()), |step| Step {
-            label: label.clone().unwrap_or(step.label),
-            ..step
-        });
-        self.name_tasks(result)
+    pub fn run(&mut self, tasks: &[Vec<String>], label: Option<&str>) -> Result<()> {
+        self.call(&tasks.join(&"+".to_owned()), label, false)
     }
 
     /// Runs tasks that a plan has shown. One that turns out to be private is left to its users.
@@ -186,7 +162,7 @@ impl<'a> Session<'a> {
         loop {
             let label = format!("mill with {} {purpose}", ui::count(tasks.len(), "task"));
             let groups: Vec<Vec<String>> = tasks.iter().map(|task| vec![task.clone()]).collect();
-            let Err(error) = self.run(&groups, Some(label)) else {
+            let Err(error) = self.run(&groups, Some(&label)) else {
                 return Ok(());
             };
             tasks.retain(|task| {
@@ -202,7 +178,11 @@ impl<'a> Session<'a> {
         }
     }
 
-    fn name_tasks(&self, mut result: Result<()>) -> Result<()> {
+    fn name_tasks(&mut self, mut result: Result<()>) -> Result<()> {
+        for command in ["resolve", "plan"] {
+            let names: Vec<String> = self.answer(command).unwrap_or_default();
+            self.known.extend(names);
+        }
         let failure = result
             .as_mut()
             .err()

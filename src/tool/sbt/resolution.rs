@@ -2,9 +2,8 @@
 
 use anyhow::{Context, Result};
 
-use crate::isolation::process::Step;
-use crate::tool::Tool;
-use crate::tool::description::Inquiry;
+use super::run::question;
+use crate::tool::Site;
 use crate::tool::resolution::{
     ClassPath, Edge, File, Node, Resolution, Scope, artifact, base_name,
 };
@@ -13,25 +12,14 @@ use crate::util::{files, text};
 const COMMANDS: &str = "mifResolve; reload plugins; mifResolve -definition";
 const LARGEST: u64 = 256 << 20;
 
-pub fn of(tool: Tool, inquiry: &Inquiry) -> Result<Resolution> {
-    let Inquiry { job, workspace, .. } = inquiry;
-    let definition = super::isolation::settings(workspace)?.join("mif-resolution.sbt");
+pub fn of(site: &Site) -> Result<Resolution> {
+    let Site { job, workspace, .. } = site;
+    let definition = super::isolation::settings(workspace).join("mif-resolution.sbt");
     files::replace(&definition, include_str!("resolution.sbt"))?;
     let answer = workspace.root().join("resolution.tsv");
 
-    let launcher = inquiry.finder.find(tool, job.tool_path())?;
-    let mut step = Step {
-        label: "sbt for the build's class paths".to_owned(),
-        short_lived: true,
-        ..launcher.step(&[COMMANDS.to_owned()])?
-    };
-    step.variables.extend([
-        ("MIF_ANSWER", answer.clone().into()),
-        (
-            "MIF_TARGETS",
-            super::describe::named_targets(inquiry).join(" ").into(),
-        ),
-    ]);
+    let mut step = question(site, COMMANDS, "for the build's class paths", &answer)?;
+    step.short_lived = true;
     // Only such a task locks another version of Scala.
     let words = job.recipe.words();
     if words
