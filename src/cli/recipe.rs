@@ -14,7 +14,7 @@ pub struct BundleArgs {
     /// Have Nix fetch each file by itself (recorded)
     #[arg(long, overrides_with = "auto_bundle")]
     no_bundle: bool,
-    /// Have Nix fetch the files in a few dozen bundles, which is the default (recorded)
+    /// Have Nix fetch the files in up to 16 bundles, which is the default (recorded)
     #[arg(long)]
     auto_bundle: bool,
 }

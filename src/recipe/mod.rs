@@ -27,7 +27,7 @@ pub struct Recipe {
 /// How Nix is to fetch a lock's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Bundling {
-    /// In a few dozen bundles.
+    /// In up to 16 bundles.
     #[default]
     Split,
     /// In one bundle.
