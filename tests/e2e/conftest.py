@@ -3,7 +3,7 @@ import functools
 import shutil
 
 import pytest
-from support import MIF
+from support import MIF, QUICK_JVM
 from support.machine import Machine, committed_checkout
 from support.mif import Mif
 from support.nix import Nix
@@ -67,7 +67,8 @@ def locked_example(shared, locker):
     """Locks an example once. Tests must not change the result."""
 
     def fill(name, folder):
-        assert "has not downloaded the compiler bridge" not in locker("run", "-p", example(name, folder)).stderr
+        said = locker("run", "-p", example(name, folder), env={"JAVA_TOOL_OPTIONS": QUICK_JVM}).stderr
+        assert "has not downloaded the compiler bridge" not in said
 
     return lambda name: once(shared / f"example-{name}", functools.partial(fill, name)) / name
 

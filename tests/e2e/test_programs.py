@@ -68,6 +68,12 @@ def test_mill(version, machine, tmp_path):
           def table = Task.{"source" if version == OLDEST_MILL else "Source"}({"moduleDir" if version == MILL else "millSourcePath"} / os.up / "table.txt")
           def forkArgs = Task {{ Seq({OPTIONS}, "-Dtable=" + table().path) }}
           def forkEnv = Task {{ super.forkEnv() + ("MODE" -> "fast") }}
+          def resources = Task {{
+            val facts = new java.util.Properties
+            facts.setProperty("width", "64")
+            scala.util.Using(os.write.outputStream(Task.dest / "facts.properties"))(facts.store(_, null))
+            super.resources() :+ PathRef(Task.dest)
+          }}
           // No assembly can have so many entries.
           def big = Task {{
             val zip = new java.util.zip.ZipOutputStream(new java.io.BufferedOutputStream(os.write.outputStream(Task.dest / "big.jar")))
@@ -88,6 +94,7 @@ def test_mill(version, machine, tmp_path):
     # Mill 0.12 puts a task's number before each line.
     assert own_run(machine, project, "mill -i soc.runMain Top").endswith(f"{EXPECTED}\n")
     assert_holds_only_what_runs(machine, project)
+    assert [path.read_text() for path in (project / "result/share").rglob("facts.properties")] == ["width=64\n"]
     assert machine.sh("nix run .#base", project).endswith("a demo\n")
 
     (project / "flake.nix").unlink()

@@ -16,7 +16,7 @@ RELEASED = "f9c7e77"
 UNSTAGED = "60b1c9f"
 
 # Every JVM here is short-lived. One that downloads little or nothing has no use for the optimising compiler.
-QUICK_JVM = "-XX:+UseParallelGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+QUICK_JVM = "-XX:+UseSerialGC -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 OFFLINE_JVM = f"{QUICK_JVM} -XX:TieredStopAtLevel=1"
 
 
