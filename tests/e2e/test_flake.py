@@ -60,7 +60,7 @@ def test_an_installed_mif_locks_a_project(source, checkout, warm_mif, tmp_path):
     # The copy has the dependencies compiled.
     target = tmp_path / "target"
     for name in (".fingerprint", "build", "deps"):
-        shutil.copytree(TARGET / "debug" / name, target / "debug" / name)
+        shutil.copytree(TARGET / "debug" / name, target / "debug" / name, ignore=shutil.ignore_patterns("mif-*", "libmif-*"))
     env = os.environ | {"CARGO_TARGET_DIR": str(target)}
     if source == "package":
         subprocess.run(["cargo", "package", "--no-verify", "--locked"], cwd=checkout, env=env, check=True)

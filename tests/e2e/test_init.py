@@ -39,8 +39,9 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
     if name == "sbt":
         write(project, {"test.sbt": JUNIT})
     said = author.sh("command -v java || command -v mvn && exit 1; git init -q; git add .; mif init", project)
-    assert "hint: next, run `git add flake.nix lock.nix mif.json nix/mif` and `nix build`" in said
-    author.sh("git add flake.nix lock.nix mif.json nix/mif; git commit -qm flake", project)
+    add = "git add --force flake.nix lock.nix mif.json nix/mif"
+    assert f"hint: next, run `{add}` and `nix build`" in said
+    author.sh(f"{add}; git commit -qm flake", project)
 
     other = Machine(tmp_path / "other")
     other.sh(f"git clone -q {project} clone", other.home)
