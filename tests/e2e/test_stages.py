@@ -85,9 +85,9 @@ def test_an_edit_rebuilds_only_what_reads_it(machine, tmp_path):
 @pytest.mark.parametrize("version", [MILL, OLD_MILL])
 def test_stages_give_the_bytes_of_a_plain_build(version, machine, tmp_path):
     body = LAYERED if version == MILL else "import $meta._\n" + LAYERED.replace("moduleDir", "millSourcePath")
-    meta = "mill.meta" if version == MILL else "mill.runner"
+    meta = "mill.meta." * (version == MILL)
     sources = {
-        "mill-build/build.mill": f"package build\nobject `package` extends {meta}.MillBuildRootModule\n",
+        "mill-build/build.mill": f"package build\nobject `package` extends {meta}MillBuildRootModule\n",
         "mill-build/src/Versions.scala": 'package build_\nobject Versions { val scala = "3.7.4" }',
         "macros/src/Shout.scala": MACRO,
         "core/width.txt": "32",
