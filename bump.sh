@@ -20,7 +20,7 @@ bump_mill() {
 
 bump_cargo() { cargo update; }
 bump_flake() { nix --extra-experimental-features 'nix-command flakes' flake update; }
-bump_build() { tests/run -k test_builds_offline_from_an_empty_store; }
+bump_build() { tests/run --all -k test_builds_offline_from_an_empty_store; }
 
 (($#)) || set -- mill cargo flake build
 for step in "$@"; do

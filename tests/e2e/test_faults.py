@@ -45,6 +45,7 @@ def test_a_failing_mill_shows_its_end_keeps_the_log_and_spares_the_lock(mif, sma
     assert mif.leftovers() == [log.name] and lock.read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_target_that_matches_nothing_is_an_error(warm_mif, tmp_path):
     project = yaml_project(tmp_path / "project", [])
     message = warm_mif("run", "-p", project, "-t", "nosuch", status=2).stderr
@@ -83,6 +84,7 @@ def test_an_interrupt_leaves_no_jvm_and_no_scratch_folder(stop, warm_mif, tmp_pa
     assert not (project / "lock.nix").exists()
 
 
+@pytest.mark.long
 def test_mills_daemon_does_not_outlive_a_killed_mif(warm_mif, tmp_path):
     mif = warm_mif
     project = yaml_project(tmp_path / "project", [])

@@ -60,6 +60,7 @@ def test_licences_are_inherited_through_parents(mif, serve, tmp_path):
     assert "licenses" not in components["pkg:maven/org.example/circle@1"]
 
 
+@pytest.mark.long
 def test_the_sbom_of_a_real_lock_is_valid(locked_example, locker):
     components = validated(locker("sbom", "-p", locked_example("hello")).stdout)
     text = components["pkg:maven/org.apache.commons/commons-text@1.12.0"]

@@ -128,6 +128,7 @@ def test_mill_on_path_wins_over_the_pin_with_a_warning(mif, tmp_path):
     assert (tmp_path / "starts").read_text() == starts
 
 
+@pytest.mark.long
 def test_the_pinned_mill_comes_through_maven_when_no_repository_is_named(mif, tmp_path):
     project = write(tmp_path / "project", {"build.mill": "", ".mill-version": "0.12.17"})
     command = ["--", "mill", "-i", "--version"]

@@ -10,7 +10,7 @@ from support.nix import project_build
 from support.projects import example
 
 EXAMPLES = {"hello": MILL, "hello-0.12": OLD_MILL}
-each_example = pytest.mark.parametrize("name", EXAMPLES)
+each_example = pytest.mark.parametrize("name", ["hello", pytest.param("hello-0.12", marks=pytest.mark.long)])
 
 
 @each_example
@@ -46,7 +46,7 @@ def test_build_fails_without_a_needed_jar(name, locked_example, nix, tmp_path):
     assert re.search(r"commons.text", nix.failure(project_build(project, "mill -i greeting.compile", lock)))
 
 
-@pytest.mark.parametrize("name", ["hello", pytest.param("hello-0.12", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", [pytest.param("hello", marks=pytest.mark.long), pytest.param("hello-0.12", marks=pytest.mark.slow)])
 def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, warm_mif, tmp_path):
     project, user = example(name, tmp_path), warm_mif
     # The first lock was made cold, and lets this one use mif's cache.

@@ -55,6 +55,7 @@ def application(shared, locker, nix, library):
     return once(shared / "application", lambda folder: locker("run", "-p", write(folder, files), env=env))
 
 
+@pytest.mark.long
 def test_publish_mill_jar_is_reproducible(nix, library):
     result = nix.build(library)
     module = result / "local/org.example/chained/1.0"
@@ -64,15 +65,18 @@ def test_publish_mill_jar_is_reproducible(nix, library):
     nix.build(library, "--check")
 
 
+@pytest.mark.long
 def test_the_setup_hook_links_the_library(nix, library):
     assert nix.script('cd "$NIX_COURSIER_DIR"; find -L local -name chained.jar', f"{library}.setupHook") == "local/org.example/chained/1.0/jars/chained.jar\n"
 
 
+@pytest.mark.long
 def test_publish_mill_jar_takes_another_mill(nix, library):
     other = library.replace("(publishMillJar", "(publishMillJar.override { mill = millVersions.mill_0_12_17; }")
     assert f"runs Mill {OLD_MILL}" in nix.failure(other)
 
 
+@pytest.mark.long
 def test_a_chained_application_is_tested_runs_and_is_reproducible(nix, library, application):
     assert "chained" not in (application / "lock.nix").read_text()
     package = f"""(buildMillApplication (quick // {{
@@ -86,6 +90,7 @@ def test_a_chained_application_is_tested_runs_and_is_reproducible(nix, library, 
     nix.build(package, "--check")
 
 
+@pytest.mark.long
 def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_path):
     shell = f"""let cache = ivy-gather {literal(application / "lock.nix")}; in mkShell (quick // {{
         packages = [ cache.mill cache {library}.setupHook ]; shellHook = mill-ivy-env-shell-hook; }})"""
@@ -103,6 +108,7 @@ def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_
     assert sorted(path.name for path in project.iterdir()) == ["app", "build.mill", "out"]
 
 
+@pytest.mark.long
 def test_a_maven_repository_serves_mill(nix, plain):
     repository = f"mkMavenRepository {{ lockFile = {literal(plain / 'lock.nix')}; }}"
     result = nix.build(project_build(plain, "mill -i show compileClasspath", cache=repository))

@@ -139,7 +139,7 @@ def test_nix_can_fetch_while_it_evaluates(empty_nix, small_lock, tmp_path):
     assert empty_nix.tree(gather)[f"{repository.cache_dir}/{ALPHA}"] == jar_bytes
 
 
-@pytest.mark.parametrize("flags", [[], pytest.param(["--bundle"], marks=pytest.mark.slow), pytest.param(["--no-bundle"], marks=pytest.mark.slow)])
+@pytest.mark.parametrize("flags", [pytest.param([], marks=pytest.mark.long), *(pytest.param([it], marks=pytest.mark.slow) for it in ("--bundle", "--no-bundle"))])
 def test_twenty_thousand_files_meet_no_limit(flags, mif, empty_nix, serve, tmp_path):
     repository = serve()
     for number in range(10_000):

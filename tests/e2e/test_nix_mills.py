@@ -66,6 +66,7 @@ def test_the_files_of_a_lock_decide_the_version_check(project, bare_lock, nix):
     assert "runs Mill 9.0, but" in nix.failure(through("mill-9.0"))
 
 
+@pytest.mark.long
 def test_the_native_mill_is_wrapped_and_runs_on_the_given_jdk(project, bare_lock, nix):
     package = application(project, bare_lock, 'jdk = jdk25; postBuild = "mill -i run";', "buildMillApplication.override { inherit mill; }")
     assert f"on {nix.evaluate('jdk25.home')}\n" in nix.attempt(package).stderr.replace("\r", "")

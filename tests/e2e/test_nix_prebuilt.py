@@ -152,6 +152,7 @@ def project(tmp_path_factory, locker):
     return folder
 
 
+@pytest.mark.long
 def test_chisel_emits_verilog_and_protoc_generates_code(project, nix):
     package = f"""(buildMillApplication (quick // {{
         pname = "messages"; version = "1"; src = {source(project)}; lockFile = {literal(project / "lock.nix")};

@@ -35,6 +35,7 @@ def add_submodule(project, part, name):
     git(project, "commit", "-qm", "a submodule")
 
 
+@pytest.mark.long
 def test_a_mill_build_gets_what_its_shell_had(machine, tmp_path):
     for name in ("make", "python3"):
         (machine.programs / name).symlink_to(f"/usr/bin/{name}")

@@ -15,7 +15,7 @@ def old_mill(folder, names):
     return write(folder, {"build.mill": build, ".mill-version": OLD_MILL})
 
 
-@pytest.mark.parametrize("project_with", [new_mill, pytest.param(old_mill, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("project_with", [pytest.param(new_mill, marks=pytest.mark.long), pytest.param(old_mill, marks=pytest.mark.slow)])
 def test_only_new_files_are_downloaded(project_with, warm_mif, serve, tmp_path):
     mif, repository = warm_mif, serve()
     for name in ("kept:1", "removed:1", "updated:1", "updated:2"):
@@ -56,9 +56,10 @@ def test_no_cache_neither_reads_nor_fills_the_cache(mif, tmp_path):
     project = write(tmp_path / "project", {"fetch.sh": fetch})
     mif("run", "--", "sh", "fetch.sh", cwd=project, env={"BYTES": "1"})
     downloads, old = snapshot(mif.cache / "downloads-v1/files"), mif.files(project / "lock.nix")
-    mif("run", "--force", cwd=project, env={"BYTES": "2"})
-    assert mif.files(project / "lock.nix") == old
-    mif("run", "--force", "--accept-changed", "--no-cache", cwd=project, env={"BYTES": "2"})
+    write(project, {"fetch.sh": fetch + "\n"})
+    assert "Reused 1 file" in mif("run", cwd=project, env={"BYTES": "2"}).stderr
+    write(project, {"fetch.sh": fetch})
+    mif("run", "--accept-changed", "--no-cache", cwd=project, env={"BYTES": "2"})
     assert mif.files(project / "lock.nix") != old and snapshot(mif.cache / "downloads-v1/files") == downloads
 
 

@@ -134,6 +134,7 @@ def test_a_mirror_behind_a_proxy_with_a_login_and_a_private_authority(locker, ni
     assert derivations.returncode == 1, derivations.stdout
 
 
+@pytest.mark.long
 def test_logins_in_variables_and_in_the_build_stay_out_of_the_lock(locker, nix, serve, tmp_path):
     inline, by_realm, in_build = (serve(login=f"{user}:{PASSWORD}") for user in ("ann", "bob", "cy"))
     for repository, name in ((inline, "lib-a"), (by_realm, "lib-b"), (in_build, "lib-c")):

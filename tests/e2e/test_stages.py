@@ -53,6 +53,7 @@ def assert_same_as_plain(machine, project, flags=""):
     write(project, {"flake.nix": flake})
 
 
+@pytest.mark.long
 def test_an_edit_rebuilds_only_what_reads_it(machine, tmp_path):
     motto = 'new String(Main.class.getResourceAsStream("/MOTTO.md").readAllBytes())'
     sources = {

@@ -96,7 +96,7 @@ def test_firtool_is_locked_for_other_platforms_or_named(warm_mif, tmp_path):
     assert "firtool-resolver downloads llvm-firtool when it runs" in message and "`mif run --task __.test`" in message
 
 
-@pytest.mark.parametrize("mill", [MILL, pytest.param(OLD_MILL, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("mill", [pytest.param(MILL, marks=pytest.mark.long), pytest.param(OLD_MILL, marks=pytest.mark.slow)])
 def test_what_is_not_covered_is_named(mill, warm_mif, tmp_path):
     tasks = f"""def cargo = TASK {{ os.proc("touch", "{tmp_path}/started").call(); Seq.empty[PathRef] }}
   def broken = TASK {{ RESOLVE(org.webjars:jquery:3.7.1); if (true) sys.error("no licence server"); Seq.empty[PathRef] }}
@@ -113,6 +113,7 @@ def test_what_is_not_covered_is_named(mill, warm_mif, tmp_path):
     assert ("hint: add a flag such as `--task app.tool`" in message) == (mill == MILL)
 
 
+@pytest.mark.long
 def test_a_missing_dependency_is_named_once_and_can_be_left_out(warm_mif, serve, tmp_path):
     repository = serve()
     project = yaml_project(tmp_path / "project", ["org.webjars:jquery:0.0.99"], repositories=[repository.url])

@@ -58,6 +58,7 @@ def test_it_says_when_the_network_cannot_be_cut(mif, tmp_path):
     assert result.returncode == 0 and "the network cannot be cut here" in result.stderr
 
 
+@pytest.mark.long
 def test_verify_mends_the_lock_and_says_what_it_proved(warm_mif, tmp_path):
     # Coursier's own interface leaves no mark in Mill's graph.
     unmarked = """def tool = Task { coursier.Fetch().addDependencies(mvn"org.ow2.asm:asm:9.2".dep).run().size }
