@@ -40,12 +40,12 @@ def mif(tmp_path):
 @pytest.fixture(scope="session")
 def nix(shared):
     """A store that the tests share, so that Mill's own files are added once."""
-    return Nix(shared / "store")
+    return Nix(shared / "store", syncs=False)
 
 
 @pytest.fixture
 def empty_nix(tmp_path):
-    return Nix(tmp_path / "empty-store")
+    return Nix(tmp_path / "empty-store", syncs=False)
 
 
 @pytest.fixture(scope="session")

@@ -28,7 +28,8 @@ def literal(value):
 
 
 class Nix:
-    def __init__(self, root):
+    def __init__(self, root, syncs=True):
+        """The benchmarks keep `syncs`, since a user's Nix waits for the disk too."""
         self.root = root
         root.parent.mkdir(parents=True, exist_ok=True)
         once(root, host_tools.install)
@@ -42,7 +43,7 @@ class Nix:
             "substituters": "",
             "max-jobs": "2",
             "cores": "2",
-            "fsync-metadata": "false",
+            "fsync-metadata": literal(syncs),
         }
         if "MIF_TEST_PKGS" in os.environ:
             # Its programs come from the machine's binary caches, and do not bring the library that /bin/sh needs.
