@@ -1,6 +1,8 @@
 import contextlib
 import functools
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 from support import MIF, QUICK_JVM
@@ -31,6 +33,12 @@ def shared(tmp_path_factory, worker_id):
     return own if worker_id == "master" else own.parent
 
 
+@pytest.fixture(scope="session")
+def kept(shared):
+    """Where the shared store and download cache lie."""
+    return Path(os.environ.get("MIF_TEST_KEEP", shared))
+
+
 @pytest.fixture
 def mif(tmp_path):
     """mif with an empty cache, which leaves Nix alone."""
@@ -38,9 +46,9 @@ def mif(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def nix(shared):
+def nix(kept):
     """A store that the tests share, so that Mill's own files are added once."""
-    return Nix(shared / "store", syncs=False)
+    return Nix(kept / "store", syncs=False)
 
 
 @pytest.fixture
@@ -49,9 +57,9 @@ def empty_nix(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def locker(tmp_path_factory, shared, nix):
+def locker(tmp_path_factory, kept, nix):
     """mif with the cache that the tests share, which adds what it locks to the shared store."""
-    mif = Mif(tmp_path_factory.mktemp("home"), nix, shared / "cache")
+    mif = Mif(tmp_path_factory.mktemp("home"), nix, kept / "cache")
     keep_sbt_to_central(mif)
     return mif
 
