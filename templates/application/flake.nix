@@ -1,56 +1,16 @@
 {
-  inputs = {
-    nixpkgs.url = "github:NixOS/nixpkgs/nixos-unstable";
-  };
+  inputs.nixpkgs.url = "github:NixOS/nixpkgs/nixos-unstable";
 
   outputs =
-    inputs:
+    { self, nixpkgs, ... }@inputs:
     let
-      package =
-        pkgs:
-        pkgs.buildMillApplication {
-          pname = "app";
-          version = "0.1.0";
-          src = ./.;
-          lockFile = ./lock.nix;
-          module = "app";
-          packager = "classpath";
-          testTargets = [ "__.testCached" ];
-          jdk = pkgs.jdk_headless;
-        };
-
-      # `mif init --update` writes and refreshes nix/mif.
       overlays = [ (import ./nix/mif/overlay.nix) ];
-      systems = [
-        "x86_64-linux"
-        "aarch64-linux"
-        "aarch64-darwin"
-      ];
-      eachSystem =
-        outputs:
-        inputs.nixpkgs.lib.genAttrs systems (
-          system: outputs (import inputs.nixpkgs { inherit system overlays; })
-        );
+      projects = nixpkgs.lib.genAttrs [ "x86_64-linux" "aarch64-linux" "aarch64-darwin" ] (
+        # mif.toml has your choices, and `mif run` keeps the rest up to date.
+        system: (import nixpkgs { inherit system overlays; }).mifProject { inherit self; src = ./.; }
+      );
     in
-    {
-      # `nix build`
-      packages = eachSystem (pkgs: {
-        default = package pkgs;
-      });
-
-      # `nix flake check` builds the package and runs its tests.
-      checks = eachSystem (pkgs: {
-        default = (package pkgs).overrideAttrs (_: {
-          doCheck = true;
-        });
-      });
-
-      # `nix develop` has the build tool, the JDK and the locked dependencies.
-      devShells = eachSystem (pkgs: {
-        default = pkgs.mkShell {
-          inputsFrom = [ (package pkgs) ];
-          shellHook = pkgs.mill-ivy-env-shell-hook;
-        };
-      });
-    };
+    nixpkgs.lib.genAttrs [ "packages" "checks" "devShells" ] (
+      output: builtins.mapAttrs (_: project: project.${output}) projects
+    );
 }
