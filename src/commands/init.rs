@@ -51,7 +51,7 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
     };
     let copying = (input.is_none() && !args.refresh).then_some(&copy);
     copying.map(|copy| Update::plan(copy, &tools)).transpose()?;
-    let history = project.history();
+    let history = project.history()?;
     let lock_in_repository = lock_in_repository(&args, &history)?;
 
     let flags = &args.run.fetch;
@@ -115,11 +115,11 @@ pub fn run(mut args: InitArgs) -> Result<Outcome> {
         ));
     }
     let fails = flake.warn_of_lacks(&text::read(&path).unwrap_or_default());
-    recommend(&args, &flake, fails);
+    recommend(&args, &flake, fails)?;
     Ok(Outcome::Done)
 }
 
-fn recommend(args: &InitArgs, flake: &Flake, fails: bool) {
+fn recommend(args: &InitArgs, flake: &Flake, fails: bool) -> Result<()> {
     let folder = &args.run.fetch.project.project_dir;
     let enter = (folder != Path::new(".")).then(|| {
         format!(
@@ -129,7 +129,7 @@ fn recommend(args: &InitArgs, flake: &Flake, fails: bool) {
     });
     let add = if flake.history.is_repository {
         let names = flake.to_add(!args.refresh);
-        let force = if ignores(folder, &names) {
+        let force = if ignores(folder, &names)? {
             "--force "
         } else {
             ""
@@ -154,6 +154,7 @@ fn recommend(args: &InitArgs, flake: &Flake, fails: bool) {
                 .hint(format!("next, {steps}")),
         );
     }
+    Ok(())
 }
 
 fn lock_in_repository(args: &InitArgs, history: &History) -> Result<PathBuf> {

@@ -93,7 +93,7 @@ impl Flake<'_> {
         json!({
             "format": 1,
             "tool": self.tool.command(),
-            "folder": crate::project::copy_name(&history.top),
+            "folder": history.copy_name,
             "brief": modules.iter().map(|module| self.size(module)).sum::<u64>() <= MOST_FOR_BRIEF,
             "modules": serde_json::Map::from_iter(modules.iter().map(entry)),
             "used": texts(&self.used(is_used)),

@@ -12,7 +12,7 @@ use super::group::Group;
 pub use super::jit::Downloads;
 use super::process::Step;
 use super::{jit, network, process};
-use crate::project::{Project, copy_name};
+use crate::project::Project;
 use crate::remote::Access;
 use crate::remote::repositories::Repositories;
 use crate::util::scratch::Scratch;
@@ -40,7 +40,7 @@ pub struct Workspace {
 impl Workspace {
     pub fn new(project: &Project, repositories: &Repositories, network: Network) -> Result<Self> {
         let scratch = Scratch::new()?;
-        let top = scratch.path().join("source").join(copy_name(project.top()));
+        let top = scratch.path().join("source").join(project.copy_name());
         let source = project.copy_to(&top, &[scratch.path()])?;
         let access = match network {
             Network::Online(access) => Some(access),

@@ -5,7 +5,7 @@ use std::path::{Component, Path};
 
 use anyhow::Result;
 
-use super::{Project, git, tree};
+use super::{Project, checkout, tree};
 use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
@@ -19,48 +19,42 @@ impl Project {
         let has_gone = old.keys().any(|name| is_gone(&name));
         let in_repository = has_gone && self.view()?.listing.is_some();
         // An earlier mif took fingerprints of more files, and of those that only they mention.
-        let is_no_change = |name: &str| {
+        let is_no_change = |name: &str| -> Result<bool> {
             let path = self.root.join(name);
             let is_name = |part| matches!(part, Component::Normal(_));
             let is_same =
                 |bytes: Vec<u8>| Hash::of(text::decode_for_fingerprint(&bytes)) == old[name];
-            tree::never_counts(name)
+            Ok(tree::never_counts(name)
                 || Path::new(name).components().all(is_name)
                     && (path.ancestors().any(tree::is_fetched)
                         || (self.has(name)
                             && text::read_bytes(&path, text::SMALL_FILE).is_ok_and(is_same))
-                        || (in_repository && self.is_ignored(name)))
+                        || (in_repository && self.is_ignored(name)?)))
         };
-        let names: BTreeSet<&String> = old.keys().chain(new.keys()).collect();
-        let change = |name: &String| {
+        let mut changes = Vec::new();
+        for name in BTreeSet::from_iter(old.keys().chain(new.keys())) {
             let what = match (old.get(name), new.get(name)) {
                 (None, _) => "is new",
-                (_, None) if is_no_change(name) => return None,
+                (_, None) if is_no_change(name)? => continue,
                 (_, None) => "was removed",
                 (before, now) if before != now => "changed",
-                _ => return None,
+                _ => continue,
             };
-            Some(format!("{} {what}", ui::one_line(name)))
-        };
-        Ok(names.into_iter().filter_map(change).collect())
+            changes.push(format!("{} {what}", ui::one_line(name)));
+        }
+        Ok(changes)
     }
 
     /// Whether git ignores a file, which need not exist. No clone has it.
-    fn is_ignored(&self, name: &str) -> bool {
+    fn is_ignored(&self, name: &str) -> Result<bool> {
         let path = self.root.join(name);
-        // The nearest folder leads git to the right submodule, and through any symlink.
-        let folder = path.ancestors().skip(1).find(|folder| folder.is_dir());
-        let ask = |folder: &Path| {
-            let rest = Path::new(".").join(path.strip_prefix(folder).ok()?);
-            git(folder, &["check-ignore", rest.to_str()?])
-        };
-        let is_ignored = folder.and_then(ask).is_some();
+        let is_ignored = checkout::is_ignored(&path)?;
         if is_ignored && !path.exists() && self.included.iter().any(|it| it.matches(name)) {
             ui::warn(format!(
                 "{} was not compared, because git ignores it and it is not here",
                 ui::one_line(name)
             ));
         }
-        is_ignored
+        Ok(is_ignored)
     }
 }

@@ -1,8 +1,6 @@
 //! A git checkout, and the files that git says it has.
 
 use std::collections::BTreeSet;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Once;
 
@@ -73,14 +71,12 @@ impl Checkout {
             .with_context(|| format!("cannot list the files of {}", folder.display()))?;
         let mut inner = Vec::new();
         // An entry is `? NAME`, or `TAG MODE HASH STAGE<tab>NAME`.
-        for entry in output.split(|&byte| byte == 0) {
+        for entry in git::entries(&output) {
             let end = if entry.starts_with(b"?") { b' ' } else { b'\t' };
-            let Some(end) = entry.iter().position(|&byte| byte == end) else {
-                continue;
-            };
-            let path = folder.join(OsStr::from_bytes(&entry[end + 1..]));
+            let (facts, name) = git::fields(entry, end)?;
+            let path = folder.join(name);
             let is_sparse = entry.starts_with(b"S") && path.symlink_metadata().is_err();
-            let is_submodule = entry[1..end].starts_with(b" 160000");
+            let is_submodule = facts.split(' ').nth(1) == Some("160000");
             if is_sparse || (is_submodule && (!path.exists() || is_empty(&path))) {
                 listing.lacks.push(Lack {
                     path: path.clone(),
@@ -107,6 +103,19 @@ impl Checkout {
         }
         Ok(listing)
     }
+}
+
+/// Whether git ignores `path`, which need not exist.
+pub(super) fn is_ignored(path: &Path) -> Result<bool> {
+    // The nearest folder leads git to the right submodule, and through any symlink.
+    let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir()) else {
+        return Ok(false);
+    };
+    if !Checkout::around(&folder.canonicalize()?).is_some_and(|it| it.answers) {
+        return Ok(false);
+    }
+    let rest = Path::new(".").join(path.strip_prefix(folder)?);
+    Ok(git::ask(folder, &[Path::new("check-ignore"), &rest])?.is_some())
 }
 
 fn is_top(folder: &Path) -> bool {

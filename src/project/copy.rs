@@ -10,21 +10,25 @@ use super::{Project, lacks, tree};
 use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
-/// What a copy of the folder `top` is called, under mif and in Nix. sbt names a project after its folder.
-pub fn copy_name(top: &Path) -> String {
-    let name = top.file_name().unwrap_or_default().to_string_lossy();
-    let name = name.replace(
-        |c: char| !c.is_ascii_alphanumeric() && !"._".contains(c),
-        "-",
-    );
-    match name.trim_start_matches(['.', '-']) {
-        // The tools put sockets below the copy, whose paths have to be short.
-        name if (1..=40).contains(&name.len()) => name.to_owned(),
-        _ => "source".to_owned(),
-    }
-}
-
 impl Project {
+    /// What the top folder of a copy is called, under mif and in Nix. sbt names a project after its folder.
+    pub fn copy_name(&self) -> String {
+        self.name_for(self.top())
+    }
+
+    pub(super) fn name_for(&self, top: &Path) -> String {
+        let folder = top.file_name().unwrap_or_default().to_string_lossy();
+        let name = self.name.as_deref().unwrap_or(&folder).replace(
+            |c: char| !c.is_ascii_alphanumeric() && !"._".contains(c),
+            "-",
+        );
+        match name.trim_start_matches(['.', '-']) {
+            // The tools put sockets below the copy, whose paths have to be short.
+            name if (1..=40).contains(&name.len()) => name.to_owned(),
+            _ => "source".to_owned(),
+        }
+    }
+
     /// The top of the project's repository, or else its root.
     pub fn top(&self) -> &Path {
         self.checkout.as_ref().map_or(&self.root, |it| &it.top)
@@ -102,17 +106,9 @@ fn copy_neighbours(neighbours: &Listing, top: &Path, destination: &Path) -> Resu
 
 /// A build that lacks a file may fail, or may quietly ask for less. So this is said beforehand.
 fn report(mut ignored: Vec<PathBuf>) {
-    // These are for Nix, and no build reads them.
-    let of_nix = [
-        "flake.lock",
-        "flake.nix",
-        "lock.nix",
-        "mif.json",
-        "nix/mif",
-        "result",
-    ];
+    // No build reads what is there for Nix or for an editor.
     ignored.retain(|path| {
-        !tree::is_editors(path) && !of_nix.iter().any(|name| path == Path::new(name))
+        !tree::is_editors(path) && !tree::is_own(path) && path != Path::new("result")
     });
     ignored.sort_by_cached_key(|path| (path.components().count(), path.clone()));
     if !ignored.is_empty() {

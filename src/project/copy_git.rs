@@ -68,12 +68,12 @@ impl Checkout {
         }
         let objects = [common.as_os_str().as_bytes(), b"/objects\n"].concat();
         files::write(&shared.join("objects/info/alternates"), objects)?;
-        files::write(&shared.join("config"), self.settings())?;
+        files::write(&shared.join("config"), self.settings()?)?;
         files::write(&to.join(MARK), "")?;
 
         // Tracked build output was left out, which is no change to the checkout.
-        let deleted = self.answers.then(|| git(copy, &["ls-files", "-zd"]));
-        let deleted = deleted.flatten().unwrap_or_default();
+        let deleted = self.answers.then(|| git::line(copy, &["ls-files", "-zd"]));
+        let deleted = deleted.transpose()?.unwrap_or_default();
         let is_there = |name: &&str| self.top.join(name).is_file();
         for names in Vec::from_iter(deleted.split('\0').filter(is_there)).chunks(500) {
             let words = [&["update-index", "--assume-unchanged", "--"], names];
@@ -83,10 +83,11 @@ impl Checkout {
     }
 
     /// The repository's settings, and those of the user that decide whether a file has changed.
-    fn settings(&self) -> String {
+    fn settings(&self) -> Result<String> {
         let ask = |words: &[&str]| self.answers.then(|| git(&self.top, words)).flatten();
         let quoted = |text: &str| text.replace('\\', r"\\").replace('"', "\\\"");
-        let all = ask(&["config", "--list", "-z", "--show-scope"]).unwrap_or_default();
+        let list = || git::line(&self.top, &["config", "--list", "-z", "--show-scope"]);
+        let all = self.answers.then(list).transpose()?.unwrap_or_default();
         let all = Vec::from_iter(all.split('\0'));
         let mut settings = Vec::from_iter(all.chunks_exact(2).filter_map(|pair| {
             let (key, value) = pair[1].split_once('\n').unwrap_or((pair[1], "true"));
@@ -117,6 +118,6 @@ impl Checkout {
             let value = quoted(&secrets::redact(value)).replace('\n', r"\n");
             format!("[{section}]\n\t{name} = \"{value}\"\n")
         };
-        settings.into_iter().map(entry).collect()
+        Ok(settings.into_iter().map(entry).collect())
     }
 }

@@ -3,6 +3,9 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use anyhow::{Context, Result};
+
+use super::checkout::{self, Checkout};
 use super::{Project, git};
 
 /// Its paths are relative to the repository's top.
@@ -10,12 +13,20 @@ use super::{Project, git};
 pub struct History {
     /// The top of the repository, or the project if it is in none.
     pub top: PathBuf,
+    /// What a copy of `top` is called.
+    pub copy_name: String,
     pub is_repository: bool,
     /// The project's folder.
     pub subfolder: PathBuf,
     /// The latest tag, or nothing, and the number of commits since.
     pub tag: String,
     pub distance: u32,
+    /// The number of commits up to `HEAD`. `None` before the first one, where git does not answer, and in a
+    /// shallow clone, whose count is not the true one.
+    pub commits: Option<u32>,
+    /// The same for `tag`.
+    pub tag_commits: Option<u32>,
+    pub is_shallow: bool,
     pub tracked: BTreeSet<PathBuf>,
     /// Whether they are checked out or not.
     pub submodules: Vec<PathBuf>,
@@ -24,59 +35,112 @@ pub struct History {
 }
 
 impl Project {
-    pub fn history(&self) -> History {
-        let Some(top) = self.repository_top() else {
-            return History {
+    pub fn history(&self) -> Result<History> {
+        let Some(Checkout { top, answers }) = self.repository()? else {
+            return Ok(History {
                 top: self.root.clone(),
+                copy_name: self.name_for(&self.root),
                 ..History::default()
-            };
+            });
         };
-        let describe = |pattern| git(&top, &["describe", "--tags", "--long", "--match", pattern]);
-        // It prints TAG-DISTANCE-gHASH. Most plugins look only at tags like these.
-        let described = ["v[0-9]*", "*[0-9]*", "*"]
-            .into_iter()
-            .find_map(describe)
-            .unwrap_or_default();
-        let mut parts = described.rsplitn(3, '-').skip(1);
-        let list = |arguments: &[&str]| {
-            let text = git(&top, arguments).unwrap_or_default();
-            Vec::from_iter(text.split_terminator('\0').map(str::to_owned))
-        };
-        let tracked = list(&["ls-files", "-z", "--recurse-submodules"]);
-        let tracked = BTreeSet::from_iter(tracked.iter().map(PathBuf::from));
-        let mut submodules = Vec::new();
-        for file in tracked.iter().filter(|file| file.ends_with(".gitmodules")) {
-            let name = file.to_string_lossy();
-            let settings = list(&["config", "-z", "--file", &name, "--get-regexp", r"\.path$"]);
-            let paths = settings
-                .iter()
-                .filter_map(|setting| setting.split_once('\n'));
-            submodules.extend(paths.map(|(_, path)| file.with_file_name(path)));
-        }
-        History {
+        let mut history = History {
+            top: top.clone(),
+            copy_name: self.copy_name(),
             is_repository: true,
-            subfolder: self
-                .root
-                .strip_prefix(&top)
-                .unwrap_or(Path::new(""))
-                .to_owned(),
-            distance: parts
-                .next()
-                .and_then(|count| count.parse().ok())
-                .unwrap_or(0),
-            tag: parts.next().unwrap_or_default().to_owned(),
-            large: list(&["ls-files", "-z", ":(attr:filter=lfs)"])
-                .iter()
-                .map(PathBuf::from)
-                .collect(),
-            tracked,
-            submodules,
-            top,
+            subfolder: self.root.strip_prefix(top)?.to_owned(),
+            ..History::default()
+        };
+        // The user has been warned of a git that is missing, or that refuses the repository.
+        if *answers {
+            let read = history.read_files().and_then(|()| history.read_commits());
+            read.with_context(|| format!("cannot read the repository {}", top.display()))?;
         }
+        Ok(history)
     }
 }
 
 impl History {
+    fn read_files(&mut self) -> Result<()> {
+        let list = |which: &str| -> Result<Vec<PathBuf>> {
+            let output = git::run(&self.top, &["ls-files", "-z", which])?;
+            let paths = git::entries(&output).map(|it| git::as_path(it).to_owned());
+            Ok(paths.collect())
+        };
+        self.tracked = BTreeSet::from_iter(list("--recurse-submodules")?);
+        self.large = list(":(attr:filter=lfs)")?;
+        for file in self.tracked.iter().filter(|it| it.ends_with(".gitmodules")) {
+            let words = [
+                "config",
+                "-z",
+                "--file",
+                ".gitmodules",
+                "--get-regexp",
+                r"\.path$",
+            ];
+            let file = (self.top.join(file).is_file()).then_some(file);
+            let Some(folder) = file.and_then(|file| file.parent()) else {
+                continue;
+            };
+            let settings = git::ask(&self.top.join(folder), &words)?.unwrap_or_default();
+            for setting in git::entries(&settings) {
+                self.submodules
+                    .push(folder.join(git::fields(setting, b'\n')?.1));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_commits(&mut self) -> Result<()> {
+        let answer = git::line(&self.top, &["rev-parse", "--is-shallow-repository"])?;
+        self.is_shallow = answer.parse().with_context(|| git::unreadable(&answer))?;
+        if !self.has_commit("HEAD")? {
+            return Ok(());
+        }
+        self.commits = (!self.is_shallow).then(|| self.count("HEAD")).transpose()?;
+        // Most plugins look only at tags like these.
+        for pattern in ["v[0-9]*", "*[0-9]*", "*"] {
+            let words = [
+                "describe", "--tags", "--long", "--always", "--match", pattern,
+            ];
+            // It prints TAG-DISTANCE-gHASH, or only the hash if no tag fits.
+            let answer = git::line(&self.top, &words)?;
+            let Some((start, _)) = answer.rsplit_once('-') else {
+                continue;
+            };
+            let parts = start.rsplit_once('-');
+            let parts = parts.and_then(|(tag, count)| Some((tag.to_owned(), count.parse().ok()?)));
+            (self.tag, self.distance) = parts.with_context(|| git::unreadable(&answer))?;
+            self.tag_commits = self.commits_up_to(&self.tag)?;
+            break;
+        }
+        Ok(())
+    }
+
+    /// The number of commits up to a tag. `None` if there is no such tag, or no whole history.
+    pub fn commits_up_to(&self, tag: &str) -> Result<Option<u32>> {
+        let name = format!("refs/tags/{tag}");
+        // `rev-parse` alone would also take an expression such as `v1~2`.
+        let exists = self.commits.is_some()
+            && git::ask(&self.top, &["check-ref-format", &name])?.is_some()
+            && self.has_commit(&name)?;
+        exists.then(|| self.count(&name)).transpose()
+    }
+
+    fn has_commit(&self, name: &str) -> Result<bool> {
+        let words = [
+            "rev-parse",
+            "--quiet",
+            "--verify",
+            &format!("{name}^{{commit}}"),
+        ];
+        Ok(git::ask(&self.top, &words)?.is_some())
+    }
+
+    fn count(&self, name: &str) -> Result<u32> {
+        let answer = git::line(&self.top, &["rev-list", "--count", name, "--"])?;
+        answer.parse().with_context(|| git::unreadable(&answer))
+    }
+
     /// What has to be added for git to track these files: each file, or its outermost folder that git knows nothing of.
     pub fn untracked<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> BTreeSet<PathBuf> {
         let is_known = |path: &Path| {
@@ -96,8 +160,63 @@ impl History {
 }
 
 /// Whether `git add` would refuse any of these.
-pub fn ignores(folder: &Path, names: &[String]) -> bool {
-    let names = names.iter().map(String::as_str);
-    let arguments = Vec::from_iter(["check-ignore", "--"].into_iter().chain(names));
-    git(folder, &arguments).is_some()
+pub fn ignores(folder: &Path, names: &[String]) -> Result<bool> {
+    for name in names {
+        if name != "." && checkout::is_ignored(&folder.join(name))? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::project::sample::Sample;
+
+    #[test]
+    fn commits_are_counted_only_where_git_knows_them_all() {
+        let sample = Sample::new();
+        let counts = |sample: &Sample| {
+            let history = sample.project().history().unwrap();
+            (
+                history.commits,
+                history.tag,
+                history.tag_commits,
+                history.distance,
+            )
+        };
+        assert_eq!(counts(&sample), (None, String::new(), None, 0));
+        sample.commit();
+        assert_eq!(counts(&sample), (Some(1), String::new(), None, 0));
+        sample.git("tag first");
+        sample.commit();
+        sample.git("tag --annotate --message=release v1.0-rc-2");
+        sample.commit();
+        assert_eq!(
+            counts(&sample),
+            (Some(3), "v1.0-rc-2".to_owned(), Some(2), 1)
+        );
+        let history = sample.project().history().unwrap();
+        for (tag, count) in [
+            ("first", Some(1)),
+            ("v9", None),
+            ("v1.0-rc-2~1", None),
+            ("", None),
+        ] {
+            assert_eq!(history.commits_up_to(tag).unwrap(), count, "{tag}");
+        }
+
+        sample.git("tag v2");
+        let shallow = sample.cloned("--depth=1");
+        assert!(shallow.project().history().unwrap().is_shallow);
+        assert_eq!(counts(&shallow), (None, "v2".to_owned(), None, 0));
+    }
+
+    #[test]
+    fn a_broken_index_is_no_empty_repository() {
+        let sample = Sample::new();
+        sample.write(".git/index", "cut short");
+        let error = sample.project().history().err().unwrap();
+        assert!(format!("{error:#}").contains("index"), "{error:#}");
+    }
 }

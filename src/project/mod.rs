@@ -10,6 +10,8 @@ mod git;
 mod globs;
 pub mod history;
 mod lacks;
+#[cfg(test)]
+pub mod sample;
 mod tree;
 mod view;
 
@@ -18,7 +20,6 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-pub use self::copy::copy_name;
 pub use self::copy_git::adjust_copy;
 pub use self::git::git;
 pub use self::tree::{FETCHED_HEADER, FETCHED_NO_BUNDLE};
@@ -42,6 +43,8 @@ pub struct Project {
     checkout: Option<checkout::Checkout>,
     /// The fingerprints in its lock.
     recorded: BTreeMap<String, Hash>,
+    /// What the user calls it, which unlike its folder is the same in every clone.
+    name: Option<String>,
 }
 
 impl Project {
@@ -60,12 +63,19 @@ impl Project {
             layout,
             included: Vec::new(),
             recorded: BTreeMap::new(),
+            name: None,
         })
     }
 
     /// The project whose lock has these fingerprints.
     pub fn locked_with(self, recorded: BTreeMap<String, Hash>) -> Self {
         Self { recorded, ..self }
+    }
+
+    /// The project whose copies take this name, and not that of the checkout's folder.
+    pub fn named(self, name: &str) -> Self {
+        let name = Some(name.to_owned());
+        Self { name, ..self }
     }
 
     pub fn root(&self) -> &Path {

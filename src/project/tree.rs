@@ -51,12 +51,15 @@ impl Project {
         View::new(self, self.checkout.as_ref(), &self.root)
     }
 
-    /// The top of the project's repository. A repository of dotfiles is not the project's, and
+    /// The project's repository. A repository of dotfiles is not the project's, and
     /// neither is one that ignores it.
-    pub fn repository_top(&self) -> Option<PathBuf> {
-        let checkout = self.checkout.as_ref()?;
-        let is_own = || !checkout.is_home() && self.view().is_ok_and(|it| it.listing.is_some());
-        (checkout.top == self.root || is_own()).then(|| checkout.top.clone())
+    pub(super) fn repository(&self) -> Result<Option<&Checkout>> {
+        let Some(checkout) = &self.checkout else {
+            return Ok(None);
+        };
+        let is_ours =
+            checkout.top == self.root || (!checkout.is_home() && self.view()?.listing.is_some());
+        Ok(is_ours.then_some(checkout))
     }
 
     /// What the repository tracks outside the project.
@@ -158,11 +161,14 @@ impl Project {
 /// Whether a file is a stray, or is there for Nix. mif writes those after it has taken fingerprints.
 pub(super) fn never_counts(name: &str) -> bool {
     let path = Path::new(name);
-    let for_nix = ["flake.nix", "flake.lock", "lock.nix", "mif.json"];
-    is_stray(path)
-        || for_nix.iter().any(|name| path.ends_with(name))
-        || name.starts_with("nix/mif/")
-        || name.contains("/nix/mif/")
+    is_stray(path) || is_own(path)
+}
+
+/// Whether `path` is one of mif's own files, or lies in one of its folders.
+pub(super) fn is_own(path: &Path) -> bool {
+    let names = include_str!("../../nix/packaging/own-files.txt");
+    let is_listed = |path: &Path| names.lines().any(|name| path.ends_with(name));
+    path.ancestors().any(is_listed)
 }
 
 /// Whether an editor, a merge or macOS has left this file.

@@ -123,7 +123,7 @@ impl<'a> Replay<'a> {
 
     pub fn run(mut self, sources: &Files) -> Result<Verdict> {
         let mut workspace = self.workspace(sources)?;
-        let history = self.job.project.history();
+        let history = self.job.project.history()?;
         let top = workspace.top(&history.subfolder);
         let watch = Watch::start(&mut workspace, &top)?;
         match self.job.replay(&workspace, &self.finder) {
