@@ -19,8 +19,11 @@ let
     }:
     let
       # Only these commands tell where the result of any module's task is.
-      show = tasks: ''mill -i showNamed ${lib.escapeShellArg (lib.removePrefix "." "${module}.${tasks}")} >"$mifPackage/answers.json"'';
-      facts = "forkArgs,forkEnv,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." (lib.getVersion tool)) ",allLocalMainClasses"}";
+      show = tasks: ''
+        echo ${tasks} >"$mifPackage/tasks"
+        mill -i showNamed ${lib.escapeShellArg (lib.removePrefix "." "${module}.${if tasks == "assembly" then tasks else "{${tasks}}"}")} >"$mifPackage/answers.json"'';
+      version = lib.getVersion tool;
+      facts = "forkArgs,forkEnv,forkWorkingDir,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." version) ",allLocalMainClasses"}";
     in
     {
       modules = [ module ];
@@ -28,13 +31,20 @@ let
         env -0 >"$mifPackage/variables"
         ${
           if packager == "classpath" then
-            show "{runClasspath,${facts}}"
+            show "runClasspath,${facts}"
           else if packager == "assembly" then
-            show "{assembly,${facts}}"
+            show "assembly,${facts}"
           else
             # Any module with a task of that name will do.
-            "${show "{assembly,forkArgs}"} || ${show "assembly"}"
+            ''
+              ${show "assembly,forkArgs"} || {
+                ${show "assembly"}
+                echo "mif: warning: Mill has given no forkArgs for this module, so the program gets no options." >&2
+              }''
         }
+      '';
+      describe = ''
+        ${import ../util/python.nix { inherit (buildPackages) python3; } ./write_program.py} "$mifPackage" ${lib.escapeShellArg version}
       '';
       check = (import ./commands.nix { inherit lib; }).run testTargets;
     };

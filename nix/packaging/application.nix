@@ -5,6 +5,7 @@
   buildPackages,
   stdenvNoCC,
   runtimeShell,
+  coreutils,
   jre,
 }@packages:
 {
@@ -14,8 +15,8 @@
   packagers,
   # The programs that a packager's start script calls.
   scriptTools ? [ ],
-  # A function of the tool and the user's arguments, which gives `build`, `check` and `modules`. The build leaves its
-  # answers, which programs/install_program.py describes, in the folder $mifPackage.
+  # A function of the tool and the user's arguments, which gives `build`, `check` and `modules`. The build leaves
+  # program.json, which programs/program.py describes, in the folder $mifPackage. Or it leaves what `describe` makes it of.
   steps,
 }:
 let
@@ -30,6 +31,10 @@ let
       jvmFlags ? [ ],
       packager ? null,
       mainClass ? null,
+      fallbackMainClass ? null,
+      mainClassOptional ? false,
+      writes ? [ ],
+      callerWins ? true,
       ...
     }@arguments:
     { tool, ... }:
@@ -38,14 +43,17 @@ let
       own = steps tool (arguments // { inherit packager mainClass; });
       wishes = builtins.toJSON {
         inherit pname program mainClass;
+        inherit fallbackMainClass mainClassOptional;
+        inherit writes callerWins;
         inherit (stdenvNoCC.hostPlatform) system;
         jre = "${jre}";
         jvmFlags = map toString jvmFlags;
         shell = runtimeShell;
+        coreutils = "${lib.getBin coreutils}/bin";
         scriptPath = lib.optionals (packager != "classpath") (map (tool: "${lib.getBin tool}/bin") scriptTools);
       };
     in
-    own
+    builtins.removeAttrs own [ "describe" ]
     // {
       build =
         if packager != null && !builtins.elem packager packagers then
@@ -54,10 +62,15 @@ let
           ''
             mifPackage=$NIX_BUILD_TOP/mif-package
             mkdir -p "$mifPackage"
-            ${own.build}
+            (
+              mifRespellVariables
+              ${own.build}
+            )
           '';
       installPhase = ''
         runHook preInstall
+        mifPackage=$NIX_BUILD_TOP/mif-package
+        ${own.describe or ""}
         ${import ../util/script.nix { inherit lib; } {
           mifInstall = import ../util/python.nix { inherit (buildPackages) python3; } ../programs/install_program.py;
           mifWishes = wishes;
@@ -74,5 +87,9 @@ callPackage ./locked-derivation.nix { } {
     "jvmFlags"
     "packager"
     "mainClass"
+    "fallbackMainClass"
+    "mainClassOptional"
+    "writes"
+    "callerWins"
   ];
 }

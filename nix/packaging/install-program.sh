@@ -1,5 +1,5 @@
-# shellcheck shell=bash disable=SC2154
-$mifInstall "$NIX_BUILD_TOP/mif-package" "$out" "$mifWishes"
+# shellcheck shell=bash disable=SC2154,SC2034
+$mifInstall "$mifPackage" "$out" "$mifWishes"
 
 # A jar may hold patched programs, and Nix cannot see what they need through its compression.
 for folder in $mifPatched; do
@@ -9,12 +9,14 @@ for folder in $mifPatched; do
   fi
 done
 
-# A library's jar is a link until the other jars have been normalised, so it keeps its bytes. As a copy, it
-# keeps the rest of the lock out of the closure.
-mifCopyLibraries() {
-  local link
-  while IFS= read -r -d '' link; do
-    [[ ! -L $link ]] || cp --no-preserve=mode --remove-destination "$(readlink "$link")" "$link"
-  done <"$NIX_BUILD_TOP/mif-package/links"
+# Libraries and resources keep their bytes. The determinism hook skips the jars of this list, and
+# `patchShebangs` skips a file that is not executable.
+mifFinishedJars=$mifPackage/jars
+mifMarkResources() {
+  local file
+  while IFS= read -r -d '' file; do
+    [[ ! -f $file ]] || chmod "$1" "$file"
+  done <"$mifPackage/scripts"
 }
-postFixupHooks+=(mifCopyLibraries)
+preFixupHooks+=('mifMarkResources a-x')
+postFixupHooks+=('mifMarkResources a+x')

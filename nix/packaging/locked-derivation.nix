@@ -29,6 +29,7 @@ let
     mifPrepare = python ./prepare_source.py;
     mifHistory = ./git-history.sh;
     mifRunTime = python ../programs/run_time.py;
+    mifRefuseStages = python ../programs/refuse_stages.py;
     mifSystem = stdenvNoCC.buildPlatform.system;
   } [ ./prepare-source.sh ./stage.sh ../programs/run-time.sh ];
   libraryHook = library: hook "local-library" { mifLibrary = library; } [ ./local-library.sh ];

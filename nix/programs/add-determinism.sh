@@ -2,7 +2,7 @@
 # Normalises every jar in $out, so that two builds give the same bytes.
 
 mifNormalizeJars() {
-  $mifNormalize "$out"
+  $mifNormalize "$out" ${mifFinishedJars:+"$mifFinishedJars"}
 }
 
 postFixupHooks+=(mifNormalizeJars)

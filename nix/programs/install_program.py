@@ -1,149 +1,135 @@
-"""Installs what a build tool has packaged, with wrappers that start it as the tool's own `run` does.
+"""Installs the program that a program.json describes, with wrappers that start it as the tool's own `run` does.
 
-The tool leaves `answers.json` in a folder. Its keys end in the names of Mill's tasks: `assembly` or
-`runClasspath`, and any of `finalMainClassOpt`, `allLocalMainClasses`, `forkArgs` and `forkEnv`. sbt uses the same
-names, and `stage` with `script` for a folder that has a start script.
+The arguments are that file's folder, the package's, and the builder's arguments as JSON. What fixup must
+leave alone is listed in the first folder, in `jars` and `scripts`.
 """
 
 import json
 import os
 import re
-import shlex
-import shutil
 import sys
 from pathlib import Path
 from typing import Any
 
+import class_path
 import run_time
-from normalize_jars import without_dates
+from copies import Copies
+from places import CALLERS_FOLDER, CALLERS_HOME, CALLERS_PATH, Places
+from program import Program, log
+from wrappers import Wrappers, word
 
-TOP = os.environ["NIX_BUILD_TOP"]
-IN_BUILD = re.compile(re.escape(TOP) + r"/[^\s:=,;\"']*")
-# What a launcher adds to the variables that it was started with.
-OF_LAUNCHERS = re.compile("(MILL|MIF|COURSIER)_.*|JAVA_HOME|JDK_JAVA_OPTIONS|PATH|(OLD)?PWD|SHLVL|_")
-
-
-def path_of(reference: str) -> Path:
-    """From 1.2, Mill may print a path through one of the links that it makes for a task's own folder."""
-    path = re.sub(r"^q?ref:v\d+:[^:]*:", "", reference)
-    for link, folder in [("mill-workspace/", os.getcwd()), ("mill-home/", TOP)]:
-        if not path.startswith("/") and link in path:
-            return Path(folder, path.partition(link)[2])
-    return Path(path).absolute()
+# Linux takes no argument of 128 kB. A JDK 8 reads no argument file, so a shorter class path does without.
+LONGEST_ARGUMENT = 120_000
 
 
 class Installer:
-    def __init__(self, out: Path, name: str) -> None:
-        self.out, self.name = out, name
-        self.links: list[Path] = []
+    def __init__(self, program: Program, out: Path, wishes: dict[str, Any]) -> None:
+        self.program, self.out, self.wishes, self.name = program, out, wishes, wishes["pname"]
+        self.copies = Copies(program, out, self.name)
+        self.places = Places(program, self.copies, wishes["writes"])
+        self.entries = self.install_entries()
+        self.options = [*map(self.places.option, program.options), *wishes["jvmFlags"]]
+        self.of_manifest = class_path.manifest(self.entries[0]).get("main-class") if program.jar else None
 
-    def copy(self, source: Path, folder: Path, name: str) -> Path:
-        target = folder / name
-        # Two organisations may give their jars one name.
-        while os.path.lexists(target):
-            target = target.with_name("_" + target.name)
-        folder.mkdir(parents=True, exist_ok=True)
-        if source.is_dir():
-            shutil.copytree(source, target, copy_function=self.copy_file, ignore_dangling_symlinks=True)
-        elif source.resolve().is_relative_to(Path(TOP).resolve()):
-            self.copy_file(str(source), str(target))
+    def install_entries(self) -> list[Path]:
+        program = self.program
+        if program.script:
+            folder = self.copies.copy(Path(program.script["folder"]), self.out / "share" / self.name)
+            for name in program.script["settings"]:
+                self.settle(folder / name)
+            return sorted(folder.glob("lib/*.jar"))
+        jars = class_path.readable(program, [program.jar] if program.jar else [])
+        entries = [self.copies.copy(jar, self.out / "share/java" / f"{self.name}.jar") for jar in jars]
+        if program.jar and not entries:
+            program.refuse(f"the jar {program.jar} is missing", "See that the task which makes it returns its path.")
+        for entry in entries:
+            entry.chmod(0o644)
+        return entries + [self.copies.entry(entry) for entry in class_path.readable(program, program.class_path)]
+
+    def settle(self, file: Path) -> None:
+        """Nothing expands a variable in a start script's settings."""
+        text = self.places.text(os.fsdecode(file.read_bytes()))
+        if CALLERS_HOME in text:
+            log(f"warning: {file.name} names the home folder of the build. The program gets its caller's folder instead.")
+        file.write_bytes(os.fsencode(text.replace(CALLERS_FOLDER, ".").replace(CALLERS_HOME, ".")))
+
+    def argument_file(self, name: str, arguments: list[str]) -> str:
+        """The argument that stands for all of these."""
+        file = self.out / "libexec" / self.name / f"{name}.args"
+        escaped = [argument.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\r", "\\r") for argument in arguments]
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(os.fsencode("".join(f'"{argument}"\n' for argument in escaped)))
+        return f"@{file}"
+
+    def class_path_option(self) -> str:
+        joined = ":".join(map(str, self.entries))
+        is_short = len(os.fsencode(joined)) <= LONGEST_ARGUMENT
+        return f"-cp {word(joined)}" if is_short else word(self.argument_file("class-path", ["-cp", joined]))
+
+    def script_command(self, script: dict[str, Any], main: str) -> str:
+        jre, options = self.wishes["jre"], self.options
+        start = f'PATH=$PATH:{":".join(self.wishes["scriptPath"])} exec "$BASH" "$@"'
+        if script["isForAsh"]:
+            start = f"JAVA_HOME={jre} {start}"
+            # A file cannot name the caller's folders.
+            is_split = [bool(re.search(r"[\s*?\[]", option)) and "\0" not in option for option in options]
+            options = [self.argument_file(f"option-{index}", [option]) if is_split[index] else option for index, option in enumerate(options)]
+        path = self.out / "share" / self.name / "bin" / script["name"]
+        other = [] if main == script["mainClass"] else ["-main", main]
+        # After `--` the script leaves every argument to the program.
+        arguments = ["-java-home", jre, *(f"-J{option}" for option in options), *other, "--"]
+        return " ".join(map(word, [self.wishes["shell"], "-c", start, "-", str(path), *arguments]))
+
+    def command(self, main: str) -> str:
+        if self.program.script:
+            return self.script_command(self.program.script, main)
+        java = " ".join([f"{self.wishes['jre']}/bin/java", *map(word, self.options), "$JAVA_OPTS"])
+        if main == self.of_manifest and len(self.entries) == 1:
+            return f"{java} -jar {word(str(self.entries[0]))}"
+        return f"{java} {self.class_path_option()} {word(main)}"
+
+    def surroundings(self) -> Wrappers:
+        wrappers = Wrappers(self.out, self.wishes)
+        variables = {name: self.places.variable(name, value) for name, value in sorted(self.program.variables.items())}
+        texts = [*self.options, *variables, *variables.values(), *map(str, self.out.rglob("*"))]
+        if self.wishes["system"].endswith("-linux") and not all(map(str.isascii, texts)) and not {"LANG", "LC_CTYPE"} & set(variables):
+            wrappers.ensure_utf8()
+        for folder in dict.fromkeys(self.places.to_make):
+            wrappers.make_folder(folder)
+        for name, value in run_time.install(self.entries, self.out / "libexec" / self.name, self.wishes["system"]).items():
+            variables.pop(name, None)
+            wrappers.set_variable(name, value, caller_wins=True)
+        for name, value in variables.items():
+            if value != CALLERS_PATH:
+                wrappers.set_variable(name, value, self.wishes["callerWins"])
+        return wrappers
+
+    def install_wrappers(self) -> None:
+        program, wishes, name = self.program, self.wishes, self.wishes["program"]
+        main = wishes["mainClass"] or program.main_class or self.of_manifest or wishes["fallbackMainClass"]
+        if not main and program.without_main_class and not wishes["mainClassOptional"]:
+            sys.exit(f"mif: {program.without_main_class}")
+        class_path.check(program, self.entries, main)
+
+        wrappers, classes = self.surroundings(), program.main_classes
+        short = [other.rpartition(".")[2] for other in classes]
+        names = {f"{name}-{last if short.count(last) == 1 else other}": other for other, last in zip(classes, short)}
+        for wrapper, other in names.items() if len(names) > 1 or not main else []:
+            wrappers.start(wrapper, self.command(other))
+        if main:
+            wrappers.start(name, self.command(main))
+        elif names:
+            choice = "set `main-class` in mif.toml" if wishes["mainClassOptional"] else "give the builder a `mainClass`"
+            wrappers.refuse(name, f"{name}: the build settles on no main class. Run one of {', '.join(names)}, or {choice}.")
         else:
-            target.symlink_to(source.resolve())
-            self.links.append(target)
-        return target
-
-    def copy_file(self, source: str, target: str) -> None:
-        shutil.copyfile(source, target)
-        os.chmod(target, os.stat(source).st_mode | 0o644)
-        if source.endswith(".properties") and os.path.relpath(source).startswith("out/"):
-            Path(target).write_bytes(without_dates(Path(target).read_bytes()))
-
-    def class_path(self, entries: list[Path]) -> list[Path]:
-        def name(entry: Path) -> str:
-            return os.path.relpath(entry).removeprefix("out/").replace("../", "").replace("/", "-") if entry.is_dir() else entry.name
-
-        filled = [entry for entry in dict.fromkeys(entries) if entry.is_file() or any(entry.glob("*"))]
-        return [self.copy(entry, self.out / "share/java" / self.name, name(entry).replace(":", "-")) for entry in filled]
-
-    def settled(self, text: str) -> str:
-        """An option may name a file of the build, such as an agent. The project's own folder becomes the user's."""
-
-        def place(found: re.Match[str]) -> str:
-            path = Path(found[0])
-            if path.exists() and not Path.cwd().is_relative_to(path):
-                return str(self.copy(path, self.out / "libexec" / self.name, path.name))
-            return os.path.relpath(path)
-
-        return IN_BUILD.sub(place, text)
-
-    def wrapper(self, name: str, lines: list[str]) -> None:
-        path = self.out / "bin" / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text("\n".join(lines) + ' "$@"\n')
-        path.chmod(0o755)
-
-
-def own_variables(folder: Path, given: dict[str, str]) -> dict[str, str]:
-    """Before 1.0, Mill's answer also has every variable that Mill was started with."""
-    file = folder / "variables"
-    before = os.fsdecode(file.read_bytes()).split("\0") if file.exists() else []
-    new = {name: value for name, value in sorted(given.items()) if f"{name}={value}" not in before}
-    return {name: value for name, value in new.items() if name.isidentifier() and not OF_LAUNCHERS.fullmatch(name)}
-
-
-def main_classes(answers: dict[str, Any]) -> list[str]:
-    """Mill 0.11 lists them only where it says that there are several."""
-    listed = re.search(r"\((.+)\)", answers.get("finalMainClassOpt", [0, ""])[1])
-    return sorted(answers.get("allLocalMainClasses") or (listed[1].split(",") if listed else []))
-
-
-def main_class(answers: dict[str, Any]) -> str:
-    side, text = answers["finalMainClassOpt"]
-    if side != 1:
-        found = ", ".join(main_classes(answers))
-        sys.exit(f"mif: {text}.\nGive the builder a `mainClass`{found and ', which is one of: '}{found}.")
-    return str(text)
+            log(f"{self.name} has no main class, so it gets no wrapper in bin/.")
 
 
 def main(folder: Path, out: Path, wishes: dict[str, Any]) -> None:
-    answers = {key.rpartition(".")[2]: value for key, value in json.loads((folder / "answers.json").read_text()).items()}
-    name, program, chosen, shell = wishes["pname"], wishes["program"], wishes["mainClass"], wishes["shell"]
-    installer = Installer(out, name)
-    flags = [*map(installer.settled, answers.get("forkArgs", [])), *wishes["jvmFlags"]]
-    java = f"{wishes['jre']}/bin/java {shlex.join(flags)} $JAVA_OPTS"
-    if "stage" in answers:
-        staged = installer.copy(path_of(answers["stage"]), out / "share", name)
-        entries = sorted(staged.glob("lib/*.jar"))
-        search = f'PATH=$PATH:{":".join(wishes["scriptPath"])} exec "$BASH" "$@"'
-        script = [shell, "-c", search, "-", str(staged / "bin" / answers["script"]), "-java-home", wishes["jre"]]
-        java = shlex.join([*script, *(f"-J{flag}" for flag in flags)])
-        # After `--` the script leaves every argument to the program.
-        default, by_class = f"{java} --", f"{java} -main {{}} --"
-    elif "assembly" in answers:
-        entries = [installer.copy(path_of(answers["assembly"]).resolve(), out / "share/java", f"{name}.jar")]
-        entries[0].chmod(0o644)
-        by_class = f"{java} -cp {shlex.quote(str(entries[0]))} {{}}"
-        default = f"{java} -jar {shlex.quote(str(entries[0]))}"
-    else:
-        entries = installer.class_path([path_of(entry) for entry in answers["runClasspath"]])
-        by_class = f"{java} -cp {shlex.quote(':'.join(map(str, entries)))} {{}}"
-        default, chosen = "", chosen or main_class(answers)
-
-    variables = {key: installer.settled(value) for key, value in own_variables(folder, answers.get("forkEnv", {})).items()}
-    variables |= run_time.install(entries, out / "libexec" / name, wishes["system"])
-    start = [f"#!{shell}", *(f'[ -n "${{{key}+set}}" ] || export {key}={shlex.quote(value)}' for key, value in variables.items())]
-
-    def command(main: str) -> str:
-        return "exec " + shlex.quote(main).join(by_class.rsplit("{}", 1))
-
-    # sbt has built its jar or script for the chosen class.
-    is_built_in = not chosen or answers.get("hasMainClass") and default
-    installer.wrapper(program, [*start, f"exec {default}" if is_built_in else command(chosen)])
-    classes = main_classes(answers)
-    short = [main.rpartition(".")[2] for main in classes]
-    for main, word in zip(classes, short) if len(classes) > 1 else []:
-        installer.wrapper(f"{program}-{word if short.count(word) == 1 else main}", [*start, command(main)])
-    (folder / "links").write_bytes(b"".join(bytes(link) + b"\0" for link in installer.links))
+    installer = Installer(Program(folder / "program.json"), out, wishes)
+    installer.install_wrappers()
+    for name, paths in [("jars", installer.copies.jars), ("scripts", installer.copies.scripts)]:
+        (folder / name).write_bytes(b"".join(bytes(path) + b"\0" for path in paths))
 
 
 if __name__ == "__main__":

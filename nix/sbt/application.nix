@@ -25,6 +25,7 @@ let
       build = ''
         ${sbt.install}
         ${import ../util/script.nix { inherit lib; } {
+          mifOptions = ./options.sh;
           mifProject = project;
           mifPackager = toString packager;
           mifMainClass = toString mainClass;

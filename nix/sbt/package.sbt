@@ -29,16 +29,9 @@ commands += Command.command("mifPackage") { start =>
     key.key.label == name && key.scope.project.toOption.contains(ref) &&
     key.scope.config.toOption.fold("")(_.name) == config && key.scope.task.toOption.fold("")(_.label) == task
   }
-  val mainClasses = wish("MIF_MAIN_CLASS").toList.flatMap { name =>
-    List(find("mainClass", "compile"), find("mainClass", task = "assembly")).flatten.map { key =>
-      Def.setting(key.asInstanceOf[Def.ScopedKey[Task[Option[String]]]], Def.task(Option(name)))
-    }
-  }
-  val state = if (mainClasses.isEmpty) start else loaded.appendWithSession(mainClasses, start)
-  val build = Project.extract(state)
-  def run(key: Option[Def.ScopedKey[_]]): Any = {
+  def evaluate(key: Option[Def.ScopedKey[_]], in: State): Any = {
     val task = key.getOrElse(fail(s"`$id` is not a project for the JVM.")).asInstanceOf[Def.ScopedKey[Task[Any]]]
-    EvaluateTask(build.structure, task, state, ref).flatMap(_._2.toEither.toOption).getOrElse {
+    EvaluateTask(Project.extract(in).structure, task, in, ref).flatMap(_._2.toEither.toOption).getOrElse {
       fail(s"`${task.key.label}` of `$id` has failed.")
     }
   }
@@ -46,59 +39,100 @@ commands += Command.command("mifPackage") { start =>
     case all: Seq[_]                  => all.flatMap(paths)
     case one: Attributed[_]           => paths(one.data)
     case plain: File                  => List(plain.getAbsolutePath)
-    case virtual: xsbti.VirtualFileRef => List(build.get(fileConverter).toPath(virtual).toString)
+    case virtual: xsbti.VirtualFileRef => List(loaded.get(fileConverter).toPath(virtual).toString)
   }
+
+  // A build may give `run` another class path, as it does to run with its `Provided` libraries.
+  val runKey = find("run").orElse(find("run", "compile"))
+  val definitions = loaded.structure.settings.filter(setting => runKey.contains(setting.key)).reverse
+  val (wrappers, earlier) = definitions.span(setting => setting.dependencies.exists(_ == setting.key))
+  val ownClassPath = (wrappers ++ earlier.take(1)).flatMap(_.dependencies).find(_.key.label.startsWith("fullClasspath"))
 
   // sbt-assembly enables itself. native-packager has `stage` without a start script too.
   val available = List(
     ("assembly", "assembly", find("assembly")),
     ("stage", "Universal/stage", find("makeBashScripts").flatMap(_ => find("stage", "universal"))),
-    ("classpath", "Runtime/fullClasspathAsJars", find("fullClasspathAsJars", "runtime"))
+    ("classpath", "Runtime/fullClasspathAsJars", ownClassPath.orElse(find("fullClasspathAsJars", "runtime")))
   ).filter(_._3.nonEmpty)
   val (packager, command, key) = available.find(one => wish("MIF_PACKAGER").forall(_ == one._1)).getOrElse {
     fail(s"`$id` lacks the plugin for that packager. It can use: ${available.map(_._1).mkString(", ")}.")
   }
   answer("task", List(s"$id/$command"))
 
-  val configured = if (packager == "assembly") find("mainClass", task = "assembly") else find("mainClass", "compile")
-  val main = run(configured).asInstanceOf[Option[String]].getOrElse {
-    run(find("discoveredMainClasses", "compile")).asInstanceOf[Seq[String]] match {
-      case Seq() => fail(s"`$id` has no main class. Set `mainClass`, or set `project` to one of: $names.")
-      case found => fail(s"`$id` has several main classes. Set `mainClass` to one of: ${found.mkString(", ")}.")
-    }
+  val discovered = evaluate(find("discoveredMainClasses", "compile"), start).asInstanceOf[Seq[String]].sorted
+  def withSettings(base: State, value: Option[String], keys: Option[Def.ScopedKey[_]]*): State = {
+    val settings = keys.toList.flatten.map(key => Def.setting(key.asInstanceOf[Def.ScopedKey[Task[Option[String]]]], Def.task(value)))
+    Project.extract(base).appendWithSession(settings, base)
   }
-  val files = paths(run(key))
+  def classIn(key: Option[Def.ScopedKey[_]], in: State) = evaluate(key, in).asInstanceOf[Option[String]]
+  val (usualKey, assemblyKey) = (find("mainClass", "compile"), find("mainClass", task = "assembly"))
+  lazy val usual = classIn(usualKey, start)
+  // Among several, `selectMainClass` would ask the user. Play's `run` starts a server that needs sbt.
+  def ofRun = {
+    val silent = if (usual.isEmpty && discovered.size > 1) withSettings(start, None, find("selectMainClass", "compile")) else start
+    classIn(find("mainClass", "compile", "run"), silent).filter(_ != "play.core.server.DevServerStart").orElse(usual)
+  }
+  lazy val ofPackager = if (packager == "assembly") classIn(assemblyKey, start) else if (packager == "stage") usual else None
+  val main = wish("MIF_MAIN_CLASS").orElse(ofPackager).orElse(ofRun)
+  // Without a main class there would be no start script. The wrapper can tell it another.
+  val builtIn = if (packager == "stage") main.orElse(discovered.headOption) else main
+  val isBuiltIn = packager == "classpath" || builtIn.isEmpty || wish("MIF_MAIN_CLASS").isEmpty && builtIn == ofPackager
+  val state = if (isBuiltIn) start else withSettings(start, builtIn, usualKey, assemblyKey)
+  val build = Project.extract(state)
+  val files = paths(evaluate(key, state))
 
   // A program that `run` does not fork shares sbt's JVM, and with it the options that the project gives that.
-  val optionFiles = List(".jvmopts", ".sbtopts").map(new File(loaded.structure.root).toPath.resolve(_).toFile).filter(_.isFile)
-  val listed = optionFiles.flatMap(IO.readLines(_)).flatMap(_.trim.split("\\s+")).map(_.stripPrefix("-J")).toSet
-  val shared = java.lang.management.ManagementFactory.getRuntimeMXBean.getInputArguments.toArray.toList.map(_.toString)
-  val forks = build.getOpt(ref / Compile / Keys.run / fork).contains(true)
-  val options =
-    if (forks) build.runTask(ref / Compile / Keys.run / javaOptions, state)._2
-    else shared.filter(option => listed(option) && !option.startsWith("-Dsbt.")).distinct
-  val variables = if (forks) build.runTask(ref / Compile / Keys.run / envVars, state)._2 else Map.empty[String, String]
+  val forked = if (build.getOpt(ref / Compile / Keys.run / fork).contains(true)) Some(build.runTask(ref / Compile / Keys.run / forkOptions, state)._2) else None
+  val shared = IO.read(file(sys.env("MIF_ANSWERS")) / "options").split(0.toChar).toList.filter(_.nonEmpty)
+  val options = forked.fold(shared.filterNot(_.matches("-Dx?sbt[.].*")))(_.runJVMOptions.toList)
   // Play would write its process ID beside the program.
-  val play = if (main.startsWith("play.core.server.")) List("-Dplay.server.pidfile.path=/dev/null") else Nil
+  val play = if (main.exists(_.startsWith("play.core.server."))) List("-Dplay.server.pidfile.path=/dev/null") else Nil
+  // A build may add all of sbt's variables to its own.
+  val variables = forked.fold(Map.empty[String, String])(_.envVars)
+  val inherited = if (variables.contains("NIX_BUILD_TOP")) sys.env.toSet else Set.empty[(String, String)]
 
   def json(value: Any): String = value match {
     case map: Map[_, _] => map.map(pair => json(pair._1) + ":" + json(pair._2)).mkString("{", ",", "}")
     case all: Seq[_]    => all.map(json).mkString("[", ",", "]")
     case text: String   => text.toList.map(c => "\\" + "u%04x".format(c.toInt)).mkString("\"", "", "\"")
-    case other          => other.toString
+    case flag: Boolean  => flag.toString
+    case Some(one)      => json(one)
+    case None           => "null"
   }
   val packaged: Map[String, Any] = packager match {
-    case "assembly" => Map("assembly" -> files.head)
-    case "stage"    => Map("stage" -> files.head, "script" -> build.get(ref / SettingKey[String]("executableScriptName")))
-    case _          => Map("runClasspath" -> files)
+    case "assembly" =>
+      // An assembly leaves out the libraries that are only provided, and `run` may have them.
+      val provided = ownClassPath.toList.flatMap { own =>
+        paths(evaluate(Some(own), state)).diff(paths(evaluate(find("externalDependencyClasspath", "runtime"), state)))
+          .intersect(paths(evaluate(find("externalDependencyClasspath", "compile"), state)))
+      }
+      Map("jar" -> files.head, "classPath" -> provided)
+    case "stage" =>
+      val name = build.get(ref / SettingKey[String]("executableScriptName"))
+      val script = Map[String, Any](
+        "folder" -> files.head,
+        "name" -> name,
+        "mainClass" -> builtIn,
+        "settings" -> List("conf/application.ini", "bin/" + name).filter(path => (file(files.head) / path).isFile),
+        "isForAsh" -> Project.getProject(ref, build.structure).exists(_.autoPlugins.exists(_.label.endsWith(".AshScriptPlugin")))
+      )
+      Map("script" -> script)
+    case _ => Map("classPath" -> files)
   }
+  val withoutMainClass =
+    if (discovered.isEmpty) s"`$id` has no main class. Set `mainClass`, or set `project` to one of: $names."
+    else s"`$id` has several main classes. Set `mainClass` to one of: ${discovered.mkString(", ")}."
   val facts = Map[String, Any](
-    "finalMainClassOpt" -> List[Any](1, main),
-    "hasMainClass" -> true,
-    "allLocalMainClasses" -> wish("MIF_PACKAGER").fold[Any](Nil)(_ => run(find("discoveredMainClasses", "compile"))),
-    "forkArgs" -> (play ++ options),
-    "forkEnv" -> variables
+    "tool" -> "sbt",
+    "version" -> build.get(sbtVersion),
+    "mainClass" -> main,
+    "mainClasses" -> discovered,
+    "withoutMainClass" -> withoutMainClass,
+    "options" -> (play ++ options),
+    "variables" -> variables.filterNot(inherited),
+    "workingFolder" -> forked.flatMap(_.workingDirectory).getOrElse(file("")).getAbsolutePath,
+    "outputs" -> loaded.structure.allProjectRefs.flatMap(one => build.getOpt(one / target)).map(_.getAbsolutePath)
   )
-  answer("answers.json", List(json(packaged ++ facts)))
+  answer("program.json", List(json(packaged ++ facts)))
   start
 }

@@ -118,9 +118,12 @@ def test_a_cross_build_takes_its_tools_from_build_packages(project, nix):
 
 @pytest.mark.parametrize("printed", ["$PWD/out/a.jar", "../mill-workspace/out/a.jar", "out/mill-workspace/out/a.jar", "../mill-home/source/out/a.jar"])
 def test_the_assembly_is_found_however_mill_prints_its_path(printed, nix, small_lock, tmp_path):
-    mill = scripted_mill(f'mkdir out; echo assembly > out/a.jar; echo "{{\\"assembly\\": \\"ref:v0:1a2b:{printed}\\"}}"')
-    package = application(write(tmp_path / "project", {"build.mill": ""}), small_lock[1], builder=f"buildMillApplication.override {{ mill = {mill}; }}")
-    assert (nix.build(package) / "share/java/app.jar").read_text() == "assembly\n"
+    mill = scripted_mill(f'echo "{{\\"assembly\\": \\"ref:v0:1a2b:{printed}\\", \\"forkArgs\\": []}}"')
+    project = write(tmp_path / "project", {"build.mill": "", "out/a.jar": ""})
+    with zipfile.ZipFile(project / "out/a.jar", "w") as assembly:
+        assembly.writestr("A.class", "assembly\n")
+    package = application(project, small_lock[1], builder=f"buildMillApplication.override {{ mill = {mill}; }}")
+    assert zipfile.ZipFile(nix.build(package) / "share/java/app.jar").read("A.class") == b"assembly\n"
 
 
 @pytest.mark.slow

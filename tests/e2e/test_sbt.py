@@ -2,6 +2,7 @@
 
 import pytest
 from support import MILL, OFFLINE_JVM, write
+from support.installed import run_installed
 from support.mif import Mif
 from support.nix import literal, source
 from support.projects import (
@@ -118,6 +119,58 @@ def test_a_failed_build_names_a_task_of_sbts(several, nix):
     edit = """echo 'LocalProject("apart") / libraryDependencies += "org.example" % "added" % "1.0"' > added.sbt"""
     ending = nix.last_lines(application(several, f'project = "apart"; postPatch = {literal(edit)};'))
     assert "org/example/added/1.0/added-1.0.pom\n" in ending and "mif run --task apart/Runtime/fullClasspathAsJars\n" in ending
+
+
+RUNS = """ThisBuild / autoScalaLibrary := false
+def provided = libraryDependencies += "org.apache.commons" % "commons-text" % "1.12.0" % Provided
+def sources = Compile / javaSource := (ThisBuild / baseDirectory).value / "shared"
+lazy val unforked = project.settings(sources, provided,
+  Compile / mainClass := Some("Admin"),
+  Compile / run / mainClass := Some("Server"),
+  Compile / run := Defaults.runTask(Compile / fullClasspath, Compile / run / mainClass, Compile / run / runner).evaluated)
+lazy val ash = project.enablePlugins(JavaAppPackaging, AshScriptPlugin).settings(sources, provided,
+  run / fork := true,
+  run / javaOptions ++= Seq("-Dunit=a * b", "-Dhome=" + sys.props("user.home"), "-Dscratch=" + sys.props("java.io.tmpdir") + "/app"),
+  run / envVars := sys.env + ("TZ" -> "UTC"),
+  Compile / packageBin / packageOptions += Package.ManifestAttributes("Premain-Class" -> "Admin"),
+  Universal / javaOptions += "-javaagent:" + (Compile / packageBin).value,
+  Compile / packageDoc / mappings := Nil)
+"""
+REPORT = """public class Admin {
+  public static void premain(String options) { System.out.print("agent "); }
+  public static void main(String[] words) { report("Admin"); }
+  static void report(String name) {
+    System.out.println(String.join("|", name, System.getProperty("unit"), System.getProperty("home"), System.getProperty("scratch"),
+      System.getenv("TZ"), System.getenv("NIX_BUILD_TOP"), "open=" + String.class.getModule().isOpen("java.lang", Admin.class.getModule()),
+      "provided=" + (Admin.class.getResource("/org/apache/commons/text/WordUtils.class") != null)));
+  }
+}"""
+
+
+@pytest.fixture
+def runs(shared, lock):
+    files = {
+        "project/plugins.sbt": PLUGINS,
+        ".jvmopts": "--add-opens java.base/java.lang=ALL-UNNAMED\r\n-Dsbt.color=false\r\n",
+        ".sbtopts": "'-J-Dunit=two words'\n",
+        "shared/Admin.java": REPORT,
+        "shared/Server.java": 'public class Server { public static void main(String[] words) { Admin.report("Server"); } }',
+    }
+    return once(shared / "runs", lambda project: lock("run", cwd=sbt_project(project, RUNS, files)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ('project = "unforked"; packager = "classpath";', "Server|two words|null|null|null|null|open=true|provided=true"),
+        ('project = "unforked"; packager = "assembly";', "Admin|two words|null|null|null|null|open=true|provided=true"),
+        ('project = "ash"; packager = "stage"; fallbackMainClass = "Server";', "agent Server|a * b|/home/user|/tmp/app|UTC|null|open=false|provided=false"),
+    ],
+)
+def test_the_program_has_what_run_has(arguments, expected, runs, nix):
+    result = nix.build(application(runs, arguments))
+    assert run_installed(nix, result / "bin/app").stdout == f"{expected}\n"
 
 
 MILL_LIBRARY = f"""//| mill-version: {MILL}
