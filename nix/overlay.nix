@@ -29,6 +29,7 @@ in
   publishSbtJar = from "sbt" "library" { };
   buildSbtApplication = from "sbt" "application" { };
   buildLockedJars = from "packaging" "jars" { };
+  mifProject = from "project" "project" { pkgs = final; };
 
   chisel-simulator = from "programs" "chisel-simulator" { };
   add-determinism-hook = from "programs" "add-determinism-hook" { };

@@ -1,6 +1,11 @@
-# The shell commands with which Mill runs tasks, and prepares all that they need but the sources.
+# The shell commands with which Mill runs tasks.
 { lib }:
-{
+rec {
   run = tasks: "mill -i ${builtins.concatStringsSep " + " (map lib.escapeShellArg tasks)}";
-  load = _: "mill -i resolve _ >/dev/null";
+  runAlone = run;
+  jars = modules: run (map (name: lib.removePrefix "." "${name}.jar") (builtins.attrNames modules));
+  # `ask` lists the modules for packaging/compare_modules.py. `load` also prepares all that tasks need but the sources.
+  ask = ''mill -i resolve __.compile >"$mifAnswer"'';
+  load = _: ask;
+  isListed = _: true;
 }

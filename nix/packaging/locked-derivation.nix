@@ -1,7 +1,6 @@
 # What all builders share: a derivation with a lock's cache and its build tool.
 {
   lib,
-  callPackage,
   stdenvNoCC,
   buildPackages,
   makeSetupHook,
@@ -28,10 +27,13 @@ let
   builderHook = hook "mif-builder-hook" {
     mifPrepare = python ./prepare_source.py;
     mifHistory = ./git-history.sh;
+    mifPlaceholder = python ./placeholders.py;
+    mifHanded = python ./handed_work.py;
+    mifCompareModules = python ./compare_modules.py;
     mifRunTime = python ../programs/run_time.py;
     mifRefuseStages = python ../programs/refuse_stages.py;
     mifSystem = stdenvNoCC.buildPlatform.system;
-  } [ ./prepare-source.sh ./stage.sh ../programs/run-time.sh ];
+  } [ ./prepare-source.sh ./placeholders.sh ./stage.sh ./check-facts.sh ../programs/run-time.sh ];
   libraryHook = library: hook "local-library" { mifLibrary = library; } [ ./local-library.sh ];
 in
 # A set, or a function of `finalAttrs`.
@@ -44,6 +46,7 @@ stdenvNoCC.mkDerivation (
       "projectDir"
       "testTargets"
       "planFile"
+      "mifPlan"
       "staged"
       "localLibraries"
     ];
@@ -51,7 +54,7 @@ stdenvNoCC.mkDerivation (
       finalAttrs // builtins.intersectAttrs (lib.genAttrs own (_: null)) arguments
     );
     jdk = arguments.jdk.__spliced.buildHost or arguments.jdk or null;
-    ivyCacheEnv = ivy-gather arguments.lockFile;
+    ivyCacheEnv = arguments.mifPlan.cache or (ivy-gather arguments.lockFile);
     tool = chooseTool {
       inherit jdk;
       cache = ivyCacheEnv;
@@ -62,11 +65,18 @@ stdenvNoCC.mkDerivation (
     };
     buildPhase = ''
       runHook preBuild
-      if [[ ! -e $NIX_BUILD_TOP/mif-built ]]; then
-        ${base.build}
+      if ! mifStageHasBuilt; then
+        ${import ./on-handed-work.nix base.build}
       fi
       runHook postBuild
     '';
+    build = if finalAttrs.buildPhase == buildPhase then base.build else null;
+    plan =
+      arguments.mifPlan or (import ./released-plan.nix { inherit lib; } {
+        inherit arguments build;
+        inherit (ivyCacheEnv) buildFiles;
+        goals = base.modules or null;
+      });
   in
   {
     inherit buildPhase;
@@ -87,11 +97,14 @@ stdenvNoCC.mkDerivation (
   ]
   // builtins.removeAttrs arguments own
   // lib.optionalAttrs (arguments ? jdk) { inherit jdk; }
-  // lib.optionalAttrs (arguments ? planFile) (
-    callPackage ./stages.nix { } {
-      inherit arguments finalAttrs buildPhase;
-      inherit (ivyCacheEnv) buildFiles;
-      modules = base.modules or null;
+  // lib.optionalAttrs (arguments ? planFile || arguments ? mifPlan) (
+    import ./stages.nix { inherit lib stdenvNoCC; } {
+      inherit
+        plan
+        arguments
+        finalAttrs
+        build
+        ;
     }
   )
   # All of `src` has been made writable by then, which `sourceRoot` alone would not do.
@@ -111,11 +124,12 @@ stdenvNoCC.mkDerivation (
         builderHook
       ]
       ++ arguments.nativeBuildInputs or [ ]
-      ++ lib.optional (finalAttrs.gitTag or null != null) buildPackages.gitMinimal;
+      ++ lib.optional (finalAttrs.gitTag or null != null || finalAttrs ? mifCommit) buildPackages.gitMinimal;
     buildInputs =
       [ ivyCacheEnv ] ++ map libraryHook arguments.localLibraries or [ ] ++ arguments.buildInputs or [ ];
     passthru = {
       inherit ivyCacheEnv;
+      mifBuild = base.build;
     }
     // base.passthru or { }
     // arguments.passthru or { };

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2034
 # Makes a build's source what it is in its owner's checkout: whole, with scripts that start, and with a history.
 
 mifFindSource() {
@@ -8,10 +8,17 @@ mifFindSource() {
 mifPrepareSource() {
   # In a shell, the files may be the user's own.
   [[ -n ${mifSource-} && -z ${mifInShell-}${IN_NIX_SHELL-} ]] || return 0
-  $mifPrepare "$mifSource" "${mifOptional:-null}"
-  if [[ -n ${gitTag+set} && ! -e $mifSource/.git ]]; then
+  mifIsPatched=1
+  mifUnwatch
+  $mifPrepare "$mifSource" "${mifOptional:-null}" "${mifNeeded-}"
+  if [[ -e $mifSource/.git ]]; then
+    :
+  elif [[ -n ${gitTag+set} ]]; then
     (cd "$mifSource" && bash "$mifHistory" "$gitTag" "${gitDistance:-0}")
+  elif [[ -n ${mifCommit-} ]]; then
+    (cd "$mifSource" && eval "bash \"\$mifHistory\" $mifCommit")
   fi
+  mifWatch
 }
 
 postUnpackHooks+=(mifFindSource)

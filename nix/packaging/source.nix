@@ -1,61 +1,70 @@
-# A project's source without the files that its build does not read, and without some further folders.
+# A repository's files, and sources that lack some of them. Paths are text, relative to `top`, which is "".
 { lib }:
 {
-  src,
-  # The build's folder in `src`, with a slash at its end unless it is the top.
-  prefix,
-  plan,
-  buildFiles,
+  top,
+  # sbt names a project after its folder.
+  name,
 }:
 let
-  top = toString src;
-  documents = "(README|CHANGELOG|CHANGES|CONTRIBUTING|CODE_OF_CONDUCT|AUTHORS|LICEN[CS]E|NOTICE)([.-].*)?|.*[.]md|docs?";
-  settings = "[.](github|gitlab|gitlab-ci[.]yml|circleci|ci|travis[.]yml|forgejo|gitignore|editorconfig|envrc)";
-  ofNix = "flake[.](nix|lock)|lock[.]nix|mif[.]json|result(-.*)?";
+  join = folder: name: if folder == "" then name else "${folder}/${name}";
+  partsOf = path: builtins.filter (part: part != "" && part != ".") (lib.splitString "/" path);
+  setOf = paths: lib.genAttrs paths (_: true);
 
-  # The plan may be older than the build files, so whatever they name stays too.
-  isCode = name: builtins.match ".*[.](mill|sc|sbt|scala|yaml)" name != null;
-  present = builtins.filter builtins.pathExists (
-    map (name: src + "/${prefix}${name}") (builtins.filter isCode buildFiles)
-  );
-  wordsOf = file: builtins.filter builtins.isString (builtins.split "[^A-Za-z0-9_.-]+" (builtins.readFile file));
-  words = lib.genAttrs (builtins.concatMap wordsOf present) (_: true);
-  isNamed =
-    name:
-    let
-      parts = builtins.match "(.+)([.](.+))" name;
-    in
-    builtins.any (word: words ? ${word}) ([ name ] ++ lib.optionals (parts != null && !lib.hasPrefix "." name) parts);
-  isModule =
-    path: builtins.any (name: builtins.match "package[.]mill.*|.*[.]sbt" name != null) (builtins.attrNames (builtins.readDir path));
+  # Each folder is read once, and only if it is asked for.
+  nodeAt = path: type: rec {
+    inherit type;
+    entries = lib.optionalAttrs (type == "directory") (
+      builtins.mapAttrs (name: nodeAt (join path name)) (builtins.readDir (top + "/${path}"))
+    );
+    files = if type == "regular" then [ path ] else builtins.concatMap (node: node.files) (builtins.attrValues entries);
+  };
+  root = nodeAt "" "directory";
+  find = path: builtins.foldl' (node: part: node.entries.${part} or (nodeAt path "absent")) root (partsOf path);
 
-  unreadIn =
-    folder:
+  # The path itself, and each folder above it.
+  ancestors = path: builtins.foldl' (above: part: [ (join (builtins.head above) part) ] ++ above) [ "" ] (partsOf path);
+  isInside =
+    paths:
     let
-      entries = builtins.readDir (src + "/${folder}");
-      isUnread =
-        name:
-        !builtins.elem (folder + name) plan.used
-        && (
-          builtins.match ofNix name != null && !words ? ${name}
-          ||
-            builtins.match "${documents}|${settings}" name != null
-            && !isNamed name
-            && !(entries.${name} == "directory" && isModule (src + "/${folder}${name}"))
-        );
+      set = setOf (map (path: builtins.head (ancestors path)) paths);
     in
-    map (name: folder + name) (builtins.filter isUnread (builtins.attrNames entries));
-  unread = unreadIn "" ++ unreadIn prefix ++ [ "${prefix}nix/mif" ];
-in
-folders:
-let
-  absent = lib.genAttrs (unread ++ folders) (_: true);
+    path: builtins.any (above: set ? ${above}) (ancestors path);
+
   # A store that does not lie at /nix shows the filter its real paths.
-  below = path: lib.last (builtins.split (lib.escapeRegex "${top}/") path);
+  start = lib.escapeRegex "${toString top}/";
+  below = path: builtins.unsafeDiscardStringContext (lib.last (builtins.split start path));
 in
-builtins.path {
-  # sbt names a project after its folder.
-  name = plan.folder or "source";
-  path = src;
-  filter = path: _: baseNameOf path != ".git" && !absent ? ${builtins.unsafeDiscardStringContext (below path)};
+{
+  inherit join ancestors isInside;
+  typeOf = path: (find path).type;
+  namesIn = path: builtins.attrNames (find path).entries;
+  filesIn = path: (find path).files;
+  overlaps =
+    paths:
+    let
+      inside = isInside paths;
+      above = setOf (builtins.concatMap ancestors paths);
+    in
+    path: above ? ${path} || inside path;
+
+  # A filter can only drop, so placeholders.py puts an empty one in the place of each of `files` and `folders`.
+  without =
+    {
+      absent,
+      files ? [ ],
+      folders ? [ ],
+    }:
+    let
+      dropped = setOf (absent ++ files ++ folders);
+    in
+    {
+      src = builtins.path {
+        inherit name;
+        path = top;
+        filter = path: _: baseNameOf path != ".git" && !dropped ? ${below path};
+      };
+      placeholders = lib.optionalString (files ++ folders != [ ]) (
+        builtins.toFile "placeholders.json" (builtins.toJSON { inherit files folders; })
+      );
+    };
 }

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# Carries the files that a build tool writes from one stage to the next. packaging/stages.nix makes the stages.
+# Carries the files that a build tool writes from one stage to the next. stages.nix makes the stages.
 
 mifQuickJvm="-XX:+IgnoreUnrecognizedVMOptions -XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 
@@ -8,7 +8,9 @@ mifHasSteadyFolder() {
   [[ $NIX_BUILD_TOP == /build && -z ${IN_NIX_SHELL-} ]]
 }
 
+# Ends a stage that keeps nothing of its own.
 mifPassOn() {
+  [[ $# == 0 ]] || echo "mif: $1, so it leaves its work to the next." >&2
   mkdir -p "$out"
   [[ ! -e ${mifPrevious:-/nowhere}/files.tar ]] || ln -sf "$mifPrevious/files.tar" "$out/files.tar"
   exit 0
@@ -18,35 +20,73 @@ mifBeginStage() {
   [[ -z ${mifIsStage-} ]] || mifHasSteadyFolder || mifPassOn
 }
 
+# Whether the last stage has run this derivation's own build.
+mifStageHasBuilt() {
+  [[ -n ${mifIsBuilt-} && -e $mifPrevious/done ]] && mifHasSteadyFolder
+}
+
 # This follows the user's `preBuild`, which therefore runs on fresh sources in every stage.
 mifRestoreStage() {
+  local stage
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
     # A JVM that ends within a minute spends more on its optimising compiler than it gets back.
-    export JAVA_TOOL_OPTIONS="${mifIsBrief:+$mifQuickJvm }${JAVA_TOOL_OPTIONS-}"
+    if $mifHanded brief "$mifSource" "$mifCompiles"; then
+      export JAVA_TOOL_OPTIONS="$mifQuickJvm ${JAVA_TOOL_OPTIONS-}"
+    fi
     mifBegun=$(mktemp)
     # A file system's clock has ticks.
     sleep 0.02
   fi
-  [[ ! -e ${mifPrevious:-/nowhere}/files.tar ]] || tar -xpf "$mifPrevious/files.tar" -C /build
+  for stage in ${mifPrevious-}; do
+    [[ -e $stage/files.tar ]] || continue
+    tar -xpf "$stage/files.tar" -C /build
+    mifWasHandedWork=1
+  done
+  [[ -z ${mifWasHandedWork-} ]] || mifStageHasBuilt || rm -rf /build/mif-package
+}
+
+# Compiling part of a module is no clean build: an annotation processor sees only the sources that have changed.
+mifRunOnHandedWork() {
+  local status verdict=again
+  if [[ -z ${mifWasHandedWork-} ]]; then
+    mifCommand
+    return
+  fi
+  mifUnwatched $mifHanded note "$MIF_RUNS/classes.json"
+  while [[ $verdict == again ]]; do
+    set +e
+    (
+      set -e
+      mifCommand
+    )
+    status=$?
+    set -e
+    mifUnwatch
+    verdict=$($mifHanded review "$MIF_RUNS/classes.json")
+    mifWatch
+  done
+  return "$status"
 }
 
 mifEndStage() {
+  mifUnwatch
   [[ -n ${mifBegun-} ]] || mifPassOn
-  [[ -n ${mifMayFail-} ]] || touch /build/mif-built
   mkdir -p "$out"
   cd /build || exit
   find . -mindepth 1 \( -name .git -o -path ".${COURSIER_CACHE#/build}" -o -path ".${MIF_RUNS#/build}" \) -prune \
     -o -cnewer "$mifBegun" ! -type s -print0 |
     tar -cf "$out/files.tar" --format=posix --no-recursion --null -T -
+  touch "$out/done"
   exit 0
 }
 
 mifForgiveStage() {
-  [[ -n ${mifMayFail-} ]] || return 0
-  echo "mif: this stage has failed, so the next one does its work." >&2
-  [[ -z ${mifBegun-} ]] || echo "If modules have been added, moved or renamed, run in the project: mif init --refresh" >&2
-  mifPassOn
+  [[ -n ${mifIsStage-} ]] || return 0
+  if [[ -n ${mifBegun-} && -z ${mifModules-} ]]; then
+    echo "If modules have been added, moved or renamed, run in the project: mif init --refresh" >&2
+  fi
+  mifPassOn "this stage has failed"
 }
 
 preUnpackHooks+=(mifBeginStage)

@@ -1,119 +1,69 @@
-# The attributes that make a derivation build in stages, from the plan that `mif init` writes.
+# The attributes that make a derivation start from stages.
 #
-# A stage is the derivation itself, with fewer sources, stopped early. It keeps the files that the build
-# tool has written, and the next starts from those. The last has all sources, and the tool decides what
-# of the earlier work still holds. So an outdated plan costs time and nothing else.
+# A stage is the derivation itself, with fewer sources and without all that happens after compiling. It keeps the
+# files that the build tool has written, and the next starts from those. So derivations that compile alike share
+# their stages, and one whose arguments affect compiling has its own.
 { lib, stdenvNoCC }:
 {
+  # From project/project.nix or released-plan.nix. `stages` are those of chain.nix, and `ends` those to start from.
+  plan,
   arguments,
   finalAttrs,
-  buildFiles,
-  # The builder's own phase, and the modules that it makes: null for all.
-  buildPhase,
-  modules,
+  # The builder's shell code, or null if the user has replaced it.
+  build,
 }:
 let
-  read = builtins.fromJSON (builtins.readFile arguments.planFile);
-  plan =
-    if read.format or null == 1 then
-      read
-    else
-      throw "mif: this library cannot read ${toString arguments.planFile}.\nUpgrade it with `mif init --update`, or write the file again with `mif init --refresh`.";
-  # Nix could look into any other source only by building it first.
-  isLocal = builtins.isPath arguments.src;
-  sourceWithout = import ./source.nix { inherit lib; } {
-    inherit plan buildFiles;
-    inherit (arguments) src;
-    prefix = lib.optionalString (arguments ? projectDir) "${arguments.projectDir}/";
+  # Only Linux's sandbox gives each build the same folder, which the tools' files name.
+  mayStage = arguments.staged or true && stdenvNoCC.buildPlatform.isLinux;
+  source = plan.sourceFor {
+    isWhole = !mayStage;
+    hasTests = finalAttrs.doCheck or false;
   };
-  src = if isLocal then sourceWithout [ ] else arguments.src;
+  hasOwnSource = "${finalAttrs.src}" == "${source.src}";
+  ends = lib.optionals (mayStage && plan.ends != [ ] && hasOwnSource) plan.ends;
 
-  pick = builtins.concatMap (name: lib.optional (plan.modules ? ${name}) plan.modules.${name});
-  all = builtins.attrValues plan.modules;
-  goals = if modules == null then builtins.filter (module: module ? stage) all else pick modules;
-  lower = builtins.filter (module: module ? stage) (
-    pick (lib.unique (builtins.concatMap (module: module.needs) goals))
-  );
-  numbers = builtins.sort builtins.lessThan (lib.unique (map (module: module.stage) lower));
-  overlap = a: b: lib.hasPrefix "${a}/" "${b}/" || lib.hasPrefix "${b}/" "${a}/";
-  sourceFor =
-    done:
-    let
-      kept = builtins.concatMap (module: module.sources ++ module.reads) done;
-    in
-    sourceWithout (
-      builtins.filter (folder: !builtins.any (overlap folder) kept) (builtins.concatMap (module: module.sources) all)
-    );
+  later = import ../util/lines.nix ./after-compiling.txt;
+  compiling = builtins.removeAttrs finalAttrs later;
+  # Shell code of the user's that has one of these variables must find it in a stage too.
+  texts = builtins.filter builtins.isString (builtins.attrValues (builtins.removeAttrs compiling naming));
+  naming = [
+    "pname"
+    "version"
+  ];
+  isMentioned = name: builtins.any (text: builtins.length (builtins.split "[$][{]?${name}" text) > 1) texts;
+  common = builtins.removeAttrs compiling (builtins.filter (name: plan.isShared && !isMentioned name) naming);
 
-  tasksOf = map (module: module.task);
-  commandsFile = ../. + "/${plan.tool}/commands.nix";
-  commands = import commandsFile { inherit lib; };
-  early = name: done: command: {
-    inherit name;
-    src = sourceFor done;
-    mifMayFail = true;
-    buildPhase = "runHook preBuild\n${command}\nrunHook postBuild";
-  };
-  stages = [
-    (early "definition" [ ] (commands.load (tasksOf (lower ++ goals))))
-  ]
-  ++ map (
-    number:
-    early "modules-${toString number}" (builtins.filter (module: module.stage <= number) lower) (
-      commands.run (tasksOf (builtins.filter (module: module.stage == number) lower))
-    )
-  ) numbers
-  ++ lib.optional (finalAttrs.buildPhase == buildPhase) { name = "compiled"; };
-
-  # What happens after compiling is no part of a stage, so a package and its check share them all.
-  later = lib.genAttrs [
-    "checkPhase"
-    "preCheck"
-    "postCheck"
-    "preInstall"
-    "postInstall"
-    "preFixup"
-    "postFixup"
-    "installCheckPhase"
-    "allowedReferences"
-    "allowedRequisites"
-  ] (_: null);
-  follow =
-    previous: stage:
-    finalAttrs.finalPackage.overrideAttrs (
-      _:
-      builtins.intersectAttrs finalAttrs later
-      // stage
+  derivations = builtins.mapAttrs (
+    name: stage:
+    stdenvNoCC.mkDerivation (
+      common
+      // lib.optionalAttrs (stage ? ask) { mifAsk = stage.ask; }
       // {
-        name = "${arguments.pname or arguments.name}-${stage.name}";
-        mifPrevious = previous;
+        name = "${if plan.isShared then "mif" else arguments.pname or arguments.name}-${name}";
+        inherit (stage.source) src;
+        mifPlaceholders = stage.source.placeholders;
+        mifPrevious = lib.optionalString (stage.previous != null) "${derivations.${stage.previous}}";
         mifIsStage = true;
-        mifIsBrief = plan.brief or false || stage.name == "definition";
-        outputs = [ "out" ];
-        doCheck = false;
-        doInstallCheck = false;
-        nativeCheckInputs = [ ];
-        disallowedReferences = [ ];
-        disallowedRequisites = [ ];
-        postBuild = "mifEndStage";
+        mifCompiles = builtins.toFile "folders" (lib.concatLines stage.compiles);
+        buildPhase = ''
+          runHook preBuild
+          ${import ./on-handed-work.nix stage.command}
+          mifEndStage
+        '';
         installPhase = "mifEndStage";
       }
-    );
-  # Only Linux's sandbox gives each build the same folder, which the tools' files name.
-  isStaged =
-    arguments.staged or true
-    && isLocal
-    && builtins.pathExists commandsFile
-    && stdenvNoCC.buildPlatform.isLinux
-    && "${finalAttrs.src}" == src;
-  last = if isStaged then builtins.foldl' follow "" stages else "";
+    )
+  ) plan.stages;
+  previous = map (name: derivations.${name}) ends;
 in
-{
-  inherit src;
+plan.attributes
+// {
+  inherit (source) src;
+  mifPlaceholders = lib.optionalString hasOwnSource source.placeholders;
+  mifPrevious = toString previous;
+  mifIsBuilt = ends == [ "compiled" ] && plan.stages.compiled.command == build;
   # The default phase would run a `configure` that the repository has for some other purpose.
   configurePhase = arguments.configurePhase or "runHook preConfigure; runHook postConfigure";
-  mifOptional = builtins.toJSON plan.optional;
-  mifPrevious = last;
-  # A build that writes `$out` into its program would name the stage instead of the package.
-  disallowedReferences = lib.optional (last != "") last ++ arguments.disallowedReferences or [ ];
+  # An option that the build makes from `$out` would name the stage instead of the package.
+  disallowedReferences = previous ++ arguments.disallowedReferences or [ ];
 }

@@ -1,7 +1,18 @@
-# The shell commands with which sbt runs tasks, and prepares all that they need but the sources.
+# The shell commands with which sbt runs tasks.
 { lib }:
-rec {
+let
+  installAs = file: name: ''install -Dm644 ${file} "$NIX_COURSIER_DIR/sbt/settings/${name}.sbt"'';
+  withOwn = variable: tasks: "${installAs ./stages.sbt "mif-stages"}\n${variable} ${run tasks}";
   run = tasks: "sbt ${lib.escapeShellArgs tasks}";
-  load = tasks: "${install}\n${run [ "mifPrepare ${toString tasks}" ]}";
-  install = ''install -Dm644 ${./package.sbt} "$NIX_COURSIER_DIR/sbt/settings/mif.sbt"'';
+in
+rec {
+  inherit run;
+  install = installAs ./package.sbt "mif";
+  # No task runs in the projects that its own aggregates.
+  runAlone = withOwn "MIF_ALONE=1";
+  jars = modules: runAlone (lib.mapAttrsToList (_: module: "${lib.removeSuffix "/compile" module.task}/package") modules);
+  # `ask` lists the projects for packaging/compare_modules.py. `load` also prepares all that tasks need but the sources.
+  ask = load [ ];
+  load = tasks: "${install}\n${withOwn ''MIF_ANSWER="$mifAnswer"'' [ "mifPrepare ${toString tasks}" ]}";
+  isListed = name: !lib.hasSuffix "/Test" name;
 }

@@ -1,0 +1,66 @@
+"""Looks at what stages hand on. stage.sh runs it in the sandbox, whose folder is /build.
+
+    brief SOURCE LIST     succeeds if the folders in the file LIST hold few sources
+    note RECORD           records the class files that are there
+    review RECORD         prints `again` if the build has changed any of those, and then removes what it has compiled
+"""
+
+import json
+import os
+import re
+import shutil
+import sys
+from pathlib import Path
+
+# Up to so many bytes of sources, a compiler ends before the JVM's optimiser has paid for itself.
+MOST_FOR_BRIEF = 1_500_000
+# The folder that has a module's classes and the compiler's record of them, for Mill and for sbt.
+COMPILED = re.compile(r"(.*?\.dest|.*?/target(?:/[^/]+)*?)/(?:[^/]+-)?classes(?:/|$)")
+
+Classes = dict[str, dict[str, int]]
+
+
+def is_brief(source: Path, folders: list[str]) -> bool:
+    files = (file for folder in folders for file in (source / folder).rglob("*") if file.is_file())
+    return sum(file.stat().st_size for file in files) <= MOST_FOR_BRIEF
+
+
+def classes() -> Classes:
+    """When each class file last changed, by its module's folder."""
+    found: Classes = {}
+    for folder, below, names in os.walk("/build"):
+        if folder == os.environ.get("COURSIER_CACHE"):
+            below.clear()
+        elif module := COMPILED.match(folder):
+            files = [os.path.join(folder, name) for name in names if name.endswith(".class")]
+            found.setdefault(module[1], {}).update({file: os.lstat(file).st_ctime_ns for file in files})
+    return {module: files for module, files in found.items() if files}
+
+
+def review(record: Path) -> None:
+    handed: Classes = json.loads(record.read_text())
+    now = classes()
+    written = {module for module in handed | now if handed.get(module) != now.get(module)}
+    rewritten = sorted(written & handed.keys())
+    if not rewritten:
+        return
+    names = ", ".join(os.path.relpath(module) for module in rewritten)
+    print(f"mif: the build has changed what a stage had compiled, so it compiles this from nothing: {names}", file=sys.stderr)
+    # A module that this build has compiled goes too, or the next run would compile a part of that.
+    for module in map(Path, written):
+        if module.exists():
+            shutil.rmtree(module)
+        if module.suffix == ".dest":
+            module.with_suffix(".json").unlink(missing_ok=True)
+    record.write_text(json.dumps({module: files for module, files in classes().items() if module in handed}))
+    print("again")
+
+
+if __name__ == "__main__":
+    command, *words = sys.argv[1:]
+    if command == "brief":
+        sys.exit(not is_brief(Path(words[0]), Path(words[1]).read_text().splitlines()))
+    elif command == "note":
+        Path(words[0]).write_text(json.dumps(classes()))
+    else:
+        review(Path(words[0]))

@@ -1,0 +1,190 @@
+# mifProject: the packages, the check and the development shell of a project. docs/project.md describes it.
+{ lib, pkgs }:
+{
+  src,
+  self ? { },
+  overrides ? { },
+  packages ? { },
+}:
+let
+  plan = import ./plan.nix { inherit lib pkgs; } {
+    src = if builtins.isPath src then src else throw "mif: the `src` of mifProject has to be a path.\nWrite `src = ./.;`, and pass a flake as `self`.";
+    self = if self == null then { } else self;
+    lockFile = overrides.lockFile or null;
+  };
+  inherit (plan) facts choices tool graph;
+  inherit (tool) commands;
+
+  shipped = lib.filterAttrs (_: module: module ? package) graph.modules;
+  moduleOf = lib.mapAttrs' (name: module: lib.nameValuePair module.package name) shipped;
+  published = builtins.attrNames (lib.filterAttrs (_: module: module.publishes or false) graph.modules);
+  # A jar is of no use without those that it needs, which need not ship on their own.
+  withJar = lib.filterAttrs (_: module: module ? package || module.jarOnly or false) graph.modules;
+  packed = builtins.filter (name: withJar ? ${name} || graph.modules.${name}.sources != [ ] && !graph.modules.${name} ? test) (
+    graph.closure (builtins.attrNames withJar)
+  );
+  goalsOf = builtins.mapAttrs (_: lib.toList) moduleOf // {
+    library = if published == [ ] then packed else published;
+  };
+
+  chain = import ../packaging/chain.nix { inherit lib; } {
+    inherit graph commands;
+    sourceFor = plan.sources.forModules;
+    count = choices.stages;
+    goals = builtins.concatLists (builtins.attrValues goalsOf);
+    main.goals = goalsOf.${choices.default} or [ ];
+    main.build = built.${choices.default}.mifBuild or "";
+  };
+
+  merge =
+    old: new:
+    old
+    // builtins.mapAttrs (
+      name: value:
+      if name == "env" then
+        old.env or { } // value
+      else if lib.hasSuffix "Inputs" name || name == "localLibraries" then
+        old.${name} or [ ] ++ value
+      else
+        value
+    ) new;
+  # In `overrides`, each of these reaches only the builder that has it.
+  ofApplications = [ "jre" "jvmFlags" "packager" "mainClass" "fallbackMainClass" "mainClassOptional" "writes" "callerWins" ];
+  ofPublishing = [ "publishTargets" ];
+  ofJars = [ "command" "testCommand" ];
+
+  # Calls a builder with the project's arguments, then `own`, then the user's.
+  call =
+    builder:
+    {
+      own,
+      foreign,
+      goals,
+      ends,
+      user ? { },
+    }:
+    let
+      given = merge (builtins.removeAttrs overrides foreign) user;
+      refusal = builtins.concatStringsSep "\n" (plan.inputs.refusals given);
+      isStaged = plan.isStaged && !given ? src;
+      mifPlan = {
+        inherit (chain) stages;
+        cache = if user ? lockFile then pkgs.ivy-gather user.lockFile else plan.cache;
+        ends = lib.optionals (isStaged && refusal == "") ends;
+        sourceFor =
+          wish:
+          if given ? src then
+            { inherit (given) src; placeholders = ""; }
+          else
+            plan.sources.forPackage (wish // { isWhole = wish.isWhole || !isStaged; });
+        isShared = true;
+        attributes = plan.attributes // {
+          mifRefusal = refusal;
+          mifFilled = lib.concatLines (plan.lostBy goals);
+        }
+        // lib.optionalAttrs (given ? gitTag) { mifLacksGit = false; };
+      };
+      common =
+        plan.inputs.arguments
+        // lib.optionalAttrs (facts ? subfolder) { projectDir = facts.subfolder; }
+        // {
+          inherit src mifPlan;
+          inherit (plan) version;
+          lockFile = plan.lock;
+          nativeCheckInputs = lib.optional hasChisel pkgs.buildPackages.chisel-simulator;
+        };
+    in
+    builder (merge (common // own) given);
+  hasChisel = builtins.any (path: builtins.match ".*/chisel3?_[^/]*" path != null) (
+    builtins.attrNames plan.cache.lockedFiles
+  );
+
+  userOf = attribute: merge (lib.optionalAttrs (attribute == choices.default) packages.default or { }) packages.${attribute} or { };
+  package =
+    attribute: builder: foreign: own:
+    call builder {
+      inherit own foreign;
+      goals = goalsOf.${attribute};
+      ends = if attribute == choices.default then [ "compiled" ] else chain.endsFor goalsOf.${attribute};
+      user = userOf attribute;
+    };
+  application =
+    attribute: module:
+    let
+      chosen = choices.packages.${attribute} or { };
+    in
+    package attribute tool.application (ofPublishing ++ ofJars) (
+      {
+        pname = if attribute == choices.default then choices.name else attribute;
+        ${tool.moduleArgument} = module;
+        packager = chosen.packager or "classpath";
+        mainClassOptional = true;
+        callerWins = false;
+      }
+      // lib.optionalAttrs (!(overrides // userOf attribute) ? jdk) { inherit (plan.inputs) jre; }
+      // lib.optionalAttrs (chosen ? main-class) { fallbackMainClass = chosen.main-class; }
+      // lib.optionalAttrs (chosen ? writes) { inherit (chosen) writes; }
+    );
+  library =
+    if published != [ ] then
+      package "library" tool.publish (ofApplications ++ ofJars) {
+        inherit (choices) name;
+        publishTargets = published;
+      }
+    else if packed == [ ] && commands ? ask then
+      refused "mif: the build has no module to package.\nIf it has one now, run in the project: mif run"
+    else
+      package "library" pkgs.buildLockedJars (ofApplications ++ ofPublishing) {
+        pname = choices.name;
+        command = commands.jars (lib.genAttrs packed (name: graph.modules.${name}));
+      };
+  built = builtins.mapAttrs application moduleOf // { inherit library; };
+
+  refused = message: pkgs.runCommand choices.name { inherit message; } ''echo "$message" >&2; exit 1'';
+  strangers = builtins.attrNames (builtins.removeAttrs packages ([ "default" ] ++ builtins.attrNames built));
+  known = "The packages are: ${toString (lib.take 20 (builtins.attrNames built))}";
+
+  tests = import ./tests.nix { inherit lib; } {
+    inherit
+      graph
+      facts
+      choices
+      commands
+      ;
+  };
+  checker = pkgs.callPackage ../packaging/locked-derivation.nix { } {
+    chooseTool = tool.choose;
+    ownArguments = [ "testCommand" ];
+    defaults = arguments: _: {
+      build = "";
+      check = import ../packaging/on-handed-work.nix (
+        arguments.testCommand or (if arguments ? testTargets then commands.run arguments.testTargets else tests.command)
+      );
+    };
+  };
+  # What `overrides` says about installing is for the packages.
+  check = call (arguments: checker (arguments // checking)) {
+    own = { };
+    foreign = ofApplications ++ ofPublishing ++ [ "command" ];
+    goals = tests.names;
+    ends = chain.endsFor (graph.closure tests.names ++ lib.optional (tests.names == [ ]) "");
+  };
+  checking = {
+    name = "${choices.name}-tests";
+    outputs = [ "out" ];
+    doCheck = true;
+    installPhase = ''mkdir "$out"'';
+    dontFixup = true;
+    doInstallCheck = false;
+  };
+in
+{
+  packages = lib.warnIf (strangers != [ ]) "mif: mifProject has overrides for `${toString strangers}`, which is no package. ${known}" built // {
+    default = built.${choices.default} or (refused "mif: the `default` of mif.toml is `${choices.default}`, which is no package. ${known}\nCorrect it, and then run in the project: mif run");
+  };
+  checks.default = check;
+  devShells.default = pkgs.mkShell {
+    inputsFrom = [ check ];
+    shellHook = pkgs.mill-ivy-env-shell-hook;
+  };
+}

@@ -1,0 +1,75 @@
+# The sources of a project's derivations. Each is filtered once, however many packages have it.
+{ lib }:
+{
+  tree,
+  graph,
+  facts,
+  choices,
+  # The paths that no source lacks, and the lock's.
+  kept,
+  lock,
+}:
+let
+  project = facts.subfolder or "";
+  all = builtins.attrNames graph.modules;
+  folders = graph.foldersOf "sources" all ++ graph.foldersOf "resources" all;
+  isKept = tree.isInside kept;
+  holdsKept = tree.overlaps kept;
+  isOfModule = tree.overlaps folders;
+  atTops =
+    wanted:
+    builtins.concatMap (folder: map (tree.join folder) (builtins.filter wanted (tree.namesIn folder))) (
+      lib.unique [ "" project ]
+    );
+
+  # Without a flake, the source is the user's own folder, with all that tools have written there.
+  ofTools = name: builtins.match "result(-.*)?|[.](bsp|bloop|metals|scala-build|direnv)" name != null;
+  isInModule = tree.isInside folders;
+  outputs =
+    {
+      mill = [ (tree.join project "out") ];
+      sbt = map (folder: tree.join folder "target") (
+        builtins.filter (folder: !isInModule folder) (
+          builtins.concatMap tree.ancestors (folders ++ [ (tree.join project "project/project") ])
+        )
+      );
+    }
+    .${facts.tool} or [ ];
+  isBuilt = path: !lib.hasPrefix "result" (baseNameOf path) || tree.typeOf path == "symlink";
+  absent = builtins.filter (path: !holdsKept path) (builtins.filter isBuilt (atTops ofTools) ++ outputs);
+
+  # Each has a placeholder whether git has it or not, so a package does not depend on that.
+  own = builtins.filter (path: !holdsKept path) (
+    lib.unique (map (tree.join project) (import ../util/lines.nix ../packaging/own-files.txt) ++ [ lock ])
+  );
+  ownFolders = builtins.partition (path: !lib.hasInfix "." (baseNameOf path)) own;
+  documents = builtins.filter (path: !isKept path && !isInModule path) (
+    builtins.concatMap tree.filesIn (builtins.filter (path: !isOfModule path) (atTops (import ../packaging/documents.nix)))
+  );
+
+  forModules =
+    names:
+    let
+      unused = graph.unusedBy names;
+    in
+    tree.without {
+      inherit absent;
+      files = ownFolders.wrong ++ documents ++ unused.files;
+      folders = ownFolders.right ++ unused.folders;
+    };
+  whole = tree.without { absent = absent ++ own; };
+  withTests = forModules all;
+  withoutTests = forModules (graph.closure (builtins.filter (name: !graph.modules.${name} ? test) all));
+in
+{
+  inherit folders forModules;
+  # Every commit changes a build that asks git, and git's own look at the files must not fail it.
+  forPackage =
+    { isWhole, hasTests }:
+    if isWhole || choices.git then
+      whole
+    else if hasTests then
+      withTests
+    else
+      withoutTests;
+}
