@@ -19,7 +19,8 @@ mifCheckFolders() {
 mifCheckModules() {
   local mifAnswer=$NIX_BUILD_TOP/mif-modules report
   [[ -n ${mifAsk-} && ! -e $mifAnswer ]] || return 0
-  eval "$mifAsk"
+  eval "mifAskTool() { $mifAsk"$'\n}'
+  mifAskTool
   [[ -n ${mifModules-} ]] || return 0
   # A build that makes its modules from a folder's entries has other modules while that folder is empty.
   mifUnwatched true

@@ -15,12 +15,13 @@ import select
 import shlex
 import struct
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 # From inotify(7).
-OPEN, MOVED_FROM, OVERFLOW = 0x20, 0x40, 0x4000
+CLOSE, OPEN, MOVED_FROM, OVERFLOW = 0x10, 0x20, 0x40, 0x4000
 EVENT = struct.Struct("iIII")
 # Every library for git reads this file to see whether it has found a repository.
 HEAD = ".git/HEAD"
@@ -64,18 +65,43 @@ def checked(result: int) -> int:
     return result
 
 
+def witnesses(places: dict[str, Any]) -> tuple[str, str]:
+    """A folder at the project's top that no build has a use for, and one inside it."""
+    inner = Path(places["project"], "nix/mif").relative_to(places["source"])
+    return str(inner.parent), str(inner)
+
+
+def used_of(opened: Counter[str], places: dict[str, Any]) -> list[str]:
+    """A build tool lists each folder at the top of a project when it looks for build files. The witnesses show how often."""
+    outer, inner = witnesses(places)
+    searches = max(0, opened[outer] - opened[inner])
+    # sbt's projects, as sbt/stages.sbt has listed them.
+    listing = Path(os.environ["NIX_BUILD_TOP"], "mif-bases")
+    bases = {places["project"], *(listing.read_text().splitlines() if listing.exists() else [])}
+    print("DEBUG", +opened, file=sys.stderr)
+
+    def is_searched(folder: str) -> bool:
+        parent = Path(places["source"], folder).parent
+        return str(parent) in bases or any(parent.glob("package.mill*"))
+
+    folders = [path for path in places["folders"] if opened[path] > (searches if is_searched(path) else 0)]
+    return sorted([*folders, *(path for path in places["files"] if opened[path])])
+
+
 def watch(state: Path, places: dict[str, Any]) -> None:
-    files, folders = set(places["files"]), set(places["folders"])
+    files, folders = set(places["files"]), {*places["folders"], *witnesses(places)}
     result = state / "result.json"
-    if not files and not folders:
+    if not files and not places["folders"]:
         result.write_text(json.dumps({"used": []}))
         return
     # Watches are limited, so files share their folder's.
-    watched = [path for path in folders | set(map(os.path.dirname, files)) if Path(places["source"], path).is_dir()]
+    watched = {path: Path(places["source"], path) for path in folders | set(map(os.path.dirname, files))}
     libc = ctypes.CDLL(None, use_errno=True)
     try:
         descriptor = checked(libc.inotify_init())
-        paths = {checked(libc.inotify_add_watch(descriptor, bytes(Path(places["source"], path)), OPEN | MOVED_FROM)): path for path in watched}
+        # The kernel merges equal events in a row, so each closing has to come between them.
+        wanted = OPEN | CLOSE | MOVED_FROM
+        paths = {checked(libc.inotify_add_watch(descriptor, bytes(place), wanted)): path for path, place in watched.items() if place.is_dir()}
     except OSError as error:
         result.write_text(json.dumps({"fault": f"inotify says: {error.strerror}"}))
         return
@@ -85,18 +111,18 @@ def watch(state: Path, places: dict[str, Any]) -> None:
     if os.fork():
         return
 
-    used: set[str] = set()
+    opened: Counter[str] = Counter()
     is_stopped = has_lost = False
     while not is_stopped:
         is_stopped = stop in select.select([descriptor, stop], [], [])[0]
         for number, mask, name in events(descriptor):
-            if mask & OVERFLOW:
-                has_lost = True
-            elif mask & (OPEN | MOVED_FROM) and paths[number] in folders:
-                used.add(paths[number])
-            elif (path := os.path.join(paths[number], name)) in files:
-                used.add(path)
-    result.write_text(json.dumps({"fault": "inotify has lost events"} if has_lost and not used else {"used": sorted(used)}))
+            has_lost |= bool(mask & OVERFLOW)
+            if mask & (OPEN | MOVED_FROM):
+                path = os.path.join(paths[number], name) if name else paths[number]
+                # A folder's own event counts, and not the twin that its parent gets.
+                opened[path] += path in files or not name
+    used = used_of(opened, places)
+    result.write_text(json.dumps({"fault": "inotify has lost events"} if has_lost and not used else {"used": used}))
 
 
 def advice(used: list[str], places: dict[str, Any]) -> str:

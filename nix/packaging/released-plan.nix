@@ -40,7 +40,8 @@ let
     !builtins.elem (tree.join folder name) plan.used
     && (isOwn name && !words ? ${name} || import ./documents.nix name && !isNamed name && !isModule (tree.join folder name));
   unreadIn = folder: map (tree.join folder) (builtins.filter (isUnread folder) (tree.namesIn folder));
-  absent = unreadIn "" ++ unreadIn project ++ map (tree.join project) (builtins.filter (lib.hasInfix "/") ownFiles);
+  ownFolders = map (tree.join project) (builtins.filter (lib.hasInfix "/") ownFiles);
+  absent = unreadIn "" ++ unreadIn project ++ ownFolders;
 
   graph = import ./modules.nix { inherit lib; } {
     inherit tree;
@@ -56,7 +57,16 @@ let
   chain = import ./chain.nix { inherit lib; } {
     inherit graph;
     commands = import commandsFile { inherit lib; };
-    sourceFor = names: tree.without (graph.unusedBy names // { inherit absent; });
+    sourceFor =
+      names:
+      let
+        unused = graph.unusedBy names;
+      in
+      tree.without {
+        inherit absent;
+        inherit (unused) files;
+        folders = unused.folders ++ ownFolders;
+      };
     count = lib.max 1 (builtins.length (lib.unique numbers));
     goals = wanted;
     main = {

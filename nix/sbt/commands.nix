@@ -13,6 +13,6 @@ rec {
   jars = modules: runAlone (lib.mapAttrsToList (_: module: "${lib.removeSuffix "/compile" module.task}/package") modules);
   # `ask` lists the projects for packaging/compare_modules.py. `load` also prepares all that tasks need but the sources.
   ask = load [ ];
-  load = tasks: "${install}\n${withOwn ''MIF_ANSWER="$mifAnswer"'' [ "mifPrepare ${toString tasks}" ]}";
+  load = tasks: "${install}\n${withOwn ''MIF_ANSWER="$mifAnswer"'' [ "mifLoad ${toString tasks}" ]}";
   isListed = name: !lib.hasSuffix "/Test" name;
 }
