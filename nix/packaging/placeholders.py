@@ -25,6 +25,8 @@ CLOSE, OPEN, MOVED_FROM, OVERFLOW = 0x10, 0x20, 0x40, 0x4000
 EVENT = struct.Struct("iIII")
 # Every library for git reads this file to see whether it has found a repository.
 HEAD = ".git/HEAD"
+# Each folder holds this one, which only a search through the whole folder opens.
+INNER = "left-out-by-mif"
 SHOWN = 3
 
 
@@ -42,7 +44,7 @@ def place(state: Path, source: Path, project: Path, listing: str, shell: str) ->
             for name in ("objects", "refs"):
                 (source / ".git" / name).mkdir(parents=True)
     for path in folders:
-        (source / path).mkdir(parents=True, exist_ok=True)
+        (source / path / INNER).mkdir(parents=True, exist_ok=True)
     for path in files:
         (source / path).parent.mkdir(parents=True, exist_ok=True)
         (source / path).touch()
@@ -65,31 +67,31 @@ def checked(result: int) -> int:
     return result
 
 
-def witnesses(places: dict[str, Any]) -> tuple[str, str]:
-    """A folder at the project's top that no build has a use for, and one inside it."""
-    inner = Path(places["project"], "nix/mif").relative_to(places["source"])
-    return str(inner.parent), str(inner)
+def witness(places: dict[str, Any]) -> str:
+    """A folder at the project's top that no build has a use for."""
+    return os.path.relpath(Path(places["project"], "nix"), places["source"])
 
 
 def used_of(opened: Counter[str], places: dict[str, Any]) -> list[str]:
-    """A build tool lists each folder at the top of a project when it looks for build files. The witnesses show how often."""
-    outer, inner = witnesses(places)
-    searches = max(0, opened[outer] - opened[inner])
-    # sbt's projects, as sbt/stages.sbt has listed them.
+    """A build tool lists each folder at a project's top when it looks for build files, and the witness shows how often."""
+    # sbt/stages.sbt lists the folders of sbt's projects. sbt searches each a number of times of its own.
     listing = Path(os.environ["NIX_BUILD_TOP"], "mif-bases")
-    bases = {places["project"], *(listing.read_text().splitlines() if listing.exists() else [])}
-    print("DEBUG", +opened, file=sys.stderr)
+    bases = listing.read_text().splitlines() if listing.exists() else []
 
-    def is_searched(folder: str) -> bool:
+    def is_used(folder: str) -> bool:
         parent = Path(places["source"], folder).parent
-        return str(parent) in bases or any(parent.glob("package.mill*"))
+        if opened[os.path.join(folder, INNER)]:
+            return True
+        if parent == Path(places["project"]) or any(parent.glob("package.mill*")):
+            return opened[folder] > opened[witness(places)]
+        return opened[folder] > 0 and str(parent) not in bases
 
-    folders = [path for path in places["folders"] if opened[path] > (searches if is_searched(path) else 0)]
-    return sorted([*folders, *(path for path in places["files"] if opened[path])])
+    return sorted([*filter(is_used, places["folders"]), *(path for path in places["files"] if opened[path])])
 
 
 def watch(state: Path, places: dict[str, Any]) -> None:
-    files, folders = set(places["files"]), {*places["folders"], *witnesses(places)}
+    files = set(places["files"])
+    folders = {witness(places), *places["folders"], *(os.path.join(folder, INNER) for folder in places["folders"])}
     result = state / "result.json"
     if not files and not places["folders"]:
         result.write_text(json.dumps({"used": []}))
