@@ -23,8 +23,9 @@ mifCheckModules() {
   mifAskTool
   [[ -n ${mifModules-} ]] || return 0
   # A build that makes its modules from a folder's entries has other modules while that folder is empty.
-  mifUnwatched true
+  mifUnwatch
   report=$($mifCompareModules "$mifModules" "$mifAnswer") || mifRefuse "$report"
+  mifWatch
 }
 
 preUnpackHooks+=(mifCheckChoices)

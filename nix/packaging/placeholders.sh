@@ -15,7 +15,7 @@ mifWatch() {
   mifIsWatching=1
 }
 
-# Ends the build if it has used a placeholder.
+# Ends the build if it has used a placeholder. Until the next `mifWatch`, mif can look at the source itself.
 mifUnwatch() {
   local report
   [[ -n ${mifIsWatching-} ]] || return 0
@@ -25,13 +25,6 @@ mifUnwatch() {
     mifPassOn "this stage ${report%%$'\n'*}"
   fi
   mifRefuse "mif: the build ${report/$'\n'/.$'\n'}"
-}
-
-# For mif's own looks at the source.
-mifUnwatched() {
-  mifUnwatch
-  "$@"
-  mifWatch
 }
 
 # Ends the build with a message that no later stage could avoid, and that needs no further explanation.

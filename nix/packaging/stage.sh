@@ -53,7 +53,9 @@ mifRunOnHandedWork() {
     mifCommand
     return
   fi
-  mifUnwatched $mifHanded note "$MIF_RUNS/classes.json"
+  mifUnwatch
+  $mifHanded note "$MIF_RUNS/classes.json"
+  mifWatch
   while [[ $verdict == again ]]; do
     set +e
     (
