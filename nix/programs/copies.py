@@ -16,6 +16,12 @@ from program import TOP, Program, log
 SCRIPTS = TOP / ".mif-scripts"
 
 
+def source_top() -> Path:
+    """The repository's folder, of which the project's may be a part."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if folder.parent == TOP.resolve()), here)
+
+
 def is_locked(path: Path) -> bool:
     """Whether the file lies in the store. The lock's cache only links to it."""
     return not path.resolve().is_relative_to(TOP.resolve())
@@ -25,14 +31,14 @@ class Copies:
     def __init__(self, program: Program, out: Path, name: str) -> None:
         self.program, self.out, self.name = program, out, name
         self.has_patched_scripts = SCRIPTS.is_dir()
+        self.mirrored: set[Path] = set()
         # What fixup must leave alone.
         self.jars: list[Path] = []
         self.scripts: list[Path] = []
 
     @functools.cached_property
     def source_properties(self) -> list[Path]:
-        top = TOP / Path.cwd().relative_to(TOP.resolve()).parts[0]
-        return [path for path in top.rglob("*.properties") if path.is_file() and not self.program.output_of(path)]
+        return [path for path in source_top().rglob("*.properties") if path.is_file() and not self.program.output_of(path)]
 
     def is_source(self, content: bytes) -> bool:
         return any(path.stat().st_size == len(content) and path.read_bytes() == content for path in self.source_properties)
@@ -85,10 +91,11 @@ class Copies:
     def with_neighbours(self, source: Path) -> Path:
         """Copies to a tree that is laid out as the build is, so that files still find each other."""
         target = self.out / "libexec" / self.name / source.relative_to(TOP)
-        is_new = not target.exists()
-        self.copy(source, target)
-        for named in self.neighbours(source) if is_new else []:
-            self.with_neighbours(named)
+        if source not in self.mirrored:
+            self.mirrored.add(source)
+            self.copy(source, target)
+            for named in self.neighbours(source):
+                self.with_neighbours(named)
         return target
 
     def neighbours(self, jar: Path) -> list[Path]:

@@ -92,7 +92,7 @@ class Installer:
         wrappers = Wrappers(self.out, self.wishes)
         variables = {name: self.places.variable(name, value) for name, value in sorted(self.program.variables.items())}
         texts = [*self.options, *variables, *variables.values(), *map(str, self.out.rglob("*"))]
-        if self.wishes["system"].endswith("-linux") and not all(map(str.isascii, texts)) and not {"LANG", "LC_CTYPE"} & set(variables):
+        if self.wishes["system"].endswith("-linux") and not all(map(str.isascii, texts)) and not {"LANG", "LC_ALL", "LC_CTYPE"} & set(variables):
             wrappers.ensure_utf8()
         for folder in dict.fromkeys(self.places.to_make):
             wrappers.make_folder(folder)

@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 
-from copies import Copies, is_locked
+from copies import Copies, is_locked, source_top
 from program import TOP, Program, log
 
 CALLERS_FOLDER, CALLERS_HOME, CALLERS_PATH = "\0PWD\0", "\0HOME\0", "\0PATH\0"
@@ -20,6 +20,7 @@ START = re.compile(rf"(?:^|[{SEPARATORS}]|(?:^|[{SEPARATORS}])-[A-Za-z]|://)(?={
 END = re.compile(rf"[{SEPARATORS}*?!#]|\Z")
 # The options in which the JVM itself reads a relative path.
 OF_THE_JVM = re.compile(r"(-javaagent:|-agentpath:|-Xbootclasspath/a:|@)([^/=][^=]*)(.*)", re.DOTALL)
+RELATIVE = re.compile(r"-D[^=]*=([^/]+[/.].+)")
 AGENT = re.compile(r"-(?:javaagent|agentpath):$")
 
 
@@ -33,6 +34,8 @@ class Places:
     def option(self, text: str) -> str:
         if (found := OF_THE_JVM.fullmatch(text)) and (path := self.program.working_folder / found[2]).exists():
             text = f"{found[1]}{path}{found[3]}"
+        elif (found := RELATIVE.fullmatch(text)) and os.path.exists(self.program.working_folder / found[1]):
+            log(f"{text} stays as it is, so the program looks for that path in its caller's folder.")
         return self.text(text)
 
     def variable(self, name: str, value: str) -> str:
@@ -57,9 +60,11 @@ class Places:
         if path.is_relative_to(TEMPORARY):
             return below("/tmp", path, TEMPORARY)
         if path.is_relative_to(HOME):
-            if not path.is_file():
+            # The build's home also holds the source and Coursier's folders.
+            real = TOP / path.relative_to(HOME)
+            if not (real.is_file() or real.is_relative_to(source_top()) or str(real).startswith(f"{TOP}/.coursier")):
                 return below(CALLERS_HOME, path, HOME)
-            path = TOP / path.relative_to(HOME)
+            path = real
         name, callers = os.path.relpath(path), below(CALLERS_FOLDER, path, Path.cwd())
         if Path.cwd().is_relative_to(path):
             return callers

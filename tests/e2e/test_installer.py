@@ -157,6 +157,7 @@ def test_only_whole_paths_of_the_build_are_rewritten(package, nix):
         "jdbc:h2:@PWD@/data/db;MODE=x": "jdbc:h2:/work/data/db;MODE=x",
         "@PWD@/data": "/work/data",
         "@HOME@/.app/": "/home/user/.app/",
+        "@HOME@/source/conf": "LIB/conf",
         "@PWD@/conf/": "LIB/conf/",
         "file://@PWD@/conf/../conf/a.txt": "file://LIB/conf/a.txt",
         "@PWD@/conf/a.txt:@PWD@/my conf/a,b.txt -I@PWD@/conf": "LIB/conf/a.txt:LIB/my conf/a,b.txt -ILIB/conf",
@@ -227,7 +228,8 @@ def test_what_a_jar_finds_beside_itself_is_installed(package, show, nix):
         "lib/deep.jar": jar({"deep.txt": "deep"}),
         "lib/db/settings/db.txt": "settings",
         "lib/unnamed.jar": jar({}),
-        "agent/agent.jar": jar({"Show.class": show}, "Premain-Class: Show"),
+        "agent/agent.jar": jar({"Show.class": show}, "Premain-Class: Show\r\nBoot-Class-Path: ../lib/boot.jar"),
+        "lib/boot.jar": jar({"boot.txt": ""}),
         "agent/plugins/agent.yml": "",
     }
     result = nix.build(package(files, runClasspath=references("lib/db/driver.jar"), forkArgs=["-javaagent:agent/agent.jar=verbose"]))
