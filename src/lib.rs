@@ -5,6 +5,7 @@
 #![doc(hidden)]
 
 pub mod cache;
+mod choices;
 mod cli;
 mod commands;
 mod flake;

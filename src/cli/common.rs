@@ -11,7 +11,7 @@ pub struct ProjectArgs {
     pub project_dir: PathBuf,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct LockArgs {
     #[command(flatten)]
     pub project: ProjectArgs,
@@ -30,7 +30,11 @@ impl ProjectArgs {
 
 impl LockArgs {
     pub fn path(&self) -> PathBuf {
-        self.lock.clone().unwrap_or(self.project.file("lock.nix"))
+        let own = || {
+            self.project
+                .file(&crate::choices::lock_of(&self.project.project_dir))
+        };
+        self.lock.clone().unwrap_or_else(own)
     }
 }
 
@@ -62,14 +66,23 @@ pub struct DownloadArgs {
 pub struct LibraryArgs {
     /// Let the build use what `publishLocal` has put into DIR/local, and keep that out of the lock (repeats)
     #[arg(long = "local-library", value_name = "DIR", value_parser = library)]
-    pub folders: Vec<PathBuf>,
+    pub folders: Vec<Library>,
 }
 
-fn library(text: &str) -> Result<PathBuf, String> {
+#[derive(Clone)]
+pub struct Library {
+    pub given: PathBuf,
+    pub real: PathBuf,
+}
+
+fn library(text: &str) -> Result<Library, String> {
     let folder = PathBuf::from(text)
         .canonicalize()
         .map_err(|error| error.to_string())?;
-    let found = folder.join("local").is_dir().then_some(folder);
+    let found = folder.join("local").is_dir().then(|| Library {
+        given: text.into(),
+        real: folder,
+    });
     found.ok_or_else(|| {
         "it has no folder `local`; name ~/.ivy2, or a library that Nix has built".to_owned()
     })

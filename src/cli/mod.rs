@@ -1,5 +1,6 @@
 //! The command line. It also yields the man pages and the shell completions.
 
+mod add;
 mod ask;
 mod common;
 mod init;
@@ -12,6 +13,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::isolation::{group, network};
 
+pub use add::{AddArgs, Addition};
 pub use ask::{AskArgs, WhyArgs};
 pub use common::{DownloadArgs, LauncherArgs, LibraryArgs, LockArgs, MirrorArgs, ProjectArgs};
 pub use init::InitArgs;
@@ -31,7 +33,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Download a build's dependencies and write its lock
+    /// Download a build's dependencies and write its lock. Beside a mif.toml, also update mif.json and nix/mif
     Run(RunArgs),
     /// Download a build's dependencies into a Coursier cache
     Fetch(FetchArgs),
@@ -39,7 +41,7 @@ pub enum Command {
     Codegen(CodegenArgs),
     /// Replay the build and the recorded commands offline, from the lock's files alone
     Verify(VerifyArgs),
-    /// Exit with 1 if the lock is stale
+    /// Exit with 1 if the lock is stale, or another file that `mif run` writes
     Check(CheckArgs),
     /// Show how two locks differ, and exit with 1 if they do
     Diff(DiffArgs),
@@ -55,6 +57,8 @@ pub enum Command {
     Import(ImportArgs),
     /// Write a flake.nix that builds the project
     Init(InitArgs),
+    /// Record in mif.toml that the build needs a file, a program or git
+    Add(AddArgs),
     /// Show or empty mif's download cache
     Cache {
         #[command(subcommand)]
@@ -138,11 +142,26 @@ pub struct RunArgs {
     /// Do not add the files to the Nix store
     #[arg(long)]
     pub no_store: bool,
+    /// Record in mif.json the tag that the next commit will get, or with '' forget the recorded one
+    #[arg(long, value_name = "NAME")]
+    pub tag: Option<String>,
     #[command(flatten)]
     pub fetch: FetchArgs,
 }
 
 impl RunArgs {
+    /// As with no flag but -p.
+    pub fn plain(project: &ProjectArgs) -> Self {
+        #[derive(Parser)]
+        struct Plain {
+            #[command(flatten)]
+            run: RunArgs,
+        }
+        let mut run = Plain::parse_from(["mif"]).run;
+        run.fetch.project = project.clone();
+        run
+    }
+
     pub fn lock(&self) -> LockArgs {
         LockArgs {
             project: self.fetch.project.clone(),

@@ -1,24 +1,31 @@
 use anyhow::Result;
 
+use super::refresh::Refresh;
+use super::setup::Setup;
 use super::{Outcome, input, suggest};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
 use crate::lock::settings::Settings;
 use crate::recipe::Flags;
-use crate::resolve::Resolver;
-use crate::resolve::request::Request;
+use crate::resolve::locking;
 use crate::store::DownloadCache;
-use crate::tool;
 use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run(args: &CheckArgs) -> Result<Outcome> {
-    let project = tool::open_project(&args.lock.project.project_dir)?;
+    let setup = Setup::new(
+        args.lock.clone(),
+        &args.launcher.program,
+        &args.libraries,
+        false,
+    )?;
     let path = args.lock.path();
     let lock = input::unchecked(&args.lock)?;
-    let request = Request::new(project, &Flags::default(), &lock.header, &path)?
-        .using(args.launcher.program.clone(), &args.libraries.folders);
+    let request = setup.request(&lock, &Flags::default())?;
+    let others = Refresh::of(&setup)?
+        .map(|it| it.reasons(&lock))
+        .transpose()?;
 
     let staleness = request.staleness(&lock)?;
     let foreign = lock
@@ -36,9 +43,9 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let mut advice = "update it";
     if args.full {
         // A temporary cache, so that nothing is written and no cached file hides a changed one.
-        let (client, cache) = (super::client(&args.mirrors)?, DownloadCache::temporary()?);
-        let resolver = Resolver::new(&request, &client, &cache, &lock);
-        let fresh = resolver.resolve_against(None)?.located.lock;
+        let downloads = (super::client(&args.mirrors)?, DownloadCache::temporary()?);
+        let resolver = setup.resolver(&request, &downloads, &lock);
+        let fresh = locking::resolve_against(&resolver, None)?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))
             .with_settings(&Settings::of(&lock), &Settings::of(&fresh))
             .without_grouping()
@@ -55,8 +62,22 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         ));
     }
 
+    let stale = if report.is_empty() {
+        "what Nix builds".to_owned()
+    } else {
+        path.display().to_string()
+    };
+    report.extend(
+        others
+            .iter()
+            .flatten()
+            .map(|reason| ui::one_line(reason) + "\n"),
+    );
     if report.is_empty() {
-        ui::info(format!("{} is up to date", path.display()));
+        let more = others
+            .map(|_| ", and so are mif's other files")
+            .unwrap_or_default();
+        ui::info(format!("{} is up to date{more}", path.display()));
         return Ok(Outcome::Done);
     }
     ui::data(&report)?;
@@ -69,7 +90,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     }
     let command = suggest::command(&args.lock, &flags);
     ui::error(&anyhow::anyhow!(
-        format!("{} is stale", path.display()).hint(format!("{advice} with `{command}`"))
+        format!("{stale} is stale").hint(format!("{advice} with `{command}`"))
     ));
     Ok(Outcome::Differs)
 }

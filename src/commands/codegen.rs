@@ -8,7 +8,9 @@ use crate::lock::bundles::Bundles;
 use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
-use crate::resolve::{Source, assemble, export, inferred_tool};
+use crate::resolve::assembly::bundling::Source;
+use crate::resolve::assembly::{assemble, export};
+use crate::resolve::inferred_tool;
 use crate::util::message::Hint;
 use crate::util::ui;
 

@@ -40,7 +40,8 @@ fn by_scope(
         matches!(args.format, DiffFormat::Markdown),
         "--by-scope writes only Markdown".hint("add `--format markdown`")
     );
-    let (client, cache) = super::downloads(&args.download)?;
+    let downloads = super::downloads(&args.download)?;
+    let (client, cache) = &downloads;
     let ask = |project: &Path, lock: &PathBuf| {
         let place = LockArgs {
             project: ProjectArgs {
@@ -49,10 +50,10 @@ fn by_scope(
             lock: Some(lock.clone()),
         };
         let lock = input::with_own_code(&place)?;
-        let resolution = ask::resolution(&place, &args.ask, &lock, &cache, &client)?;
+        let resolution = ask::resolution(&place, &args.ask, &lock, &downloads)?;
         anyhow::Ok(Reasons::of(
             &resolution,
-            &Catalogue::read(&lock, &cache, &client)?,
+            &Catalogue::read(&lock, cache, client)?,
         ))
     };
     let after = ask(
@@ -63,7 +64,7 @@ fn by_scope(
         (Some(project), _) => ask(project, &args.old)?,
         (None, Form::Current(lock)) => Reasons::of(
             &Resolution::default(),
-            &Catalogue::read(lock, &cache, &client)?,
+            &Catalogue::read(lock, cache, client)?,
         ),
         (None, _) => Reasons::default(),
     };

@@ -2,17 +2,28 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::cli::FetchArgs;
+use super::setup::Setup;
+use crate::cli::{FetchArgs, LockArgs};
 use crate::lock::existing::Existing;
+use crate::resolve::Resolver;
+use crate::resolve::assembly::export;
+use crate::resolve::locking::{self, Resolved};
 use crate::resolve::request::Request;
-use crate::resolve::{Resolved, Resolver, export};
-use crate::tool;
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 pub fn run(args: &FetchArgs) -> Result<()> {
-    let project = tool::open_project(&args.project.project_dir)?;
-    let lock_path = args.project.file("lock.nix");
+    let place = LockArgs {
+        project: args.project.clone(),
+        lock: None,
+    };
+    let lock_path = place.path();
+    let setup = Setup::new(
+        place,
+        &args.launcher.program,
+        &args.libraries,
+        args.keep_workdir,
+    )?;
     // This command writes no lock, and `lock.nix` may be some other file.
     let previous = Existing::read(&lock_path, false)
         .unwrap_or_else(|error| {
@@ -25,26 +36,24 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         })
         .lock;
     let client = super::client(&args.download.mirrors)?;
-    let request = Request::new(project, &args.recipe.flags(), &previous.header, &lock_path)?
-        .using(args.launcher.program.clone(), &args.libraries.folders);
+    let request = setup.request(&previous, &args.recipe.flags())?;
     if args.dry_run {
         return describe(&request);
     }
-    let cache = super::download_cache(&args.download)?;
+    let downloads = (client, super::download_cache(&args.download)?);
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
         reuse: !args.accept_changed,
         trusted: (!args.accept_changed).then_some(&previous),
-        keep_workdir: args.keep_workdir,
-        ..Resolver::new(&request, &client, &cache, &previous)
+        ..setup.resolver(&request, &downloads, &previous)
     };
-    let resolved = resolver.resolve()?;
+    let resolved = locking::resolve(&resolver)?;
     let count = ui::count(resolved.located.lock.files.len(), "file");
     ui::info(match leave_files(args, &resolved, export_dir)? {
         Some(folder) => format!("Fetched {count} into {}", folder.display()).into(),
         None => format!("Fetched {count}").hint("pass --cache DIR to keep them for `mif codegen`"),
     });
-    resolver.finish(&resolved);
+    locking::finish(&resolver, &resolved);
     Ok(())
 }
 
@@ -74,7 +83,7 @@ pub(super) fn export_dir(args: &FetchArgs) -> Result<Option<PathBuf>> {
 }
 
 pub(super) fn describe(request: &Request) -> Result<()> {
-    for line in request.job()?.describe()? {
+    for line in request.job()?.dry_run()? {
         ui::info(format!("Would run {}", ui::one_line(&line)));
     }
     Ok(())

@@ -1,5 +1,6 @@
-//! One file for each command. `ask`, `input`, `output` and `suggest` are parts that several share.
+//! One file for each command. `ask`, `input`, `output`, `refresh`, `setup` and `suggest` are parts that several share.
 
+mod add;
 mod ask;
 mod cache;
 mod check;
@@ -14,8 +15,10 @@ mod list;
 mod normalize;
 mod output;
 mod prefetch;
+mod refresh;
 mod run;
 mod sbom;
+mod setup;
 mod suggest;
 mod verify;
 mod why;
@@ -54,7 +57,8 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Sbom(args) => done(sbom::run(&args)),
         Command::Prefetch(args) => done(prefetch::run(&args)),
         Command::Import(args) => done(import::run(&args)),
-        Command::Init(args) => init::run(args),
+        Command::Init(args) => init::run(&args),
+        Command::Add(args) => add::run(&args),
         Command::Cache { action } => done(cache::run(&action)),
         Command::Normalize { paths } => done(normalize::run(&paths)),
         Command::Completions { shell } => done(help::completions(shell)),

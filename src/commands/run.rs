@@ -1,71 +1,143 @@
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
+use super::refresh::Refresh;
+use super::setup::Setup;
 use super::{Outcome, fetch, output, suggest};
 use crate::cli::RunArgs;
 use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
-use crate::resolve::mend::Mender;
-use crate::resolve::replay::Verdict;
+use crate::resolve::offline::replay::{self, Verdict};
+use crate::resolve::offline::{Offline, question};
 use crate::resolve::request::Request;
-use crate::resolve::{Located, Resolver};
+use crate::resolve::{Located, Resolver, locking, mend};
 use crate::store::nix::NixStore;
-use crate::tool::{self, Job, Tool};
+use crate::tool::model::Build;
+use crate::tool::{Job, Tool};
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 
+/// What --force and --verify say.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub force: bool,
+    pub verify: bool,
+}
+
+impl Effort {
+    pub fn of(args: &RunArgs) -> Self {
+        Self {
+            force: args.force,
+            verify: args.verify,
+        }
+    }
+}
+
+/// The lock as it is on disk now, and the modules if they have been asked for.
+type Locked = (Lock, Option<Build>);
+
+pub fn setup(args: &RunArgs) -> Result<Setup> {
+    let flags = &args.fetch;
+    Setup::new(
+        args.lock(),
+        &flags.launcher.program,
+        &flags.libraries,
+        flags.keep_workdir,
+    )
+}
+
 pub fn run(args: &RunArgs) -> Result<Outcome> {
+    let setup = setup(args)?;
+    let Some(refresh) = Refresh::of(&setup)? else {
+        ensure!(
+            args.tag.is_none(),
+            "--tag needs a mif.toml, and the lock that it names".hint("`mif init` writes one, and `mif init --migrate` does for the flake of an earlier mif")
+        );
+        return lock_alone(args, &setup, Effort::of(args));
+    };
+    let tag = refresh.tag(args.tag.as_deref())?;
+    let Some((lock, build)) = lock(args, &setup, Effort::of(args), Some(&refresh))? else {
+        return Ok(Outcome::Differs);
+    };
+    if args.fetch.dry_run {
+        let reasons = refresh.reasons(&lock)?;
+        if !reasons.is_empty() {
+            ui::info(format!(
+                "Would update mif's other files, because:{}",
+                ui::list(reasons)
+            ));
+        }
+    } else {
+        refresh.write(&lock, build.as_ref(), tag, &args.fetch.libraries)?;
+    }
+    Ok(Outcome::Done)
+}
+
+pub fn lock_alone(args: &RunArgs, setup: &Setup, effort: Effort) -> Result<Outcome> {
+    Ok(Outcome::of_check(
+        lock(args, setup, effort, None)?.is_some(),
+    ))
+}
+
+/// Returns `None` if a replay has failed.
+fn lock(
+    args: &RunArgs,
+    setup: &Setup,
+    effort: Effort,
+    refresh: Option<&Refresh>,
+) -> Result<Option<Locked>> {
     let flags = &args.fetch;
 
     // Work out what is asked for.
-    let project = tool::open_project(&flags.project.project_dir)?;
-    let path = args.lock().path();
-    let existing = Existing::read(&path, args.force)?;
+    let path = setup.place.path();
+    let existing = Existing::read(&path, effort.force)?;
     let client = super::client(&flags.download.mirrors)?;
-    let request = Request::new(project, &flags.recipe.flags(), &existing.lock.header, &path)?
-        .using(flags.launcher.program.clone(), &flags.libraries.folders);
+    let mut request = setup.request(&existing.lock, &flags.recipe.flags())?;
+    request.describes = refresh.is_some();
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
-    let reuse = !args.force && !flags.accept_changed;
-    let current = existing.intact && reuse && is_current(&request, &existing.lock, &path)?;
+    let reuse = !effort.force && !flags.accept_changed;
+    let current = existing.intact && reuse && is_current(&request, &existing.lock, &path, refresh)?;
     if flags.dry_run {
         if !current {
             fetch::describe(&request)?;
             ui::info(format!("Would write {}", path.display()));
         }
-        return Ok(Outcome::Done);
+        return Ok(Some((existing.lock, None)));
     }
-    if current && !args.verify {
-        return write_json(args, &existing.lock, None).map(|()| Outcome::Done);
+    if current && !effort.verify {
+        write_json(args, &existing.lock, None)?;
+        return Ok(Some((existing.lock, None)));
     }
 
     // Have the build download everything, and replay it if that is asked for.
-    let cache = super::download_cache(&flags.download)?;
+    let downloads = (client, super::download_cache(&flags.download)?);
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
         reuse,
         trusted: (!flags.accept_changed).then_some(&existing.lock),
-        keep_workdir: flags.keep_workdir,
-        ..Resolver::new(&request, &client, &cache, &existing.lock)
+        ..setup.resolver(&request, &downloads, &existing.lock)
     };
-    let suggest = |job: &Job| Ok(suggest::command(&args.lock(), &suggest::compiling(job)?));
-    let mender = Mender { suggest: &suggest };
-    if current && let Some(outcome) = verify_current(&mender, &resolver)? {
-        return write_json(args, &existing.lock, None).map(|()| outcome);
+    let suggest = |job: &Job| Ok(suggest::command(&setup.place, &suggest::compiling(job)?));
+    if current
+        && let Some(passed) = verify_current(&Offline::new(&resolver, suggest(&request.job()?)?))?
+    {
+        write_json(args, &existing.lock, None)?;
+        return Ok(passed.then_some((existing.lock, None)));
     }
     for path in [Some(&path), args.json_path.as_ref()].into_iter().flatten() {
         files::ensure_writable(path)?;
     }
-    let resolved = if args.verify {
-        mender.resolve(&resolver)?
+    let resolved = if effort.verify {
+        mend::resolve(&resolver, &suggest)?
     } else {
-        Some(resolver.resolve()?)
+        Some(locking::resolve(&resolver)?)
     };
-    let Some(resolved) = resolved else {
+    let Some(mut resolved) = resolved else {
         ui::info(format!("{} was not written", path.display()));
-        return Ok(Outcome::Differs);
+        return Ok(None);
     };
 
     // Keep the files, and write the lock.
@@ -75,23 +147,29 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         add_to_store(located);
     }
     output::save(&located.lock, &path, &existing)?;
-    resolver.finish(&resolved);
+    locking::finish(&resolver, &resolved);
     write_json(
         args,
         &located.lock,
         Some((&resolved.workspace, left_in.as_deref())),
     )?;
-    Ok(Outcome::Done)
+
+    // Where only recorded commands have run, nobody has asked for the modules yet.
+    if request.describes && resolved.build.is_none() {
+        let offline = Offline {
+            lock: &located.lock,
+            files: Some(&located.files),
+            ..Offline::new(&resolver, suggest(&request.job()?)?)
+        };
+        resolved.build = Some(question::modules(&offline, setup.tool(&located.lock)?)?);
+    }
+    Ok(Some((resolved.located.lock, resolved.build)))
 }
 
-/// Replays a lock that is current. Returns `None` if it lacks artifacts, which locking again may add.
-fn verify_current(mender: &Mender, resolver: &Resolver) -> Result<Option<Outcome>> {
-    let files = resolver
-        .cache
-        .obtain_all(resolver.previous, resolver.client)?;
-    let replay = mender.replay(resolver, resolver.previous)?;
-    Ok(match replay.run(&files)? {
-        Verdict::Passed => Some(Outcome::Done),
+/// Whether a lock that is current passes its replay. `None` if it lacks artifacts, which locking again may add.
+fn verify_current(offline: &Offline) -> Result<Option<bool>> {
+    Ok(match replay::run(offline)? {
+        Verdict::Passed => Some(true),
         Verdict::Failed(failure) if failure.lacks_artifacts => {
             failure.dismiss();
             ui::info("Locking again, because the replay lacks artifacts");
@@ -99,13 +177,18 @@ fn verify_current(mender: &Mender, resolver: &Resolver) -> Result<Option<Outcome
         }
         Verdict::Failed(failure) => {
             failure.report();
-            Some(Outcome::Differs)
+            Some(false)
         }
     })
 }
 
 /// Says why the lock is, or is not, left as it is.
-fn is_current(request: &Request, lock: &Lock, path: &Path) -> Result<bool> {
+fn is_current(
+    request: &Request,
+    lock: &Lock,
+    path: &Path,
+    refresh: Option<&Refresh>,
+) -> Result<bool> {
     let staleness = request.staleness(lock)?;
     let mut reasons = staleness.reasons;
     reasons.extend(
@@ -113,6 +196,9 @@ fn is_current(request: &Request, lock: &Lock, path: &Path) -> Result<bool> {
             .unknown_version
             .map(|program| format!("the version of {} is not known yet", program.display())),
     );
+    if let Some(refresh) = refresh {
+        reasons.extend(refresh.reasons_to_ask(lock)?);
+    }
     if reasons.is_empty() {
         ui::info(format!(
             "{} is up to date: its {}, build tool and recorded settings are unchanged",

@@ -16,11 +16,12 @@ pub fn run(args: &SbomArgs) -> Result<()> {
         args.ask.refuse_without("--module")?;
         input::with_file_hashes(&args.lock)?
     };
-    let (client, cache) = super::downloads(&args.download)?;
+    let downloads = super::downloads(&args.download)?;
+    let (client, cache) = &downloads;
 
-    let catalogue = Catalogue::read(&lock, &cache, &client)?;
+    let catalogue = Catalogue::read(&lock, cache, client)?;
     let document = if let Some(name) = &args.module {
-        let resolution = ask::resolution(&args.lock, &args.ask, &lock, &cache, &client)?;
+        let resolution = ask::resolution(&args.lock, &args.ask, &lock, &downloads)?;
         let graph = Graph::of(class_path(&resolution, name)?, &catalogue);
         let parts = |node: &Node| parts(&graph, node);
         let needs = |node: &Node| Vec::from_iter(graph.members_below(node).iter().flat_map(parts));

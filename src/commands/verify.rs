@@ -1,19 +1,22 @@
 use anyhow::Result;
 
+use super::setup::Setup;
 use super::{Outcome, suggest};
 use crate::cli::VerifyArgs;
 use crate::lock::Lock;
 use crate::recipe::{Command, Flags, task_flags};
-use crate::resolve::Resolver;
-use crate::resolve::replay::{Replay, Verdict};
+use crate::resolve::offline::Offline;
+use crate::resolve::offline::replay::{self, Verdict};
 use crate::resolve::request::Request;
-use crate::tool;
 
 pub fn run(args: &VerifyArgs) -> Result<Outcome> {
-    let project = tool::open_project(&args.lock.project.project_dir)?;
-    let path = args.lock.path();
+    let setup = Setup::new(
+        args.lock.clone(),
+        &args.launcher,
+        &args.libraries,
+        args.keep_workdir,
+    )?;
     let lock = super::input::with_own_code(&args.lock)?;
-    let client = super::client(&args.download.mirrors)?;
     let recorded = &lock.header.recipe;
     let more = args.tasks.iter().filter(|task| !task.trim().is_empty());
     let flags = Flags {
@@ -23,18 +26,12 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         allow_password: true,
         ..Flags::default()
     };
-    let request = Request::new(project, &flags, &lock.header, &path)?
-        .using(args.launcher.clone(), &args.libraries.folders);
+    let request = setup.request(&lock, &flags)?;
 
-    let cache = super::download_cache(&args.download)?;
-    let files = cache.obtain_all(&lock, &client)?;
-    let resolver = Resolver {
-        keep_workdir: args.keep_workdir,
-        ..Resolver::new(&request, &client, &cache, &lock)
-    };
+    let downloads = super::downloads(&args.download)?;
+    let resolver = setup.resolver(&request, &downloads, &lock);
     let suggestion = suggest::command(&args.lock, &additions(args, &request, &lock)?);
-    let replay = Replay::new(&resolver, &lock, suggestion)?;
-    Ok(match replay.run(&files)? {
+    Ok(match replay::run(&Offline::new(&resolver, suggestion))? {
         Verdict::Passed => Outcome::Done,
         Verdict::Failed(failure) => {
             failure.report();

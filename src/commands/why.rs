@@ -21,9 +21,10 @@ pub fn run(args: &WhyArgs) -> Result<()> {
     let all = Artifacts::of(&lock);
     let found = matching(&all, &args.name)?;
 
-    let (client, cache) = super::downloads(&args.download)?;
-    let resolution = ask::resolution(&args.lock, &args.ask, &lock, &cache, &client)?;
-    let reasons = Reasons::of(&resolution, &Catalogue::read(&lock, &cache, &client)?);
+    let downloads = super::downloads(&args.download)?;
+    let (client, cache) = &downloads;
+    let resolution = ask::resolution(&args.lock, &args.ask, &lock, &downloads)?;
+    let reasons = Reasons::of(&resolution, &Catalogue::read(&lock, cache, client)?);
     let tool = lock.header.tool.as_ref();
     let tool = tool.map_or("the build tool".to_owned(), |it| {
         format!("{} {}", it.name, it.version)

@@ -41,6 +41,8 @@ pub struct Update {
     manifest: Manifest,
     /// A file's new text, or `None` if it has to go.
     changes: BTreeMap<String, Option<String>>,
+    /// Those of them that are empty, cut short or in conflict, and the manifest if it is.
+    damaged: Vec<String>,
     /// The files that the user has edited, and that this mif would not change.
     edited: Vec<String>,
 }
@@ -70,7 +72,10 @@ impl Update {
     }
 
     fn towards(folder: &Path, wanted: &BTreeMap<&str, String>) -> Result<Self> {
-        let old = read_manifest(folder)?;
+        let (old, mut damaged) = match read_manifest(folder)? {
+            Some(manifest) => (manifest, Vec::new()),
+            None => (Manifest::default(), vec![MANIFEST.to_owned()]),
+        };
         let hash = |text: &String| Hash::of(text).to_string();
         let hashes = wanted
             .iter()
@@ -95,9 +100,12 @@ impl Update {
                 continue;
             }
             // Other line ends or a byte-order mark are no edit.
-            let present = bytes.map(|bytes| hash(&text::decode(&bytes)));
-            if [None, before, after].contains(&present.as_ref()) {
+            let present = bytes.map(|bytes| text::decode(&bytes));
+            if [None, before, after].contains(&present.as_ref().map(hash).as_ref()) {
                 changes.insert(name.clone(), text.cloned());
+            } else if exists(folder) && present.is_some_and(|it| is_damaged(&it, text)) {
+                changes.insert(name.clone(), text.cloned());
+                damaged.push(name.clone());
             } else if before == after {
                 edited.push(name.clone());
             } else {
@@ -117,8 +125,37 @@ impl Update {
             folder: folder.to_owned(),
             manifest,
             changes,
+            damaged,
             edited,
         })
+    }
+
+    pub fn is_needed(&self) -> bool {
+        !self.changes.is_empty() || !self.damaged.is_empty()
+    }
+
+    /// Why it is needed.
+    pub fn reasons(&self) -> Vec<String> {
+        let others = Vec::from_iter(self.changes.keys().filter(|it| !self.damaged.contains(it)));
+        let damaged = self.damaged.iter();
+        let mut reasons =
+            Vec::from_iter(damaged.map(|it| {
+                format!("{FOLDER}/{it} is empty, cut short or has the markers of a merge")
+            }));
+        reasons.extend(others.first().map(|first| match others.len() {
+            1 => format!("{FOLDER}/{first} is not as mif {VERSION} writes it"),
+            count => format!("{count} files of {FOLDER} are not as mif {VERSION} writes them"),
+        }));
+        reasons
+    }
+
+    pub fn warn_of_edits(&self) {
+        if !self.edited.is_empty() {
+            ui::warn(
+                format!("Kept your changes to:{}", ui::list(&self.edited))
+                    .hint(format!("to get mif's own text back, delete the file in {FOLDER} and run `mif init --update`")),
+            );
+        }
     }
 
     /// The manifest comes last, so that a run which is cut short can be repeated.
@@ -140,17 +177,24 @@ impl Update {
         let manifest = serde_json::to_string_pretty(&self.manifest)? + "\n";
         files::write_atomically(&folder.join(MANIFEST), manifest.as_bytes())?;
 
-        let (folder, count) = (folder.display(), ui::count(self.changes.len(), "file"));
-        ui::info(match (existed, self.changes.is_empty()) {
+        let (folder, count) = (
+            folder.display(),
+            ui::count(self.changes.len().max(1), "file"),
+        );
+        ui::info(match (existed, !self.is_needed()) {
             (false, _) => format!("Copied the Nix library of mif {VERSION} to {folder}"),
             (true, false) => format!("Updated {count} in {folder} to mif {VERSION}"),
             (true, true) => format!("{folder} is up to date"),
         });
-        if !self.edited.is_empty() {
-            ui::info(format!("Kept your changes to:{}", ui::list(&self.edited)));
-        }
         Ok(())
     }
+}
+
+/// Such a file holds nothing of the user's that git does not have.
+fn is_damaged(text: &str, whole: Option<&String>) -> bool {
+    text.trim().is_empty()
+        || text::has_conflict(text)
+        || whole.is_some_and(|it| it.starts_with(text))
 }
 
 /// Whether writing or deleting `name` touches a file in `folder`, and nothing else.
@@ -170,13 +214,22 @@ fn is_plain_file(folder: &Path, name: &str) -> bool {
     })
 }
 
-fn read_manifest(folder: &Path) -> Result<Manifest> {
+/// `None` if it is damaged. Then only the files that are as this mif has them are known to be mif's.
+fn read_manifest(folder: &Path) -> Result<Option<Manifest>> {
     if !exists(folder) {
-        return Ok(Manifest::default());
+        return Ok(Some(Manifest::default()));
     }
     let path = folder.join(MANIFEST);
+    let text = text::read(&path)?;
+    let parsed = serde_json::from_str::<Manifest>(&text);
+    if parsed
+        .as_ref()
+        .is_err_and(|it| it.is_eof() || text::has_conflict(&text))
+    {
+        return Ok(None);
+    }
     let read = || -> Result<Manifest> {
-        let manifest: Manifest = serde_json::from_str(&text::read(&path)?)?;
+        let manifest = parsed?;
         for name in manifest.files.keys() {
             let mut parts = Path::new(name).components();
             let is_inside = parts.all(|part| matches!(part, Component::Normal(_)));
@@ -204,7 +257,7 @@ fn read_manifest(folder: &Path) -> Result<Manifest> {
         )
         .hint(format!("upgrade mif, or {anew}"))
     );
-    Ok(manifest)
+    Ok(Some(manifest))
 }
 
 #[cfg(test)]
@@ -294,7 +347,7 @@ mod tests {
     fn a_manifest_is_checked() {
         let folder = tempfile::tempdir().unwrap();
         for (manifest, cause) in [
-            ("<<<<<<<", "cannot read"),
+            ("mine", "cannot read"),
             (
                 r#"{"mif": "0.1.0", "files": {"../a": ""}}"#,
                 "`../a` is not in its folder",

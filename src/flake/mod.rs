@@ -1,67 +1,44 @@
-//! From a build's description to its flake. Nothing here starts a process.
+//! The files from which Nix builds a project: mif.json, the first mif.toml, flake.nix and the copy of the library.
 
-mod advice;
-mod choice;
+pub mod facts;
+mod folders;
 pub mod library;
-mod needs;
+pub mod needs;
 pub mod origin;
+pub mod packages;
 pub mod plan;
-mod text;
+pub mod tag;
+pub mod text;
 
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use crate::project::history::History;
-use crate::tool::Tool;
-use crate::tool::description::{Description, Wish};
 
 pub const FILE: &str = "flake.nix";
 
-pub struct Flake<'a> {
-    pub tool: Tool,
-    pub description: &'a Description,
-    pub history: &'a History,
-    pub wish: Wish<'a>,
-    /// The lock, from the project's folder.
-    pub lock: &'a Path,
-    /// The reference of the input `mif`. Without one, the project has a copy of the library.
-    pub input: Option<&'a str>,
-    /// The folders of libraries that are in no repository.
-    pub libraries: &'a [std::path::PathBuf],
+/// A path of the repository, from the project's folder.
+pub fn beside(history: &History, path: &Path) -> PathBuf {
+    let mut ancestors = history.subfolder.ancestors().enumerate();
+    let found =
+        ancestors.find_map(|(depth, folder)| Some((depth, path.strip_prefix(folder).ok()?)));
+    let (depth, below) = found.unwrap_or((0, path));
+    Path::new(&"../".repeat(depth)).join(below)
 }
 
-impl Flake<'_> {
-    /// A path of the repository, from the project's folder.
-    pub fn beside(&self, path: &Path) -> std::path::PathBuf {
-        let mut ancestors = self.history.subfolder.ancestors().enumerate();
-        let found =
-            ancestors.find_map(|(depth, folder)| Some((depth, path.strip_prefix(folder).ok()?)));
-        let (depth, below) = found.unwrap_or((0, path));
-        Path::new(&"../".repeat(depth)).join(below)
+/// The opposite of [`beside`]. It follows no symlink, and gives `None` for a path that leaves the repository.
+pub fn in_repository(history: &History, path: &Path) -> Option<PathBuf> {
+    let mut found = history.subfolder.clone();
+    for part in path.components() {
+        match part {
+            Component::Normal(name) => found.push(name),
+            Component::CurDir => {}
+            Component::ParentDir if found.pop() => {}
+            _ => return None,
+        }
     }
+    Some(found)
+}
 
-    /// Those of the repository's files that the build has read, or all where that is not known.
-    fn has_read(&self, path: &Path) -> bool {
-        let files = self.description.outside.used.files.as_ref();
-        files.is_none_or(|files| {
-            let next = files.range(path.to_owned()..).next();
-            next.is_some_and(|file| file.starts_with(path))
-        })
-    }
-
-    /// The text of each file in the modules' source folders.
-    fn sources(&self) -> impl Iterator<Item = String> {
-        let folders = self
-            .description
-            .modules
-            .iter()
-            .flat_map(|module| &module.sources);
-        let entries =
-            folders.flat_map(|folder| walkdir::WalkDir::new(self.history.top.join(folder)));
-        let is_code = |path: &Path| {
-            path.extension()
-                .is_some_and(|end| ["scala", "java", "kt"].iter().any(|code| end == *code))
-        };
-        let code = entries.flatten().filter(move |entry| is_code(entry.path()));
-        code.filter_map(|entry| crate::util::text::read(entry.path()).ok())
-    }
+fn overlap(a: &Path, b: &Path) -> bool {
+    a.starts_with(b) || b.starts_with(a)
 }

@@ -1,179 +1,191 @@
-//! What a build takes from its owner's shell, and the lines of a flake that give it the same.
+//! What a build takes from its owner's shell, and the choices that give it the same in Nix.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Flake;
-use super::text::path;
-use crate::lock::write::quote;
-use crate::util::message::{Hint, Message};
+use super::{beside, in_repository, overlap};
+use crate::choices::Choices;
+use crate::lock::Lock;
+use crate::project::history::History;
+use crate::tool::jdks;
+use crate::tool::model::Build;
+use crate::tool::outside::Outside;
+use crate::util::message::Hint;
 use crate::util::ui;
 
 /// Each line is a package of nixpkgs, and its programs.
 const PROGRAMS: &str = include_str!("programs.txt");
-/// The JDKs that nixpkgs has.
-const JDKS: [u32; 5] = [8, 11, 17, 21, 25];
-/// What a program that opens windows imports.
-const DESKTOP: [&str; 4] = ["java.awt", "javax.swing", "scala.swing", "javafx."];
 
-#[derive(Default)]
-pub struct Need {
-    /// Arguments of the builders. A comment stands for what only the user can write.
-    pub lines: Vec<String>,
-    /// What the user has to hear of.
-    pub warning: Option<Message>,
-    /// Whether `nix build` fails until they have acted.
-    pub blocks: bool,
+/// What a rehearsal has shown.
+pub struct Needs<'a> {
+    pub build: &'a Build,
+    pub outside: &'a Outside,
+    pub history: &'a History,
+    pub lock: &'a Lock,
 }
 
-impl Need {
-    fn met(lines: Vec<String>) -> Self {
-        Self {
-            lines,
-            ..Self::default()
-        }
-    }
-
-    fn open(line: &str, cause: String, blocks: bool) -> Self {
-        Self {
-            lines: vec![format!("# {line}")],
-            warning: Some(cause.hint(format!("in flake.nix, complete the line `{line}`"))),
-            blocks,
-        }
-    }
+fn package_of(program: &str) -> Option<&'static str> {
+    let mut rows = PROGRAMS.lines().filter_map(|line| line.split_once(' '));
+    let row = rows.find(|(_, programs)| programs.split(' ').any(|name| name == program));
+    row.map(|(package, _)| package)
 }
 
-impl Flake<'_> {
-    pub fn needs(&self) -> Vec<Need> {
-        let mut needs = vec![self.jdk()];
-        if self.description.outside.used.asks_git {
-            let mut lines = vec![
-                "# The build asks git, and a flake has no history. Set the tag when you release."
-                    .to_owned(),
-                format!("gitTag = {};", quote(&self.history.tag)),
-            ];
-            let distance = self.history.distance;
-            lines.extend((distance > 0).then(|| format!("gitDistance = {distance};")));
-            needs.push(Need::met(lines));
+impl Needs<'_> {
+    /// All but the name, the stages and the packages.
+    pub fn choices(&self) -> Choices {
+        Choices {
+            jdk: self.outside.jdk.map(jdks::in_nixpkgs),
+            git: self.outside.used.asks_git,
+            programs: ui::texts(&Vec::from_iter(self.packages())),
+            keep: self.keep(),
+            ..Choices::default()
         }
-        needs.extend(self.programs());
-        needs.extend(self.variables());
-        needs.extend(self.local_libraries());
-        needs
     }
 
-    fn jdk(&self) -> Need {
-        let wanted = self.description.outside.jdk;
-        let newest = JDKS[JDKS.len() - 1];
-        let found = wanted.map(|wanted| {
-            JDKS.into_iter()
-                .find(|jdk| *jdk >= wanted)
-                .unwrap_or(newest)
-        });
-        let has_windows = self
-            .sources()
-            .any(|text| DESKTOP.iter().any(|name| text.contains(name)));
-        let name = format!(
-            "pkgs.jdk{}{}",
-            found.map(|number| number.to_string()).unwrap_or_default(),
-            if has_windows { "" } else { "_headless" }
+    pub fn packages(&self) -> BTreeSet<&'static str> {
+        let programs = self.outside.used.programs.iter();
+        programs.filter_map(|it| package_of(it)).collect()
+    }
+
+    /// Of a variable only the name is ever written.
+    pub fn variables(&self) -> BTreeSet<String> {
+        let needed = self.outside.needed_variables.iter().flatten();
+        needed
+            .chain(&self.outside.named_variables)
+            .cloned()
+            .collect()
+    }
+
+    /// What the build has read beside its definition and its modules' folders.
+    fn keep(&self) -> Vec<String> {
+        let build_files = self.lock.header.inputs.keys();
+        let build_files = BTreeSet::from_iter(
+            build_files.filter_map(|it| in_repository(self.history, Path::new(it))),
         );
-        Need {
-            warning: wanted.filter(|_| found != wanted).map(|wanted| {
-                format!("nixpkgs has no JDK {wanted}, so the flake has {name}").into()
-            }),
-            ..Need::met(vec![format!("jdk = {name};")])
-        }
+        let folders = Vec::from_iter(
+            self.build
+                .modules
+                .values()
+                .flat_map(|module| module.folders()),
+        );
+        let is_other = |file: &&PathBuf| {
+            !build_files.contains(*file)
+                && !folders.iter().any(|folder| file.starts_with(folder))
+                && self.history.top.join(file).exists()
+                && !file
+                    .file_name()
+                    .is_some_and(|name| name.to_string_lossy().starts_with(".git"))
+        };
+        let outermost = |file: &PathBuf| {
+            let is_apart = |path: &&Path| {
+                !self.history.subfolder.starts_with(path)
+                    && !folders.iter().any(|it| overlap(it, path))
+            };
+            let path = file.ancestors().take_while(is_apart).last()?;
+            Some(beside(self.history, path).to_string_lossy().into_owned())
+        };
+        let read = self.outside.used.files.iter().flatten();
+        Vec::from_iter(BTreeSet::from_iter(
+            read.filter(is_other).filter_map(outermost),
+        ))
     }
 
-    fn programs(&self) -> Vec<Need> {
-        let outside = &self.description.outside;
-        let (mut packages, mut needs) = (BTreeSet::new(), Vec::new());
+    /// Warns of what `choices` lack. Returns whether the Nix build will fail for that.
+    pub fn warn_of_lacks(&self, choices: &Choices) -> bool {
+        let outside = self.outside;
+        let mut lacks = Vec::new();
+        if let Some(obstacle) = &outside.obstacle {
+            lacks.push(obstacle.to_string().hints(obstacle.next_steps().to_vec()));
+        }
+        if outside.used.asks_git && !choices.git {
+            lacks.push("the build asks git".hint("run `mif add git`"));
+        }
         for program in &outside.used.programs {
-            let mut rows = PROGRAMS.lines().filter_map(|line| line.split_once(' '));
-            match rows.find(|(_, programs)| programs.split(' ').any(|name| name == program)) {
-                Some((package, _)) => drop(packages.insert(package)),
-                None => needs.push(Need::open(
-                    &format!(
-                        "nativeBuildInputs = [ pkgs.THE_PACKAGE_OF_{} ];",
-                        ui::one_line(program)
-                    ),
-                    format!("the build starts `{program}`, and mif does not know its package"),
-                    true,
-                )),
+            let start = format!("the build starts `{}`", ui::one_line(program));
+            match package_of(program) {
+                Some(package) if choices.programs.iter().any(|it| it == package) => {}
+                Some(package) => lacks.push(start.hint(format!("run `mif add program {package}`"))),
+                // Any package that mif does not know may be that one.
+                None if choices.programs.iter().any(|it| {
+                    !PROGRAMS
+                        .lines()
+                        .any(|row| row.split(' ').next() == Some(it))
+                }) => {}
+                None => lacks.push(
+                    format!("{start}, and mif does not know its package")
+                        .hint("name its attribute of nixpkgs in `mif add program ATTRIBUTE`"),
+                ),
             }
         }
-        let simulator = BTreeSet::from_iter(outside.has_chisel.then_some("chisel-simulator"));
-        for (name, packages) in [
-            ("nativeCheckInputs", simulator),
-            ("nativeBuildInputs", packages),
-        ] {
-            let words =
-                String::from_iter(packages.iter().map(|package| format!("pkgs.{package} ")));
-            needs.insert(
-                0,
-                Need::met(Vec::from_iter(
-                    (!words.is_empty()).then(|| format!("{name} = [ {words}];")),
-                )),
-            );
-        }
-        needs
-    }
-
-    fn variables(&self) -> Vec<Need> {
-        let outside = &self.description.outside;
         let needed = outside.needed_variables.as_ref();
-        let names =
-            BTreeSet::from_iter(needed.into_iter().flatten().chain(&outside.named_variables));
-        let line = |name: &str| format!("env.{name} = \"...\";");
-        if needed.is_some() && names.is_empty() {
-            let cause = "the build fails without your variables, such as JAVA_OPTS, and does not say which it reads";
-            return vec![Need::open(&line("NAME"), cause.to_owned(), true)];
+        let hint = "give it a value below `[variables]` in mif.toml, or in the override `env`";
+        if needed.is_some() && self.variables().is_empty() && choices.variables.is_empty() {
+            lacks.push("the build fails without your variables, such as JAVA_OPTS, and does not say which it reads".hint(hint));
         }
-        let need = |name: &String| {
-            let blocks = needed.is_some_and(|shown| shown.is_empty() || shown.contains(name));
-            let verb = if blocks { "needs" } else { "names" };
-            let cause = format!(
-                "the build {verb} the variable {name}, which your shell has and Nix has not"
-            );
-            Need::open(&line(name), cause, blocks)
-        };
-        names.into_iter().map(need).collect()
-    }
-
-    fn local_libraries(&self) -> Option<Need> {
-        let inside = |folder: &Path| {
-            Some(path(&self.beside(folder.strip_prefix(&self.history.top).ok()?)) + " ")
-        };
-        let paths: Option<String> = self.libraries.iter().map(|folder| inside(folder)).collect();
-        let Some(paths) = paths else {
-            let mut need = Need::open(
-                "localLibraries = [ inputs.LIBRARY.packages.${pkgs.stdenv.hostPlatform.system}.library ];",
-                "the build needs a library that is in no repository, and that the lock cannot hold"
-                    .to_owned(),
-                true,
-            );
-            need.warning = need.warning.map(|warning| {
-                warning.hint("`mif init` in the library's project writes that package; name its flake in `inputs.LIBRARY.url`")
-            });
-            return Some(need);
-        };
-        (!paths.is_empty()).then(|| Need::met(vec![format!("localLibraries = [ {paths}];")]))
-    }
-
-    /// Nix leaves out submodules and large files unless it is asked, and no flake can ask every Nix.
-    pub fn build_command(&self) -> String {
-        let is_there = |folder: &Path| self.history.top.join(folder).join(".git").exists();
-        let has_submodules = self
-            .history
-            .submodules
+        for name in self
+            .variables()
             .iter()
-            .any(|folder| is_there(folder));
-        let flag = if has_submodules {
-            " '.?submodules=1#'"
-        } else {
-            ""
+            .filter(|it| !choices.variables.contains_key(*it))
+        {
+            let warning = |verb| {
+                format!(
+                    "the build {verb} the variable {name}, which your shell has and Nix has not"
+                )
+                .hint(hint)
+            };
+            if needed.is_some_and(|shown| shown.is_empty() || shown.contains(name)) {
+                lacks.push(warning("needs"));
+            } else {
+                ui::warn(warning("names"));
+            }
+        }
+        if choices.needs_local_library {
+            lacks.push(
+                "the build needs a library that is in no repository, and that the lock cannot hold"
+                    .hint("`mif init` in the library's project writes the package `library`; make that flake an input")
+                    .hint("give mifProject `overrides.localLibraries = [ inputs.NAME.packages.${system}.library ];`"),
+            );
+        }
+        if self
+            .history
+            .large
+            .iter()
+            .any(|it| outside.used.has_read(it))
+        {
+            ui::info("The build reads files of Git LFS".hint(
+                "from Nix 2.27, add `lfs=1` to the flake's address, as in `nix build '.?lfs=1#'`",
+            ));
+        }
+        let fails = !lacks.is_empty();
+        lacks.into_iter().for_each(ui::warn);
+        fails
+    }
+
+    /// What git has to track before Nix sees all that the build has read, from the project's folder.
+    pub fn untracked(&self, choices: &Choices) -> Vec<String> {
+        let read = self.outside.used.files.iter().flatten();
+        let declared = self.build.modules.values().flat_map(|it| it.folders());
+        let libraries = choices.local_libraries.iter();
+        let libraries =
+            Vec::from_iter(libraries.filter_map(|it| in_repository(self.history, Path::new(it))));
+        let paths = self
+            .history
+            .untracked(read.chain(declared).chain(&libraries));
+        let word = |path: &PathBuf| match beside(self.history, path).to_string_lossy() {
+            name if name.is_empty() => ".".to_owned(),
+            name if name.starts_with('-') => format!("./{name}"),
+            name => name.into_owned(),
         };
-        format!("nix build{flag}")
+        paths.iter().map(word).collect()
+    }
+}
+
+/// Nix leaves out submodules unless it is asked, and no flake can ask every Nix.
+pub fn build_command(history: &History) -> &'static str {
+    let is_there = |folder: &PathBuf| history.top.join(folder).join(".git").exists();
+    if history.submodules.iter().any(is_there) {
+        "nix build '.?submodules=1#'"
+    } else {
+        "nix build"
     }
 }

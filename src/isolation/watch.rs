@@ -26,6 +26,16 @@ pub struct Used {
     pub files: Option<BTreeSet<PathBuf>>,
 }
 
+impl Used {
+    /// Whether the build has read this file or one in this folder, or may have.
+    pub fn has_read(&self, path: &Path) -> bool {
+        self.files.as_ref().is_none_or(|files| {
+            let next = files.range(path.to_owned()..).next();
+            next.is_some_and(|file| file.starts_with(path))
+        })
+    }
+}
+
 pub struct Watch {
     top: PathBuf,
     log: PathBuf,
@@ -63,8 +73,8 @@ impl Watch {
         })
     }
 
-    pub fn finish(self) -> Used {
-        let log = text::read(&self.log).unwrap_or_default();
+    pub fn finish(self) -> Result<Used> {
+        let log = text::decode(&std::fs::read(&self.log)?);
         let mut programs = BTreeSet::from_iter(text::filled_lines(&log).map(str::to_owned));
         let mut files = self.files.map(|files| {
             let read = files.iter().filter(|file| was_read(file));
@@ -76,11 +86,11 @@ impl Watch {
         let reads_head = files
             .as_mut()
             .is_some_and(|files| files.remove(Path::new(".git/HEAD")));
-        Used {
+        Ok(Used {
             asks_git: programs.remove("git") || reads_head,
             programs,
             files,
-        }
+        })
     }
 }
 

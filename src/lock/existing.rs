@@ -75,7 +75,7 @@ impl Existing {
         if let Ok(form) = read::parse(text) {
             return Ok(Self::of(form));
         }
-        let [ours, theirs] = sides(text);
+        let [ours, theirs] = crate::util::text::sides(text);
         let mut merged = Self::of(read::parse_with(&ours, Repeats::KeepFirst)?);
         let theirs = Self::of(read::parse_with(&theirs, Repeats::KeepLast)?).lock;
         unite(&mut merged.lock.header, theirs.header);
@@ -105,30 +105,6 @@ impl Existing {
             settings,
         }
     }
-}
-
-/// The two texts that a file with git's conflict markers stands for. Without any, they are the same.
-fn sides(text: &str) -> [String; 2] {
-    let mut sides: [String; 2] = Default::default();
-    let mut belongs = [true, true];
-    for line in text.lines() {
-        match line.get(..7) {
-            Some("<<<<<<<") => belongs = [true, false],
-            Some("|||||||") => belongs = [false, false],
-            Some("=======") => belongs = [false, true],
-            Some(">>>>>>>") => belongs = [true, true],
-            _ => {
-                for (side, _) in sides
-                    .iter_mut()
-                    .zip(belongs)
-                    .filter(|(_, belongs)| *belongs)
-                {
-                    side.extend([line, "\n"]);
-                }
-            }
-        }
-    }
-    sides
 }
 
 /// Keeps what either side recorded.

@@ -9,7 +9,7 @@ use super::checkout::{self, Checkout};
 use super::{Project, git};
 
 /// Its paths are relative to the repository's top.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct History {
     /// The top of the repository, or the project if it is in none.
     pub top: PathBuf,

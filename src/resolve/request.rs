@@ -26,6 +26,8 @@ pub struct Request {
     pub private: BTreeSet<Address>,
     /// The build tool's program, if a flag names it.
     pub launcher: Option<PathBuf>,
+    /// Whether the run that locks also asks for the modules.
+    pub describes: bool,
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
     lock: PathBuf,
@@ -52,6 +54,7 @@ impl Request {
             bundling: flags.bundling.or(recorded.bundles.choice()),
             private: recorded.bundles.private().cloned().collect(),
             launcher: None,
+            describes: false,
             inputs: BTreeMap::new(),
             lock: lock.to_owned(),
             libraries: Vec::new(),
@@ -79,7 +82,7 @@ impl Request {
 
     pub fn job(&self) -> Result<Job<'_>> {
         let mut job = Job::new(&self.project, &self.recipe)?;
-        job.libraries = &self.libraries;
+        (job.libraries, job.describes) = (&self.libraries, self.describes);
         Ok(job)
     }
 

@@ -63,6 +63,21 @@ pub fn running() -> Option<u32> {
     number(text::decode(&output.stderr).split_once(" version \"")?.1)
 }
 
+/// Tells the JDK that builds run on from any other, or gives `None` if there is none.
+pub fn identity() -> Option<String> {
+    let java = java()?.canonicalize().ok()?;
+    let release = text::read(&java.ancestors().nth(2)?.join("release")).ok();
+    // The program on PATH may be a version manager's script.
+    let on_path = || std::env::var_os("JAVA_HOME").is_none().then(running)?;
+    release.or_else(|| Some(on_path()?.to_string()))
+}
+
+/// The oldest JDK of nixpkgs that is no older than this one, or else its newest.
+pub fn in_nixpkgs(wanted: u32) -> u32 {
+    let known = [8, 11, 17, 21].into_iter().find(|jdk| *jdk >= wanted);
+    known.unwrap_or(25)
+}
+
 pub fn warn_if_unpacked(workspace: &Workspace) {
     let archives = workspace.archives();
     let javas = WalkDir::new(&archives)

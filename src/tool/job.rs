@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 
 use super::choice::{require, with_build_file};
 use super::launcher::{Finder, Launcher};
+use super::model::Build;
 use super::{Tool, jdks};
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::process::Step;
@@ -20,6 +21,8 @@ pub struct Job<'a> {
     pub recipe: &'a Recipe,
     /// Folders whose `local` is an Ivy repository.
     pub libraries: &'a [std::path::PathBuf],
+    /// Whether the run that downloads also asks for the modules.
+    pub describes: bool,
     pub(super) chosen: Option<Tool>,
     /// The recipe's, except that a replay forgives nothing.
     keep_going: bool,
@@ -36,6 +39,12 @@ impl Site<'_> {
     pub(super) fn launcher(&self, tool: Tool) -> Result<Launcher> {
         self.finder.find(tool, self.job.tool_path())
     }
+}
+
+pub struct Downloaded {
+    /// That of [`Job::tool`].
+    pub launcher: Option<Launcher>,
+    pub build: Option<Build>,
 }
 
 /// What a replay of the targets has done.
@@ -78,6 +87,7 @@ impl<'a> Job<'a> {
             project,
             recipe,
             libraries: &[],
+            describes: false,
             chosen: recipe.build_tool.as_ref().map(choose).transpose()?,
             keep_going: recipe.keep_going,
         })
@@ -147,22 +157,23 @@ impl<'a> Job<'a> {
         }
     }
 
-    /// Downloads what the job needs. Returns the launcher of [`Job::tool`].
-    pub fn download(&self, workspace: &Workspace, finder: &Finder) -> Result<Option<Launcher>> {
-        let mut main = self.launcher(finder)?;
-        if let Some(launcher) = main.as_mut().filter(|_| self.has_targets()) {
+    /// Downloads what the job needs.
+    pub fn download(&self, workspace: &Workspace, finder: &Finder) -> Result<Downloaded> {
+        let (mut launcher, mut build) = (self.launcher(finder)?, None);
+        if let Some(launcher) = launcher.as_mut().filter(|_| self.has_targets()) {
             let tool = launcher.tool;
-            tool.download(&self.at(workspace, finder), launcher)?;
+            build = tool.download(&self.at(workspace, finder), launcher)?;
         }
-        self.run_commands(workspace, finder, &mut main)?;
+        self.run_commands(workspace, finder, &mut launcher)?;
         jdks::warn_if_unpacked(workspace);
-        Ok(main)
+        Ok(Downloaded { launcher, build })
     }
 
     /// Compiles the targets, if there are any, and runs the tasks and commands.
     pub fn replay(&self, workspace: &Workspace, finder: &Finder) -> Result<Option<Coverage>> {
         let job = Self {
             keep_going: false,
+            describes: false,
             ..*self
         };
         let mut main = job.launcher(finder)?;
@@ -178,13 +189,6 @@ impl<'a> Job<'a> {
     fn launcher(&self, finder: &Finder) -> Result<Option<Launcher>> {
         let find = |tool| finder.find(tool, self.tool_path());
         self.tool()?.map(find).transpose()
-    }
-
-    pub(super) fn compile(&self, workspace: &Workspace, launcher: &Launcher) -> Result<()> {
-        for arguments in launcher.tool.invocations(self)? {
-            self.tolerate(workspace.run(launcher.step(&arguments)?))?;
-        }
-        Ok(())
     }
 
     fn run_commands(
@@ -260,9 +264,9 @@ impl<'a> Job<'a> {
     }
 
     /// What [`Job::download`] would do.
-    pub fn describe(&self) -> Result<Vec<String>> {
+    pub fn dry_run(&self) -> Result<Vec<String>> {
         let tool = self.targets_tool()?;
-        let mut lines = tool.map_or(Ok(Vec::new()), |tool| tool.describe(self))?;
+        let mut lines = tool.map_or(Ok(Vec::new()), |tool| tool.dry_run(self))?;
         lines.extend(
             self.recipe
                 .commands

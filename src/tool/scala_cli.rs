@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use super::description::{Description, Wish};
 use super::launcher::Launcher;
-use super::{BuildTool, Job, Site};
+use super::model::{Build, Module, Question, Role};
+use super::roles::{Describing, Launching, Locking, Reading, Replaying};
+use super::{BuildTool, Coverage, Job, Site};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::CachePath;
 use crate::isolation::process::{Step, Variables};
@@ -14,7 +15,8 @@ use crate::isolation::workspace::{Environment, Workspace};
 use crate::project::fingerprint::{Part, Rules};
 use crate::project::{Project, has_ending};
 use crate::recipe::Recipe;
-use crate::util::{java_options, secrets, text};
+use crate::util::message::Hint;
+use crate::util::{java_options, secrets, text, ui};
 
 const SOURCES: [&str; 4] = [".scala", ".sc", ".java", ".md"];
 
@@ -28,7 +30,9 @@ impl BuildTool for ScalaCli {
     fn command(&self) -> &'static str {
         "scala-cli"
     }
+}
 
+impl Reading for ScalaCli {
     fn has_build_file(&self, _project: &Project) -> bool {
         false
     }
@@ -53,7 +57,9 @@ impl BuildTool for ScalaCli {
     fn is_output(&self, _project: &Project, folder: &Path) -> bool {
         folder.ends_with(".scala-build")
     }
+}
 
+impl Launching for ScalaCli {
     fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
         vec![Coordinates::new(
             "org.virtuslab.scala-cli",
@@ -77,36 +83,21 @@ impl BuildTool for ScalaCli {
             .remove(&["SCALA_CLI_CONFIG", "SCALA_CLI_HOME"]);
         Ok(())
     }
+}
 
-    /// Compiles the targets, which are Scala CLI's inputs, and then runs each task on them.
-    fn invocations(&self, job: &Job) -> Result<Vec<Vec<String>>> {
-        let mut inputs = Vec::new();
-        for target in &job.recipe.targets {
-            if target.is_everything() {
-                inputs.push(".".to_owned());
-                inputs.extend(markdown_sources(job.project)?);
-            } else {
-                inputs.push(target.to_string());
-            }
+impl Locking for ScalaCli {
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<Option<Build>> {
+        for arguments in invocations(&site.job)? {
+            let step = launcher.step(&arguments)?;
+            site.job.tolerate(site.workspace.run(step))?;
         }
-        let options = options(job.project)?;
-        let invocation = |task: &str| {
-            let words = java_options::split(task);
-            // What follows `--` is for the program.
-            let end = words.iter().position(|word| word == "--");
-            let (own, program) = words.split_at(end.unwrap_or(words.len()));
-            let is_given = |option: &str| own.iter().any(|word| flag(word) == flag(option));
-            let mut arguments = [&["--power".to_owned()], own].concat();
-            let added = options.iter().filter(|option| !is_given(option));
-            arguments.extend(added.map(|option| (*option).to_owned()));
-            [&arguments, &inputs, program].concat()
-        };
-        let tasks = job.recipe.tasks.iter().map(String::as_str);
-        Ok(["compile --test"]
-            .into_iter()
-            .chain(tasks)
-            .map(invocation)
-            .collect())
+        let describe = || self.describe(site, Question::Modules);
+        site.job.describes.then(describe).transpose()
+    }
+
+    fn dry_run(&self, job: &Job) -> Result<Vec<String>> {
+        let line = |words: &Vec<String>| format!("scala-cli {}", ui::shell_words(words));
+        Ok(invocations(job)?.iter().map(line).collect())
     }
 
     fn version_that_ran(
@@ -124,20 +115,68 @@ impl BuildTool for ScalaCli {
     fn comes_with_launcher(&self, relative: &str, _version: &str) -> bool {
         relative.starts_with("org/scala-lang/")
     }
+}
 
-    /// The locked launcher adds the options that mif has locked with.
-    fn description(&self, site: &Site, _: Wish) -> Result<Description> {
+impl Replaying for ScalaCli {
+    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
+        self.download(site, launcher)?;
+        Ok(Coverage::of_whole_build(&site.job, self.test_task()))
+    }
+}
+
+impl Describing for ScalaCli {
+    /// Nix makes one jar of such a build, and needs to know only whether it has tests.
+    fn describe(&self, site: &Site, question: Question) -> Result<Build> {
+        ensure!(
+            question != Question::ClassPaths,
+            "Scala CLI does not tell mif its class paths"
+                .hint("`mif list` and a plain `mif sbom` show all that the lock holds")
+        );
         let is_test = |name: &String| {
             has_ending(name, &[".test.scala", ".test.java"])
                 || (has_ending(name, &SOURCES) && name.split('/').any(|part| part == "test"))
         };
-        Ok(Description {
-            jars_command: "scala-cli --power package --library . -o app.jar".to_owned(),
-            test_command: "scala-cli --power test .".to_owned(),
-            can_test: site.job.project.files()?.iter().any(is_test),
-            ..Description::default()
-        })
+        let mut build = Build::default();
+        if site.job.project.files()?.iter().any(is_test) {
+            let tests = Module {
+                role: Role::test("test".to_owned(), true, true),
+                ..Module::default()
+            };
+            build.modules.insert("Test".to_owned(), tests);
+        }
+        Ok(build)
     }
+}
+
+/// Compiles the targets, which are Scala CLI's inputs, and then runs each task on them.
+fn invocations(job: &Job) -> Result<Vec<Vec<String>>> {
+    let mut inputs = Vec::new();
+    for target in &job.recipe.targets {
+        if target.is_everything() {
+            inputs.push(".".to_owned());
+            inputs.extend(markdown_sources(job.project)?);
+        } else {
+            inputs.push(target.to_string());
+        }
+    }
+    let options = options(job.project)?;
+    let invocation = |task: &str| {
+        let words = java_options::split(task);
+        // What follows `--` is for the program.
+        let end = words.iter().position(|word| word == "--");
+        let (own, program) = words.split_at(end.unwrap_or(words.len()));
+        let is_given = |option: &str| own.iter().any(|word| flag(word) == flag(option));
+        let mut arguments = [&["--power".to_owned()], own].concat();
+        let added = options.iter().filter(|option| !is_given(option));
+        arguments.extend(added.map(|option| (*option).to_owned()));
+        [&arguments, &inputs, program].concat()
+    };
+    let tasks = job.recipe.tasks.iter().map(String::as_str);
+    Ok(["compile --test"]
+        .into_iter()
+        .chain(tasks)
+        .map(invocation)
+        .collect())
 }
 
 /// A JVM that it downloads cannot run in Nix, and neither can its native Scala.js linker. Bloop is a

@@ -114,6 +114,24 @@ pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
 }
 
 /// The executable of that name on `PATH`.
+/// Whether two paths name one file, which need not exist.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    let real = |path: &Path| Some(parent(path).canonicalize().ok()?.join(path.file_name()?));
+    a == b || real(a).is_some_and(|a| Some(a) == real(b))
+}
+
+/// The relative path from the real folder `from` to `to`, which may itself be a symlink.
+pub fn way(from: &Path, to: &Path) -> Result<PathBuf> {
+    let to = match to.file_name() {
+        Some(name) => parent(to).canonicalize()?.join(name),
+        None => to.canonicalize()?,
+    };
+    let step =
+        |(up, folder)| Some(Path::new(&"../".repeat(up)).join(to.strip_prefix(folder).ok()?));
+    let found = from.ancestors().enumerate().find_map(step);
+    found.with_context(|| format!("there is no way to {}", to.display()))
+}
+
 pub fn which(name: &str) -> Option<PathBuf> {
     std::path::absolute(::which::which_global(name).ok()?).ok()
 }

@@ -2,6 +2,7 @@
 
 pub mod class_file;
 pub mod files;
+pub mod graph;
 pub mod hash;
 pub mod interrupt;
 pub mod java_options;

@@ -119,6 +119,42 @@ pub fn property_line(key: &str, value: &str) -> String {
     )
 }
 
+/// Whether a program that knows no other encoding can read the file.
+pub fn is_utf8(path: &Path) -> Result<bool> {
+    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(!bytes.contains(&0) && std::str::from_utf8(&bytes).is_ok())
+}
+
+/// Whether git has left the markers of a merge in it.
+pub fn has_conflict(text: &str) -> bool {
+    text.lines()
+        .any(|line| line.starts_with("<<<<<<<") || line.starts_with(">>>>>>>"))
+}
+
+/// The two texts that a file with git's conflict markers stands for. Without any, they are the same.
+pub fn sides(text: &str) -> [String; 2] {
+    let mut sides: [String; 2] = Default::default();
+    let mut belongs = [true, true];
+    for line in text.lines() {
+        match line.get(..7) {
+            Some("<<<<<<<") => belongs = [true, false],
+            Some("|||||||") => belongs = [false, false],
+            Some("=======") => belongs = [false, true],
+            Some(">>>>>>>") => belongs = [true, true],
+            _ => {
+                for (side, _) in sides
+                    .iter_mut()
+                    .zip(belongs)
+                    .filter(|(_, belongs)| *belongs)
+                {
+                    side.extend([line, "\n"]);
+                }
+            }
+        }
+    }
+    sides
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,9 +6,10 @@ use std::path::Path;
 use regex_lite::Regex;
 
 /// Each part of `src`, and the parts that it may import. A part comes after all that it imports.
-const PARTS: [(&str, &str); 15] = [
+const PARTS: [(&str, &str); 16] = [
     ("util", ""),
     ("recipe", "util"),
+    ("choices", "util"),
     ("cache", "util"),
     ("jar", "util"),
     ("project", "util"),
@@ -22,11 +23,11 @@ const PARTS: [(&str, &str); 15] = [
         "resolve",
         "util recipe cache project remote lock store isolation tool",
     ),
-    ("flake", "util project lock tool"),
-    ("cli", "recipe isolation tool"),
+    ("flake", "util choices project lock tool"),
+    ("cli", "recipe choices isolation tool"),
     (
         "commands",
-        "util recipe cache jar project remote lock sbom store isolation tool resolve flake cli",
+        "util recipe choices cache jar project remote lock sbom store isolation tool resolve flake cli",
     ),
 ];
 

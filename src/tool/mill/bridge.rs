@@ -6,32 +6,47 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use anyhow::Result;
 use walkdir::WalkDir;
 
-use super::results;
+use super::answers::Answers;
+use super::graph::{split, task};
+use super::out::{self, Evaluated};
 use crate::cache::path::unescape;
 use crate::cache::seed;
 
+const VERSION: &str = "scalaVersion";
+
 /// For each such version, the `compile` task of its first module in `plan`, which has upstream
 /// modules first.
-pub fn lacking(out: &Path, cache: &Path, plan: &[String]) -> BTreeMap<String, String> {
-    let (bridges, versions) = (Bridges::of(cache), results::by_module(out, "scalaVersion"));
+pub fn lacking(
+    out: &Path,
+    cache: &Path,
+    plan: &[String],
+    ask: impl FnOnce(&[Vec<String>]) -> Result<Answers>,
+) -> Result<BTreeMap<String, String>> {
+    let bridges = Bridges::of(cache);
+    // As a rule every version is served, and Mill need not be started again.
+    let mut is_served = true;
+    for left in out::tasks(out).filter(|left| left.name == VERSION) {
+        let version = out::value(&left.file)?.unwrap_or_default();
+        is_served &= version.as_str().is_some_and(|it| bridges.serve(it));
+    }
+    let evaluated = Evaluated::in_folder(out);
+    let compilers = plan.iter().filter(|name| split(name).1 == "compile");
+    let mut pairs = Vec::from_iter(compilers.map(|name| (task(split(name).0, VERSION), name)));
+    pairs.retain(|(version, _)| !is_served && evaluated.contains(version));
+    let questions = Vec::from_iter(pairs.iter().map(|(version, _)| vec![version.clone()]));
+    let answers = ask(&questions)?;
+
     let mut lacking = BTreeMap::new();
-    for task in plan {
-        let module = task
-            .strip_suffix("compile")
-            .filter(|module| module.is_empty() || module.ends_with('.'));
-        let version =
-            module.and_then(|module| versions.get(&results::module_key(module))?.as_str());
-        if let Some(version) = version
-            && !bridges.serve(version)
-        {
-            lacking
-                .entry(version.to_owned())
-                .or_insert_with(|| task.clone());
+    for (version, compile) in pairs {
+        let version: Option<String> = answers.get(&version)?;
+        if let Some(version) = version.filter(|version| !bridges.serve(version)) {
+            lacking.entry(version).or_insert_with(|| compile.clone());
         }
     }
-    lacking
+    Ok(lacking)
 }
 
 #[derive(Default)]
@@ -86,6 +101,7 @@ impl Bridges {
 
 #[cfg(test)]
 mod tests {
+    use super::super::paths::Roots;
     use super::*;
     use crate::util::files;
     use crate::util::scratch::Scratch;
@@ -142,8 +158,25 @@ mod tests {
         let tasks = "java.compile compile foo[3.7.4].compile foo[2.13.12].precompile foo[2.13.12].compile \
                      foo[2.13.12].test.compile foo[2.13.14].compile foo[2.13.16].compile foo.2_12_20.compile";
         let tasks: Vec<String> = tasks.split_whitespace().map(str::to_owned).collect();
+        let ask = |questions: &[Vec<String>]| {
+            let answer = |words: &Vec<String>| {
+                let module = split(&words[0]).0.trim_start_matches("foo");
+                let version = module
+                    .trim_end_matches(".test")
+                    .trim_matches(['.', '[', ']'])
+                    .replace('_', ".");
+                let version = if version.is_empty() {
+                    "3.3.1"
+                } else {
+                    &version
+                };
+                (words[0].clone(), version.into())
+            };
+            let values = questions.iter().map(answer).collect();
+            Ok(Answers::new(values, Roots::sample(), String::new()))
+        };
         assert_eq!(
-            Vec::from_iter(lacking(&out, &cache, &tasks).into_values()),
+            Vec::from_iter(lacking(&out, &cache, &tasks, ask).unwrap().into_values()),
             ["foo.2_12_20.compile", "foo[2.13.12].compile", "compile"]
         );
     }

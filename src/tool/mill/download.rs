@@ -4,32 +4,37 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
+use super::out::{self, Evaluated};
+use super::paths::Roots;
 use super::select::{Selector, Sources};
 use super::session::Session;
 use super::survey::Survey;
-use super::{bridge, files, recorded_tasks, required, results};
+use super::{bridge, files, recorded_tasks, required};
 use crate::isolation::failure::BuildFailure;
-use crate::tool::Job;
+use crate::tool::{Job, jdks};
 use crate::util::message::{Explain, Hint};
 use crate::util::{text, ui};
 
-pub fn run(session: &mut Session, job: &Job) -> Result<()> {
-    let survey = Survey::take(session, job)?;
+pub fn run(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
     let sources = sources(job)?;
-    let selector = Selector::new(&survey, &sources);
+    let selector = Selector::new(survey, &sources);
 
-    let required = required::tasks(&survey);
+    let required = required::tasks(survey);
     let downloaded = session.run_planned(Vec::from_iter(required.clone()), "that download");
     job.tolerate(downloaded)?;
 
-    let further = further_tasks(session, &survey, &selector, &required)?;
+    let further = further_tasks(session, survey, &selector, &required)?;
     if let Err(error) = session.run_planned(further, "that may resolve more") {
         warn_about_failure(error)?;
     }
     job.tolerate(session.run(&recorded_tasks(job), None))?;
-    compile_for_bridges(session, job, &survey)?;
+    compile_for_bridges(session, job, survey)?;
 
-    results::warn_about(&session.out(), session.workspace.root());
+    if let Err(error) = warn_about_outsiders(session) {
+        ui::warn(
+            "mif cannot tell whether the build uses files that no lock can hold".because(&error),
+        );
+    }
     warn_about_left_out(session, &selector);
     if survey.every_module {
         warn_about_scripts(job)?;
@@ -42,9 +47,8 @@ fn sources(job: &Job) -> Result<Sources> {
     let resolves = |name: &String| {
         text::read(&job.project.root().join(name)).is_ok_and(|text| Sources::may_resolve(&text))
     };
-    let file_name = |name: &String| name.rsplit('/').next().unwrap_or_default().to_owned();
     Ok(Sources {
-        names: files.iter().map(file_name).collect(),
+        names: files::build_file_names(job.project)?,
         resolve: files.iter().any(resolves),
     })
 }
@@ -62,7 +66,7 @@ fn further_tasks(
         let outermost = survey.graph.outermost(&chosen);
         let outermost: Vec<&str> = outermost.iter().map(String::as_str).collect();
         if !outermost.is_empty() && session.ask_about("plan", &outermost)? {
-            let plan: Vec<String> = session.answer("plan").unwrap_or_default();
+            let plan: Vec<String> = session.answer("plan")?.unwrap_or_default();
             let reached = survey.private(plan.iter().map(String::as_str));
             private.retain(|name| !reached.contains(name));
         }
@@ -71,7 +75,7 @@ fn further_tasks(
     let done = survey.graph.upstream(required.iter().map(String::as_str));
     chosen.retain(|name| !done.contains(name) && survey.names.contains(*name));
 
-    let evaluated = results::Evaluated::in_folder(&session.out());
+    let evaluated = Evaluated::in_folder(&session.out());
     let external = selector.external().into_iter();
     let external = external.filter(|name| !required.contains(name) && !evaluated.contains(name));
     Ok(survey
@@ -105,8 +109,9 @@ fn warn_about_failure(error: anyhow::Error) -> Result<()> {
 }
 
 fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
-    let cache = session.workspace.cache();
-    for (version, task) in bridge::lacking(&session.out(), &cache, &survey.assembly) {
+    let (out, cache) = (session.out(), session.workspace.cache());
+    let ask = |tasks: &[Vec<String>]| session.ask(tasks, "for the versions of Scala");
+    for (version, task) in bridge::lacking(&out, &cache, &survey.assembly, ask)? {
         ui::info(format!(
             "Mill has not downloaded the compiler bridge of Scala {version}, so a module is \
              compiled to get it"
@@ -123,8 +128,44 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
     Ok(())
 }
 
+/// Warns of what any task has used and a lock cannot supply.
+fn warn_about_outsiders(session: &Session) -> Result<()> {
+    let roots = Roots::of(session.workspace);
+    let (mut jdks, mut jars) = (BTreeSet::new(), BTreeSet::new());
+    for left in out::tasks(&roots.out) {
+        let is_overridden = left.file.to_string_lossy().contains(".super/");
+        let value = || out::value(&left.file).map(Option::unwrap_or_default);
+        if ["jvmId", "jvmVersion"].contains(&left.name.as_str()) && !is_overridden {
+            jdks.extend(value()?.as_str().map(str::to_owned));
+        } else if left.name.starts_with("resolved") && left.name.ends_with("Deps") {
+            jars.extend(roots.among(&value()?)?);
+        }
+    }
+    jdks.retain(|id| !id.is_empty() && !id.starts_with("system"));
+    jars.retain(|jar| !jar.starts_with(session.workspace.root()));
+    if !jdks.is_empty() {
+        ui::warn(
+            format!(
+                "a module asks for a downloaded JDK, which cannot run in Nix:{}",
+                ui::list(jdks)
+            )
+            .hint(jdks::HINT),
+        );
+    }
+    if !jars.is_empty() {
+        ui::warn(
+            format!(
+                "these files came from a local repository, so they are not in the lock:{}",
+                ui::list(jars.iter().map(|jar| jar.display()))
+            )
+            .hint("supply them in Nix, for example with the setupHook of publishMillJar"),
+        );
+    }
+    Ok(())
+}
+
 fn warn_about_left_out(session: &Session, selector: &Selector) {
-    let evaluated = results::Evaluated::in_folder(&session.out());
+    let evaluated = Evaluated::in_folder(&session.out());
     let mut tasks = selector.left_out();
     tasks.retain(|name| !evaluated.contains(name));
     if let Some(first) = tasks.first() {

@@ -1,5 +1,6 @@
 //! Which of a project's files are Mill's.
 
+use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -79,6 +80,12 @@ pub fn build_sources(project: &Project) -> Result<Vec<String>> {
             || (name.starts_with("mill-build/") && name.ends_with(".scala"))
     };
     Ok(project.files()?.into_iter().filter(is_source).collect())
+}
+
+/// Their names, as `inspect` gives them.
+pub fn build_file_names(project: &Project) -> Result<BTreeSet<String>> {
+    let name = |path: &String| path.rsplit('/').next().unwrap_or_default().to_owned();
+    Ok(build_sources(project)?.iter().map(name).collect())
 }
 
 /// The single-file scripts that have a header. They are not among the build's modules.

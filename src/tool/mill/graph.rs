@@ -5,6 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::util::graph::reachable;
 use crate::util::regex;
 
 #[derive(Debug, Default)]
@@ -66,6 +67,16 @@ impl Graph {
         reachable(tasks, |name| self.inputs(name))
     }
 
+    /// The same without what only the tasks on a border lead to.
+    pub fn upstream_until<'a>(
+        &'a self,
+        tasks: impl IntoIterator<Item = &'a str>,
+        is_border: impl Fn(&str) -> bool,
+    ) -> BTreeSet<&'a str> {
+        let next = |name| (!is_border(name)).then(|| self.inputs(name));
+        reachable(tasks, |name| next(name).into_iter().flatten())
+    }
+
     /// These tasks, and all that depend on them.
     pub fn downstream<'a>(&'a self, tasks: impl IntoIterator<Item = &'a str>) -> BTreeSet<&'a str> {
         let mut users: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
@@ -85,20 +96,6 @@ impl Graph {
         let inner = self.upstream(inputs);
         tasks.difference(&inner).map(ToString::to_string).collect()
     }
-}
-
-fn reachable<'a, Next: Iterator<Item = &'a str>>(
-    start: impl IntoIterator<Item = &'a str>,
-    next: impl Fn(&'a str) -> Next,
-) -> BTreeSet<&'a str> {
-    let mut found = BTreeSet::new();
-    let mut pending = Vec::from_iter(start);
-    while let Some(name) = pending.pop() {
-        if found.insert(name) {
-            pending.extend(next(name));
-        }
-    }
-    found
 }
 
 /// The task that an overridden one, such as `app.sources.super.JavaModule`, is a part of.

@@ -3,20 +3,22 @@
 //! One selector that matches nothing fails a whole invocation. So mif first asks which tasks there
 //! are and what they depend on, and then runs those that download.
 
+mod answers;
 mod bridge;
+mod class_paths;
 mod daemon;
 mod describe;
 mod download;
 mod files;
 mod graph;
 mod launcher;
+mod out;
+mod paths;
 mod pin;
 mod questions;
 mod replay;
 mod report;
 mod required;
-mod resolution;
-mod results;
 mod script;
 mod select;
 mod session;
@@ -30,9 +32,10 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::session::Session;
-use super::description::{Description, Wish};
+use self::survey::Survey;
 use super::launcher::Launcher;
-use super::resolution::Resolution;
+use super::model::{Build, Question};
+use super::roles::{Describing, Launching, Locking, Reading, Replaying};
 use super::{BuildTool, Coverage, Job, Site, Tool};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape, unescape};
@@ -59,7 +62,9 @@ impl BuildTool for Mill {
     fn command(&self) -> &'static str {
         "mill"
     }
+}
 
+impl Reading for Mill {
     fn has_build_file(&self, project: &Project) -> bool {
         files::has_build(project)
     }
@@ -68,24 +73,8 @@ impl BuildTool for Mill {
         pin::of(project)
     }
 
-    fn tested_version(&self, project: &Project) -> Option<&'static str> {
-        Some(pin::tested(project))
-    }
-
-    fn oldest_jdk(&self, version: &str) -> u32 {
-        match Vec::from_iter(version.split('.'))[..] {
-            ["0", "11", ..] => 8,
-            ["0", ..] | ["1", "0", ..] => 11,
-            _ => 17,
-        }
-    }
-
     fn declared_jdk(&self, project: &Project) -> Option<u32> {
         pin::jdk(project)
-    }
-
-    fn ways_to_pin(&self) -> &'static str {
-        ", pass --mill PATH, or write a version into .mill-version"
     }
 
     fn input_rules(
@@ -105,9 +94,27 @@ impl BuildTool for Mill {
     fn follows_link(&self, link: &Path) -> bool {
         files::is_build_folder(link)
     }
+}
 
+impl Launching for Mill {
     fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
         launcher::coordinates(version)
+    }
+
+    fn tested_version(&self, project: &Project) -> Option<&'static str> {
+        Some(pin::tested(project))
+    }
+
+    fn oldest_jdk(&self, version: &str) -> u32 {
+        match Vec::from_iter(version.split('.'))[..] {
+            ["0", "11", ..] => 8,
+            ["0", ..] | ["1", "0", ..] => 11,
+            _ => 17,
+        }
+    }
+
+    fn ways_to_pin(&self) -> &'static str {
+        ", pass --mill PATH, or write a version into .mill-version"
     }
 
     fn scripts(&self) -> &'static [&'static str] {
@@ -137,13 +144,19 @@ impl BuildTool for Mill {
     fn prepare_copy(&self, project: &Project, workspace: &mut Workspace) -> Result<()> {
         settings::prepare_copy(project, workspace)
     }
+}
 
-    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<()> {
-        let short_lived = site.job.recipe.tasks.is_empty();
-        download::run(&mut Session::new(site, launcher, short_lived), &site.job)
+impl Locking for Mill {
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<Option<Build>> {
+        let job = &site.job;
+        let session = &mut Session::new(site, launcher, job.recipe.tasks.is_empty());
+        let survey = Survey::take(session, job)?;
+        download::run(session, job, &survey)?;
+        let describe = || describe::of(session, job, &survey, Question::Modules);
+        job.describes.then(describe).transpose()
     }
 
-    fn describe(&self, job: &Job) -> Result<Vec<String>> {
+    fn dry_run(&self, job: &Job) -> Result<Vec<String>> {
         let prepare = ui::shell_words(&each_target(job, "prepareOffline"));
         let mut lines = vec![
             format!("mill {}", ui::shell_words(&survey::first_question(job))),
@@ -151,19 +164,6 @@ impl BuildTool for Mill {
         ];
         lines.extend(job.recipe.tasks.iter().map(|task| format!("mill {task}")));
         Ok(lines)
-    }
-
-    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
-        let mut session = Session::new(site, launcher, false).without_daemon();
-        replay::run(&mut session, &site.job)
-    }
-
-    fn replay_tasks(&self, job: &Job) -> Vec<String> {
-        each_target(job, "compile")
-    }
-
-    fn test_task(&self) -> &'static str {
-        "__.test"
     }
 
     fn version_that_ran(
@@ -200,15 +200,33 @@ impl BuildTool for Mill {
     fn json_key(&self) -> Option<&'static str> {
         Some("millVersion")
     }
+}
 
-    fn description(&self, site: &Site, wish: Wish) -> Result<Description> {
-        let mut launcher = site.launcher(Tool(&Mill))?;
-        describe::of(&mut Session::new(site, &mut launcher, false), site, wish)
+impl Replaying for Mill {
+    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
+        let mut session = Session::new(site, launcher, false).without_daemon();
+        replay::run(&mut session, &site.job)
     }
 
-    fn resolution(&self, site: &Site) -> Result<Resolution> {
+    fn replay_tasks(&self, job: &Job) -> Vec<String> {
+        each_target(job, "compile")
+    }
+
+    fn test_task(&self) -> &'static str {
+        "__.test"
+    }
+}
+
+impl Describing for Mill {
+    fn describe(&self, site: &Site, question: Question) -> Result<Build> {
         let mut launcher = site.launcher(Tool(&Mill))?;
-        resolution::of(&mut Session::new(site, &mut launcher, true), &site.job)
+        let compiles = matches!(question, Question::Programs(_));
+        let session = &mut Session::new(site, &mut launcher, !compiles);
+        let mut survey = Survey::of_modules(session, &site.job)?;
+        if survey.graph.is_empty() {
+            survey = Survey::take(session, &site.job)?;
+        }
+        describe::of(session, &site.job, &survey, question)
     }
 }
 

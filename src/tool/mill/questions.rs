@@ -10,12 +10,19 @@ use super::survey::Survey;
 pub const RUN: [&str; 2] = ["resolvedRunMvnDeps", "resolvedRunIvyDeps"];
 pub const COMPILE: [&str; 2] = ["resolvedMvnDeps", "resolvedIvyDeps"];
 pub const TREE: [&str; 2] = ["showMvnDepsTree", "ivyDepsTree"];
+/// All that a module of Mill 0.11 declares itself.
+pub const DECLARED: [&str; 4] = [
+    "ivyDeps",
+    "mandatoryIvyDeps",
+    "runIvyDeps",
+    "compileIvyDeps",
+];
 pub const WHOLE: &str = "runClasspath";
 pub const UNMANAGED: &str = "unmanagedClasspath";
 
-pub struct Build<'a>(pub &'a Survey);
+pub struct Questions<'a>(pub &'a Survey);
 
-impl<'a> Build<'a> {
+impl<'a> Questions<'a> {
     /// The first of these tasks that the module has.
     pub fn task(&self, module: &str, names: &[&str]) -> Option<String> {
         names
@@ -63,10 +70,13 @@ impl<'a> Build<'a> {
         self.task(module, &[WHOLE]).filter(|task| !is_mills(task))
     }
 
-    pub fn questions(&self, module: &str) -> impl Iterator<Item = String> + use<> {
+    pub fn of(&self, module: &str) -> impl Iterator<Item = String> + use<> {
         let lists = [&RUN[..], &COMPILE, &[UNMANAGED]].map(|names| self.task(module, names));
+        let is_old = self.task(module, &RUN[..1]).is_none();
+        let declared = DECLARED.map(|name| self.task(module, &[name]).filter(|_| is_old));
         lists
             .into_iter()
+            .chain(declared)
             .chain([self.own_run_class_path(module)])
             .flatten()
     }
@@ -77,7 +87,7 @@ impl<'a> Build<'a> {
     }
 
     /// The tasks that only repeat the libraries of modules, or that need a compiler.
-    pub fn derived(&self) -> BTreeSet<&'a str> {
+    fn derived(&self) -> BTreeSet<&'a str> {
         let names = self.0.names.iter().map(String::as_str);
         let sources = [&RUN[..], &COMPILE, &[UNMANAGED, "compile"]].concat();
         let graph = &self.0.graph;
@@ -88,12 +98,18 @@ impl<'a> Build<'a> {
     pub fn tools(&self, modules: &[&str]) -> BTreeSet<String> {
         let goals = Vec::from_iter(modules.iter().filter_map(|it| self.task(it, &["compile"])));
         let needed = self.0.graph.upstream(goals.iter().map(String::as_str));
-        let further = &needed - &self.derived();
+        let derived = self.derived();
+        let further = &needed - &derived;
         let further = further
             .into_iter()
             .filter(|name| name.ends_with("Classpath") && self.0.names.contains(*name));
         let mut tasks = required::tasks(self.0);
         tasks.extend(further.map(str::to_owned));
+        // What these take is evaluated anyway, and may hold a further class path.
+        let inner = &self.0.graph.upstream(tasks.iter().map(String::as_str)) - &derived;
+        let inner = inner.into_iter().filter(|it| self.0.names.contains(*it));
+        let inner = Vec::from_iter(inner.map(str::to_owned));
+        tasks.extend(inner);
         tasks
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::graph::{public_name, split};
-use super::results::Evaluated;
+use super::out::Evaluated;
 use super::session::Session;
 use super::{EVERYTHING, each_target, recorded_tasks};
 use crate::isolation::failure::BuildFailure;
@@ -29,7 +29,7 @@ pub fn run(session: &mut Session, job: &Job) -> Result<Coverage> {
     let mut result = session
         .ask_first(&arguments)
         .and_then(|()| session.run(&recorded_tasks(job), None));
-    let names: BTreeSet<String> = session.answer("resolve").unwrap_or_default();
+    let names: BTreeSet<String> = session.answer("resolve")?.unwrap_or_default();
     if let Some(failure) = result.as_mut().err().and_then(|error| error.downcast_mut()) {
         make_selectable(failure, &names, job);
     }

@@ -2,23 +2,28 @@
 //!
 //! A daemon belongs to one `out` folder, and the scratch copy has its own. So it is never the user's.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use serde::de::DeserializeOwned;
 
+use super::answers::{Answers, not_understood};
 use super::graph::{Graph, public_name};
-use super::{daemon, report, results};
+use super::out::{self, Evaluated};
+use super::paths::Roots;
+use super::{daemon, report};
 use crate::isolation::failure::{BuildFailure, dismiss};
 use crate::isolation::process::{Stalled, Step};
 use crate::isolation::workspace::Workspace;
 use crate::tool::Site;
 use crate::tool::launcher::{Finder, Launcher};
+use crate::util::message::Explain;
 use crate::util::{java_options, ui};
 
 /// After so many failed starts of the daemon, each call starts Mill without one.
 const MOST_RESTARTS: usize = 3;
+const SHOW: &str = "showNamed";
 
 pub struct Session<'a> {
     pub workspace: &'a Workspace,
@@ -123,8 +128,7 @@ impl<'a> Session<'a> {
 
     /// Runs one of Mill's own commands on these tasks, and returns whether it succeeded.
     pub fn ask_about(&mut self, command: &str, tasks: &[&str]) -> Result<bool> {
-        // An earlier answer must not pass for this one.
-        let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
+        self.forget(command);
         let arguments = ui::texts(&[&[command], tasks].concat());
         let label = format!("mill {command} for {}", ui::count(tasks.len(), "task"));
         match self.call(&arguments, Some(&label), true) {
@@ -136,20 +140,76 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Runs tasks whose answers are read from `out`, and hides what they print.
-    pub fn ask_quietly(&mut self, tasks: &[Vec<String>], purpose: &str) -> Result<()> {
-        let label = format!("mill {purpose}");
-        self.call(&tasks.join(&"+".to_owned()), Some(&label), true)
+    /// The values of tasks, each of which is a selector and its arguments.
+    pub fn ask(&mut self, tasks: &[Vec<String>], purpose: &str) -> Result<Answers> {
+        let mut values = BTreeMap::new();
+        if !tasks.is_empty() {
+            self.forget(SHOW);
+            // A plain `+` would end the command's arguments.
+            let arguments = [vec![SHOW.to_owned()], tasks.join(&r"\+".to_owned())].concat();
+            self.call(&arguments, Some(&format!("mill {purpose}")), true)?;
+            values = self
+                .answer(SHOW)?
+                .explain(|| not_understood(&self.name(), SHOW))?;
+        }
+        Ok(Answers::new(values, Roots::of(self.workspace), self.name()))
     }
 
-    /// What one of Mill's own commands last returned. Its stdout would mix that with whatever the
-    /// build prints.
-    pub fn answer<T: DeserializeOwned>(&self, command: &str) -> Option<T> {
-        serde_json::from_value(results::value(&self.out().join(format!("{command}.json")))?).ok()
+    /// The same for those that succeed, with the failure of any others. It fails if a `needed` one does.
+    pub fn ask_all(
+        &mut self,
+        tasks: &[Vec<String>],
+        needed: &[String],
+        purpose: &str,
+    ) -> Result<(Answers, Option<anyhow::Error>)> {
+        let error = match self.ask(tasks, purpose) {
+            Ok(answers) => return Ok((answers, None)),
+            Err(error) => error,
+        };
+        let evaluated = Evaluated::in_folder(&self.out());
+        let mut sound = tasks.to_vec();
+        sound.retain(|task| evaluated.contains(&task[0]));
+        if !error.is::<BuildFailure>()
+            || sound.is_empty()
+            || !needed.iter().all(|task| evaluated.contains(task))
+        {
+            return Err(error);
+        }
+        Ok((self.ask(&sound, purpose)?, Some(error)))
     }
 
-    pub fn graph(&self) -> Graph {
-        Graph::parse(&self.answer::<String>("inspect").unwrap_or_default())
+    fn name(&self) -> String {
+        let version = self.launcher.version.as_deref();
+        version.map_or("this Mill".to_owned(), |version| format!("Mill {version}"))
+    }
+
+    /// An earlier answer must not pass for the next one.
+    fn forget(&self, command: &str) {
+        let _ = std::fs::remove_file(self.out().join(format!("{command}.json")));
+    }
+
+    /// What one of Mill's own commands last returned, unless it has failed. Its stdout would mix that with
+    /// whatever the build prints.
+    pub fn answer<T: DeserializeOwned>(&self, command: &str) -> Result<Option<T>> {
+        let file = self.out().join(format!("{command}.json"));
+        let read = || {
+            Ok(serde_json::from_value(
+                out::value(&file)?.context("it has no value")?,
+            )?)
+        };
+        let answer: Result<Option<T>> = file.exists().then(read).transpose();
+        answer.explain(|| not_understood(&self.name(), command))
+    }
+
+    /// It is empty if `inspect` has failed.
+    pub fn graph(&self) -> Result<Graph> {
+        let text = self.answer::<String>("inspect")?;
+        let graph = text.as_deref().map(Graph::parse);
+        ensure!(
+            !graph.as_ref().is_some_and(Graph::is_empty),
+            not_understood(&self.name(), "inspect")
+        );
+        Ok(graph.unwrap_or_default())
     }
 
     /// Runs tasks, each of which is a selector and its arguments.
@@ -180,8 +240,8 @@ impl<'a> Session<'a> {
 
     fn name_tasks(&mut self, mut result: Result<()>) -> Result<()> {
         for command in ["resolve", "plan"] {
-            let names: Vec<String> = self.answer(command).unwrap_or_default();
-            self.known.extend(names);
+            self.known
+                .extend(self.answer::<Vec<String>>(command)?.into_iter().flatten());
         }
         let failure = result
             .as_mut()

@@ -53,7 +53,7 @@ impl Survey {
     pub fn of_modules(session: &mut Session, job: &Job) -> Result<Self> {
         let every_module = job.recipe.targets.iter().any(Target::is_everything);
         let asked = session.ask_first(&first_question(job));
-        let Some(names) = session.answer("resolve") else {
+        let Some(names) = session.answer("resolve")? else {
             asked?;
             bail!(
                 format!(
@@ -63,7 +63,7 @@ impl Survey {
                 .hint("check that it is Mill 0.11 or later")
             );
         };
-        let assembly = match (session.answer("plan"), asked) {
+        let assembly = match (session.answer("plan")?, asked) {
             (None, Err(error)) if !super::report::cannot_resolve(&error) => return Err(error),
             // A build need not have a JVM module, but a target must be one.
             (None, Err(error)) if job.recipe.targets != [Target::everything()] => {
@@ -82,7 +82,7 @@ impl Survey {
         Ok(Self {
             every_module,
             names,
-            graph: session.graph(),
+            graph: session.graph()?,
             assembly,
             other_goals: Vec::new(),
         })
@@ -96,7 +96,7 @@ impl Survey {
                 return Ok(Vec::new());
             }
             if session.ask_about("plan", &goals)?
-                && let Some(plan) = session.answer("plan")
+                && let Some(plan) = session.answer("plan")?
             {
                 return Ok(plan);
             }
@@ -119,7 +119,7 @@ impl Survey {
                     .hint("name what Nix will run, as in `--task __.assembly`"),
             );
         }
-        Ok(session.graph())
+        session.graph()
     }
 
     pub fn planned(&self) -> impl Iterator<Item = &str> {

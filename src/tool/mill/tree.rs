@@ -6,6 +6,18 @@ use crate::tool::resolution::{self, Edge, Node};
 
 const INDENT: usize = 3;
 
+/// The one of `names` that a line stands for. Mill joins the parts of a name with dashes there.
+pub fn module<'a>(label: &str, names: &[&'a str]) -> Option<&'a str> {
+    let words = |text: &str| {
+        let words = text.split(|c: char| !c.is_alphanumeric());
+        Vec::from_iter(words.filter(|it| !it.is_empty()).map(str::to_owned))
+    };
+    let find = |fits: &dyn Fn(&str) -> bool| names.iter().copied().find(|name| fits(name));
+    find(&|name| name == label)
+        .or(find(&|name| name.replace('.', "-") == label))
+        .or(find(&|name| words(name) == words(label)))
+}
+
 /// `module` tells which of the build's own modules a line without coordinates stands for.
 pub fn edges(text: &str, module: impl Fn(&str) -> Node) -> BTreeSet<Edge> {
     let mut edges = BTreeSet::new();

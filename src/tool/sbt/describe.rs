@@ -1,137 +1,194 @@
-//! Asks a build to describe itself.
+//! Asks a build about itself, with the command that describe.sbt defines.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
-use super::run::{named_targets, question};
-use crate::tool::Site;
-use crate::tool::description::{Description, Module, Wish};
+use super::isolation;
+use crate::isolation::process::{Step, Variables};
+use crate::isolation::workspace::Workspace;
+use crate::recipe::Target;
+use crate::tool::Job;
+use crate::tool::model::{Build, Module, Program, Question, Role};
+use crate::tool::resolution::{ClassPath, Edge, File, Node, Resolution, artifact, base_name};
+use crate::util::message::{Explain, Hint};
 use crate::util::{files, text, ui};
 
-/// The lines of one project in the answer that describe.sbt writes.
-#[derive(Default)]
-struct Subproject<'a> {
-    /// How it stands to the root, if it is locked and for the JVM.
-    place: Option<&'a str>,
-    /// The settled main class or nothing, and then all of them.
-    classes: Vec<&'a str>,
-    facts: BTreeMap<&'a str, Vec<&'a str>>,
+/// The line of describe.sbt that a further question replaces. sbt compiles the script on every start.
+const NOTHING_MORE: &str = "def more(): (Seq[Seq[String]], List[String]) = (Nil, Nil)";
+const LARGEST: u64 = 256 << 20;
+
+/// The projects that the lock is limited to, if it is.
+pub fn named_targets(job: &Job) -> Vec<String> {
+    if job.recipe.targets.iter().any(Target::is_everything) {
+        return Vec::new();
+    }
+    ui::texts(&job.recipe.targets)
 }
 
-impl<'a> Subproject<'a> {
-    fn all(&self, key: &str) -> impl Iterator<Item = &'a str> {
-        self.facts.get(key).into_iter().flatten().copied()
+/// A question that any start of sbt can carry.
+pub struct Asking<'a> {
+    question: Question<'a>,
+    answer: PathBuf,
+    variables: Variables,
+}
+
+impl<'a> Asking<'a> {
+    pub fn install(workspace: &Workspace, job: &Job, question: Question<'a>) -> Result<Self> {
+        let more = match question {
+            Question::Modules => NOTHING_MORE,
+            Question::Programs(_) => include_str!("programs.scala"),
+            Question::ClassPaths => include_str!("class-paths.scala"),
+        };
+        let script = include_str!("describe.sbt").replace(NOTHING_MORE, more);
+        files::replace(
+            &isolation::settings(workspace).join("mif-describe.sbt"),
+            script,
+        )?;
+
+        let answer = workspace.root().join("answer.tsv");
+        let mut variables = vec![
+            ("MIF_ANSWER", answer.clone().into()),
+            ("MIF_TARGETS", named_targets(job).join(" ").into()),
+        ];
+        if let Question::Programs(Some(name)) = question {
+            variables.push(("MIF_MODULE", name.into()));
+        }
+        // Only such a task locks another version of Scala.
+        let mut commands = job.recipe.words().into_iter().flat_map(|it| it.split(';'));
+        if commands.any(|it| it.trim().starts_with('+')) {
+            variables.push(("MIF_CROSS", "yes".into()));
+        }
+        Ok(Self {
+            question,
+            answer,
+            variables,
+        })
     }
 
-    fn one(&self, key: &str) -> Option<String> {
-        self.all(key).next().map(str::to_owned)
+    pub fn commands(&self) -> String {
+        match self.question {
+            Question::ClassPaths => "mifDescribe; reload plugins; mifDescribe -definition",
+            _ => "mifDescribe",
+        }
+        .to_owned()
+    }
+
+    pub fn around(&self, mut step: Step) -> Step {
+        step.variables.extend(self.variables.clone());
+        step
+    }
+
+    pub fn is_answered(&self) -> bool {
+        self.answer.exists()
+    }
+
+    pub fn answer(&self) -> Result<Build> {
+        let answer = text::read_bytes(&self.answer, LARGEST);
+        let answer = answer.context("sbt did not list the build's projects")?;
+        let build = parse(&text::decode(&answer))?;
+        if let Question::Programs(Some(name)) = self.question {
+            let is_root = build.resolution.root.as_deref() == Some(name);
+            build.ensure_ships(if is_root { "" } else { name })?;
+        }
+        Ok(build)
     }
 }
 
-pub fn of(site: &Site, wish: Wish) -> Result<Description> {
-    let answer = ask(site, wish)?;
-    let projects = parse(&answer);
-    let place = |id: &str| projects.get(id).and_then(|project| project.place);
-    let name = |id| if place(id) == Some("root") { "" } else { id };
-    let shipped = Vec::from_iter(projects.keys().copied().filter(|id| place(id).is_some()));
-    if !matches!(wish, Wish::Application(id) if shipped.contains(&id)) {
-        let names = Vec::from_iter(shipped.iter().map(|id| name(id)));
-        wish.ensure_among(&names)?;
-    }
-
-    let mut modules = Vec::new();
-    for (&id, project) in &projects {
-        let (settled, found) = project.classes.split_first().unzip();
-        modules.push(Module {
-            name: name(id).to_owned(),
-            task: format!("{id}/compile"),
-            ships: project.place.is_some(),
-            needs: project.all("needs").map(|id| name(id).to_owned()).collect(),
-            sources: project.all("sources").map(PathBuf::from).collect(),
-            reads: Vec::new(),
-            main_class: settled
-                .filter(|class| !class.is_empty())
-                .map(ToString::to_string),
-            main_classes: ui::texts(found.unwrap_or_default()),
-            packager: project.one("packager"),
-            version: project.one("version"),
-            publishes: project.one("publishes").is_some(),
-        });
-        modules.push(Module {
-            name: format!("{id}/Test"),
-            sources: project.all("tests").map(PathBuf::from).collect(),
-            ..Module::default()
-        });
-    }
-
-    // A task of a project also runs in those that it aggregates. One that the root leaves out may need more than a JVM.
-    let covered = |id: &str| projects[id].all("aggregates").collect::<Vec<_>>();
-    let is_limited = !named_targets(&site.job).is_empty();
-    let mut fit = shipped.clone();
-    fit.retain(|id| {
-        let is_wanted = is_limited || place(id) != Some("apart") || projects[id].classes.len() > 1;
-        is_wanted && covered(id).iter().all(|other| place(other).is_some())
-    });
-    let is_covered = |id: &str| {
-        fit.iter()
-            .any(|other| *other != id && covered(other).contains(&id))
-    };
-    let tasks = |task: &str| {
-        let outermost = fit.iter().filter(|id| !is_covered(id));
-        Vec::from_iter(outermost.map(|id| {
-            format!("{}/{task}", name(id))
-                .trim_start_matches('/')
-                .to_owned()
-        }))
-    };
-    let untested = projects.iter().filter(|(id, project)| {
-        !fit.contains(id)
-            && !is_covered(id)
-            && project
-                .all("tests")
-                .any(|folder| Path::new(folder).exists())
-    });
-    let command = |task| ui::shell_words(&["sbt", &tasks(task).join("; ")]);
-    Ok(Description {
-        modules,
-        tests: tasks("test"),
-        // `test` passes where there are no tests.
-        can_test: !fit.is_empty(),
-        untested: untested.map(|(id, _)| (*id).to_owned()).collect(),
-        jars_command: command("package"),
-        test_command: command("test"),
-        ..Description::default()
-    })
-}
-
-fn ask(site: &Site, wish: Wish) -> Result<String> {
-    let workspace = site.workspace;
-    let definition = workspace.source().join("mif-describe.sbt");
-    files::replace(&definition, include_str!("describe.sbt"))?;
-    let answer = workspace.root().join("description.tsv");
-
-    let mut step = question(site, "mifDescribe", "to describe the build", &answer)?;
-    match wish {
-        Wish::Any => {}
-        Wish::Application(id) => step.variables.push(("MIF_MODULE", id.into())),
-        Wish::Library => step.variables.push(("MIF_MODULE", "no project".into())),
-    }
-    workspace.run(step)?;
-    text::read(&answer).context("sbt succeeded, but did not list the build's projects")
-}
-
-fn parse(answer: &str) -> BTreeMap<&str, Subproject<'_>> {
-    let mut projects: BTreeMap<&str, Subproject> = BTreeMap::new();
+fn parse(answer: &str) -> Result<Build> {
+    let (mut build, mut current) = (Build::default(), String::new());
     for line in answer.lines() {
-        if let [id, key, values @ ..] = &Vec::from_iter(line.split('\t'))[..] {
-            let project = projects.entry(id).or_default();
-            match key.strip_prefix(':') {
-                Some(key) => drop(project.facts.insert(key, values.to_vec())),
-                None => (project.place, project.classes) = (Some(*key), values.to_vec()),
-            }
+        let fields = Vec::from_iter(line.split('\t'));
+        read(&fields, &mut build, &mut current).explain(|| {
+            format!(
+                "mif does not understand sbt's answer `{}`",
+                ui::one_line(line)
+            )
+            .hint("upgrade mif, or take a version of sbt that docs/status.md lists")
+        })?;
+    }
+    Ok(build)
+}
+
+/// `current` is the module that the lines are about.
+fn read(fields: &[&str], build: &mut Build, current: &mut String) -> Result<()> {
+    let filled = |text: &str| (!text.is_empty()).then(|| text.to_owned());
+    if let ["module" | "program", name, ..] = fields {
+        (*name).clone_into(current);
+    }
+    match (fields, build.modules.get_mut(current)) {
+        (["module", name, task], _) => {
+            let module = Module {
+                task: (*task).to_owned(),
+                ..Module::default()
+            };
+            build.modules.insert((*name).to_owned(), module);
+        }
+        (["needs", names @ ..], Some(it)) => it.needs.extend(ui::texts(names)),
+        (["sources", paths @ ..], Some(it)) => it.sources.extend(paths.iter().map(Into::into)),
+        (["resources", paths @ ..], Some(it)) => it.resources.extend(paths.iter().map(Into::into)),
+        (["ships", publishes, version], Some(it)) => {
+            (it.role, it.publishes, it.version) =
+                (Role::Ships, publishes.parse()?, filled(version));
+        }
+        (["tests", task, is_locked, is_for_jvm], Some(it)) => {
+            it.role = Role::test((*task).to_owned(), is_locked.parse()?, is_for_jvm.parse()?);
+        }
+        (["program", _, packager, main, all @ ..], Some(it)) => {
+            it.program = Program {
+                main_class: filled(main),
+                main_classes: ui::texts(all).into_iter().collect(),
+                packager: filled(packager),
+            };
+        }
+        _ => read_class_path(fields, &mut build.resolution)?,
+    }
+    Ok(())
+}
+
+fn read_class_path(fields: &[&str], resolution: &mut Resolution) -> Result<()> {
+    let node = |text: &str| match text.strip_prefix('=') {
+        Some(name) => Node::Module(name.to_owned()),
+        None => artifact(text).map_or(Node::Owner, Node::Artifact),
+    };
+    match (fields, resolution.paths.last_mut()) {
+        (["root", id], _) => resolution.root = Some((*id).to_owned()),
+        (["unresolved", name], _) => drop(resolution.unresolved.insert((*name).to_owned())),
+        (["path", scope, task, module @ ..], _) => resolution.paths.push(ClassPath {
+            module: module.first().map(ToString::to_string),
+            scope: serde_json::from_value((*scope).into())?,
+            task: (*task).to_owned(),
+            ..ClassPath::default()
+        }),
+        (["file", file, id], Some(path)) => path.files.push(File {
+            artifact: artifact(id),
+            ..File::at(file)
+        }),
+        (["uses", name], Some(path)) => drop(path.modules.insert((*name).to_owned())),
+        (["plugin", name], Some(path)) => drop(path.plugins.insert(base_name(name).to_owned())),
+        (["edge", from, to, asked], Some(path)) => drop(path.edges.insert(Edge {
+            from: node(from),
+            to: node(to),
+            asked: (!asked.is_empty()).then(|| (*asked).to_owned()),
+        })),
+        _ => bail!("it has the form of no known line"),
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_that_is_not_understood_is_an_error() {
+        assert!(include_str!("describe.sbt").contains(NOTHING_MORE));
+        let start = "module\tapp\tapp/compile\n";
+        let build = parse(&format!("{start}ships\tfalse\t1.0")).unwrap();
+        assert_eq!(build.shipped().count(), 1);
+        for line in ["ships\tperhaps\t1.0", "file\t/a.jar\t", "path\tall\t", "x"] {
+            let error = parse(&format!("{start}{line}")).err().unwrap();
+            assert!(error.to_string().contains("does not understand"), "{line}");
         }
     }
-    projects
 }

@@ -1,77 +1,56 @@
-// `mif init` adds this to its copy of a build. This is both Scala 2.12 and Scala 3.
+// mif gives this to sbt as a global setting, so it is both Scala 2.12 and Scala 3.
 //
-// The command writes a line for each JVM project that is locked: its ID, how it stands to the root, the main
-// class that the build has settled on, and all that it has. Any other line has an ID, a `:key` and its values.
-Global / commands += Command.command("mifDescribe") { state =>
-  val extracted = Project.extract(state)
-  val projects = extracted.structure.allProjectPairs.map(pair => pair._2 -> pair._1).toMap
-  val root = extracted.currentRef
-  def closure(ref: ProjectRef)(next: ResolvedProject => Seq[ProjectRef]): Seq[ProjectRef] = {
-    val found = scala.collection.mutable.LinkedHashSet[ProjectRef]()
-    def add(one: ProjectRef): Unit = if (projects.contains(one) && found.add(one)) next(projects(one)).foreach(add)
-    add(ref)
-    found.toList
+// The command appends lines of fields to the answer. A line `module` starts a module, and those after it belong to
+// that. Its arguments are the projects that `++` has just switched, or `-definition` after `reload plugins`.
+commands += Command.args("mifDescribe", "<project>") { (state, switched) =>
+  val build = Project.extract(state)
+  val root = build.currentRef
+  val projects = build.structure.allProjectPairs.map(pair => pair._2 -> pair._1).toMap
+  def closure[A](found: Set[A])(next: A => Iterable[A]): Set[A] = {
+    val more = found ++ found.flatMap(next)
+    if (more == found) found else closure(more)(next)
   }
-  def withAggregates(ref: ProjectRef): Seq[ProjectRef] = closure(ref)(_.aggregate)
-  def isForJvm(ref: ProjectRef): Boolean =
-    !projects(ref).autoPlugins.exists(_.label.matches(".*Scala(JS|Native)Plugin"))
-  def isWanted(ref: ProjectRef): Boolean =
-    sys.env.get("MIF_MODULE").forall(id => id == ref.project || (id.isEmpty && ref == root))
-  def value[A](key: TaskKey[A]): Option[A] = extracted.getOpt(key).map(_ => extracted.runTask(key, state)._2)
+  def value[A](key: TaskKey[A]): Option[A] = build.getOpt(key).map(_ => build.runTask(key, state)._2)
+  def moduleName(ref: ProjectRef): String = if (ref == root) "" else ref.project
+  def hasPlugin(ref: ProjectRef, pattern: String): Boolean = projects(ref).autoPlugins.exists(_.label.matches(pattern))
 
-  // The keys that the build itself sets, rather than sbt or sbt-assembly.
-  val written = extracted.structure.settings.filter { setting =>
-    val place = setting.pos.toString
-    place != "NoPosition" && !place.matches(".*(Defaults|AssemblyPlugin)\\.scala.*")
-  }.map(_.key)
-  def sets(ref: ProjectRef)(test: (String, String) => Boolean): Boolean = written.exists { key =>
-    key.scope.project.toOption.exists(owner => owner == ref || owner == BuildRef(ref.build)) &&
-    test(key.key.label, key.scope.task.toOption.fold("")(_.label))
-  }
+  val ofBuild = projects.keys.toList.filter(_.build == root.build).sortBy(_.project)
+  val named = sys.env("MIF_TARGETS").split(' ').filter(_.nonEmpty).toSet
+  val targets = ofBuild.filter(ref => named.isEmpty || named(ref.project)).toSet
+  val locked = closure(targets)(projects(_).aggregate)
+  def isForJvm(ref: ProjectRef): Boolean = hasPlugin(ref, ".*JvmPlugin") && !hasPlugin(ref, ".*Scala(JS|Native)Plugin")
 
-  val own = (root +: projects.keys.toSeq.sortBy(_.project)).distinct.filter(_.build == root.build)
-  val named = sys.env("MIF_TARGETS").split(' ').toSeq.filter(_.nonEmpty).map(ProjectRef(root.build, _))
-  val locked = (if (named.nonEmpty) named else own).flatMap(withAggregates).toSet
-  val lines = own.flatMap { ref =>
-    def folders(config: Configuration): Seq[String] = List(unmanagedSourceDirectories, unmanagedResourceDirectories)
-      .flatMap(key => extracted.getOpt(ref / config / key).toList.flatten)
-      .map(_.getAbsoluteFile.toPath.normalize.toString)
-    val facts = List[(String, Seq[String])](
-      "needs" -> closure(ref)(_.dependencies.map(_.project)).tail.map(_.project),
-      "aggregates" -> withAggregates(ref).map(_.project),
-      "sources" -> folders(Compile),
-      "tests" -> folders(Test)
+  def module(ref: ProjectRef, config: Configuration, seen: List[Configuration]): Seq[Seq[String]] = {
+    def name(ref: ProjectRef, config: String) = if (config == "test") ref.project + "/Test" else moduleName(ref)
+    def folders(key: SettingKey[Seq[File]]) =
+      build.getOpt(ref / config / key).toList.flatten.map(_.getAbsoluteFile.toPath.normalize.toString)
+    val used = seen.flatMap(Classpaths.interSort(ref, _, build.structure.data, build.get(buildDependencies)))
+    val needs = used.filter(_._1.build == root.build).map(one => name(one._1, one._2))
+    List(
+      List("module", name(ref, config.name), ref.project + (if (config == Test) "/Test/compile" else "/compile")),
+      "needs" :: needs.distinct.filter(_ != name(ref, config.name)),
+      "sources" :: folders(unmanagedSourceDirectories),
+      "resources" :: folders(unmanagedResourceDirectories)
     )
-    val packager =
-      if (extracted.structure.settings.exists(s => s.key.key.label == "makeBashScripts" && s.key.scope.project.toOption.contains(ref))) "stage"
-      else if (sets(ref)((name, task) => name.startsWith("assembly") || task == "assembly")) "assembly"
-      else "classpath"
-
-    def classes: Seq[String] = value(ref / Compile / discoveredMainClasses).toList.flatMap { found =>
-      value(ref / Runtime / fullClasspathAsJars)
-      val usual = value(if (packager == "assembly") ref / TaskKey[File]("assembly") / mainClass else ref / Compile / mainClass).flatten
-      // Unless the build sets this key, it asks the user.
-      val ofRun =
-        if (packager == "classpath" && sets(ref)((name, task) => name == "mainClass" && task == "run"))
-          value(ref / Compile / run / mainClass).flatten
-        else None
-      usual.filter(one => ofRun.forall(_ == one)).getOrElse("") +: (ofRun.toList ++ found.sorted).distinct
-    }
-    def shipped: List[Seq[String]] = {
-      val place = if (ref == root) "root" else if (withAggregates(root).contains(ref)) "aggregated" else "apart"
-      // An organisation that nobody has set is `default`, or the project's own name.
-      val unset = "default" :: extracted.getOpt(ref / normalizedName).toList
-      val publishes = extracted.getOpt(ref / organization).exists(!unset.contains(_)) && !value(ref / publish / skip).contains(true)
-      List(
-        place +: (if (isWanted(ref)) classes else Nil),
-        List(":packager", packager),
-        ":version" :: extracted.getOpt(ref / version).filter(_ != "0.1.0-SNAPSHOT").toList,
-        ":publishes" :: (if (publishes) List("yes") else Nil)
-      )
-    }
-    val all = facts.map(fact => (":" + fact._1) +: fact._2) ++ (if (locked(ref) && isForJvm(ref)) shipped else Nil)
-    all.map(fields => (ref.project +: fields).mkString("\t"))
   }
-  IO.writeLines(file(sys.env("MIF_ANSWER")), lines)
-  state
+  def shipped(ref: ProjectRef): Seq[Seq[String]] = {
+    // An organisation that nobody has set is `default`, or the project's own name.
+    val unset = "default" :: build.getOpt(ref / normalizedName).toList
+    val publishes = build.getOpt(ref / organization).exists(!unset.contains(_)) && !value(ref / publish / skip).contains(true)
+    List(List("ships", publishes.toString, build.get(ref / version)))
+  }
+  def modules = List("root", root.project) +: ofBuild.flatMap { ref =>
+    module(ref, Compile, List(Configurations.CompileInternal, Runtime)) ++
+      (if (locked(ref) && isForJvm(ref)) shipped(ref) else Nil) ++
+      module(ref, Test, List(Configurations.TestInternal)) :+
+      List("tests", ref.project + "/test", locked(ref).toString, isForJvm(ref).toString)
+  }
+
+  // mif replaces the next line by the part for a further question, which gives lines and the commands to run next.
+  def more(): (Seq[Seq[String]], List[String]) = (Nil, Nil)
+
+  val (further, next) = more()
+  val lines = (if (switched.isEmpty) modules else Nil) ++ further
+  IO.append(file(sys.env("MIF_ANSWER")), lines.map(_.mkString("", "\t", "\n")).mkString)
+  next ::: state
 }

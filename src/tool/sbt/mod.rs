@@ -5,7 +5,6 @@ mod describe;
 mod files;
 mod isolation;
 mod repositories;
-mod resolution;
 mod run;
 
 use std::path::Path;
@@ -13,10 +12,10 @@ use std::path::Path;
 use anyhow::Result;
 
 use self::files::PROPERTIES;
-use super::description::{Description, Wish};
 use super::launcher::Launcher;
-use super::resolution::Resolution;
-use super::{BuildTool, Job, Site, Tool, home};
+use super::model::{Build, Question};
+use super::roles::{Describing, Launching, Locking, Reading, Replaying};
+use super::{BuildTool, Coverage, Job, Site, Tool, home};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::{CachePath, escape};
 use crate::isolation::process::Step;
@@ -37,7 +36,9 @@ impl BuildTool for Sbt {
     fn command(&self) -> &'static str {
         "sbt"
     }
+}
 
+impl Reading for Sbt {
     fn has_build_file(&self, project: &Project) -> bool {
         project.has("build.sbt") || project.has(PROPERTIES)
     }
@@ -48,14 +49,6 @@ impl BuildTool for Sbt {
         } else {
             Ok(None)
         }
-    }
-
-    fn tested_version(&self, _project: &Project) -> Option<&'static str> {
-        Some("1.12.11")
-    }
-
-    fn ways_to_pin(&self) -> &'static str {
-        ", or set sbt.version in project/build.properties"
     }
 
     fn input_rules(
@@ -78,7 +71,9 @@ impl BuildTool for Sbt {
     fn follows_link(&self, link: &Path) -> bool {
         files::is_build_folder(link)
     }
+}
 
+impl Launching for Sbt {
     fn launcher_coordinates(&self, version: &str) -> Vec<Coordinates> {
         vec![Coordinates::new(
             "org.scala-sbt",
@@ -89,13 +84,17 @@ impl BuildTool for Sbt {
         )]
     }
 
+    fn tested_version(&self, _project: &Project) -> Option<&'static str> {
+        Some("1.12.11")
+    }
+
+    fn ways_to_pin(&self) -> &'static str {
+        ", or set sbt.version in project/build.properties"
+    }
+
     /// Any launcher starts the version that the project names.
     fn installed_version(&self, _program: &Path, pin: Option<&str>) -> Option<String> {
         pin.map(str::to_owned)
-    }
-
-    fn logins(&self) -> Vec<Login> {
-        credentials::load()
     }
 
     fn step(&self, launcher: &Launcher, arguments: &[String]) -> Result<Step> {
@@ -114,26 +113,14 @@ impl BuildTool for Sbt {
         isolation::hold_homes(workspace);
         repositories::copy_users(workspace)
     }
+}
 
-    fn prepare_replay(
-        &self,
-        workspace: &mut Workspace,
-        files: &[(String, &CachePath)],
-    ) -> Result<()> {
-        let is_sbt_1 =
-            |(_, path): &(String, &CachePath)| path.as_str().contains("/org/scala-sbt/sbt/1.");
-        if files.iter().any(is_sbt_1) {
-            let path = isolation::settings(workspace).join("offline.sbt");
-            crate::util::files::write(&path, include_str!("../../../nix/sbt/offline.sbt"))?;
-        }
-        repositories::list_locked(workspace, files)
+impl Locking for Sbt {
+    fn logins(&self) -> Vec<Login> {
+        credentials::load()
     }
 
-    fn invocations(&self, job: &Job) -> Result<Vec<Vec<String>>> {
-        Ok(vec![run::arguments(job, false)])
-    }
-
-    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<()> {
+    fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<Option<Build>> {
         let (job, workspace) = (&site.job, site.workspace);
         // An installed sbt would take its own version for a project that names none.
         let last = site.finder.last_version(Tool(&Sbt));
@@ -144,8 +131,8 @@ impl BuildTool for Sbt {
         run::download(job, workspace, launcher)
     }
 
-    fn describe(&self, job: &Job) -> Result<Vec<String>> {
-        let arguments = ui::shell_words(&run::arguments(job, true));
+    fn dry_run(&self, job: &Job) -> Result<Vec<String>> {
+        let arguments = ui::shell_words(&run::arguments(job, run::compile_and_complete(job)));
         Ok(vec![format!("sbt {arguments}")])
     }
 
@@ -162,21 +149,42 @@ impl BuildTool for Sbt {
     fn comes_with_launcher(&self, relative: &str, version: &str) -> bool {
         relative.starts_with(&format!("org/scala-sbt/sbt/{}/", escape(version)))
     }
+}
+
+impl Replaying for Sbt {
+    fn prepare_replay(
+        &self,
+        workspace: &mut Workspace,
+        files: &[(String, &CachePath)],
+    ) -> Result<()> {
+        let is_sbt_1 =
+            |(_, path): &(String, &CachePath)| path.as_str().contains("/org/scala-sbt/sbt/1.");
+        if files.iter().any(is_sbt_1) {
+            let path = isolation::settings(workspace).join("offline.sbt");
+            crate::util::files::write(&path, include_str!("../../../nix/sbt/offline.sbt"))?;
+        }
+        repositories::list_locked(workspace, files)
+    }
+
+    fn replay(&self, site: &Site, launcher: &mut Launcher) -> Result<Coverage> {
+        let arguments = run::arguments(&site.job, run::compile(&site.job));
+        site.workspace.run(launcher.step(&arguments)?)?;
+        Ok(Coverage::of_whole_build(&site.job, self.test_task()))
+    }
 
     fn finds_direct_jars(&self, version: &str) -> bool {
         version.starts_with("1.")
     }
+}
 
-    fn description(&self, site: &Site, wish: Wish) -> Result<Description> {
-        describe::of(site, wish)
-    }
-
-    fn resolution(&self, site: &Site) -> Result<Resolution> {
-        resolution::of(site)
-    }
-
-    fn word_for_module(&self) -> &'static str {
-        "project"
+impl Describing for Sbt {
+    fn describe(&self, site: &Site, question: Question) -> Result<Build> {
+        let asking = describe::Asking::install(site.workspace, &site.job, question)?;
+        let mut step = site.launcher(Tool(&Sbt))?.step(&[asking.commands()])?;
+        step.label = "sbt to describe the build".to_owned();
+        step.short_lived = !matches!(question, Question::Programs(_));
+        site.workspace.run(asking.around(step))?;
+        asking.answer()
     }
 }
 

@@ -4,13 +4,15 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use super::describe::{Asking, named_targets};
 use super::isolation;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
 use crate::recipe::Target;
+use crate::tool::Job;
 use crate::tool::launcher::{Launcher, Origin, ensure_java};
-use crate::tool::{Job, Site, Tool};
+use crate::tool::model::{Build, Question};
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
 
@@ -30,41 +32,26 @@ pub fn step(launcher: &Launcher, arguments: &[String]) -> Result<Step> {
     Ok(Step::new("sbt", words, arguments))
 }
 
-/// The step for a command of mif's that writes what it finds out about the targets into `answer`.
-pub fn question(site: &Site, command: &str, purpose: &str, answer: &Path) -> Result<Step> {
-    let launcher = site.launcher(Tool(&super::Sbt))?;
-    let mut step = launcher.step(&[command.to_owned()])?;
-    step.label = format!("sbt {purpose}");
-    step.variables.extend([
-        ("MIF_ANSWER", answer.into()),
-        ("MIF_TARGETS", named_targets(&site.job).join(" ").into()),
-    ]);
-    Ok(step)
-}
-
-/// The projects that the lock is limited to, if it is.
-pub fn named_targets(job: &Job) -> Vec<String> {
-    if job.recipe.targets.iter().any(Target::is_everything) {
-        return Vec::new();
-    }
-    ui::texts(&job.recipe.targets)
-}
-
-/// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough. With
-/// `complete`, the command that complete.sbt defines follows.
-pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
-    let mut commands = Vec::new();
-    for target in &job.recipe.targets {
-        commands.push(if target.is_everything() {
+/// sbt fetches the compiler bridge only when it compiles, so `update` would not be enough.
+pub fn compile(job: &Job) -> Vec<String> {
+    let command = |target: &Target| {
+        if target.is_everything() {
             "Test/compile".to_owned()
         } else {
             format!("{target}/Test/compile")
-        });
-    }
-    if complete {
-        let words = [vec!["mifComplete".to_owned()], named_targets(job)];
-        commands.push(words.concat().join(" "));
-    }
+        }
+    };
+    job.recipe.targets.iter().map(command).collect()
+}
+
+/// complete.sbt defines the last command.
+pub fn compile_and_complete(job: &Job) -> Vec<String> {
+    let words = [vec!["mifComplete".to_owned()], named_targets(job)];
+    [compile(job), vec![words.concat().join(" ")]].concat()
+}
+
+/// Runs `commands`, and then the recorded tasks.
+pub fn arguments(job: &Job, mut commands: Vec<String>) -> Vec<String> {
     let (mut flags, tasks): (Vec<String>, Vec<String>) =
         (job.recipe.tasks.iter().cloned()).partition(|task| task.starts_with('-'));
     let tasks = tasks.iter().map(|task| task.trim_matches([' ', ';']));
@@ -74,31 +61,55 @@ pub fn arguments(job: &Job, complete: bool) -> Vec<String> {
     flags
 }
 
-pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result<()> {
+pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result<Option<Build>> {
     let settings = isolation::settings(workspace);
     let definition = settings.join("mif.sbt");
     files::write(&definition, include_str!("complete.sbt"))?;
-    let run = |complete| workspace.run(launcher.step(&arguments(job, complete))?);
-    let mut result = run(true);
-    // An sbt whose API has changed can still lock what it compiles.
-    if let Err(error) = &result
-        && let Some(failure) = error.downcast_ref::<BuildFailure>()
-        && failure
-            .lines
-            .iter()
-            .any(|line| line.contains("settings/mif.sbt:"))
-    {
-        failure.delete_log();
+    let install = || Asking::install(workspace, job, Question::Modules);
+    let asking = job.describes.then(install).transpose()?;
+    let run = |commands: Vec<String>, asking: Option<&Asking>| {
+        let first = Vec::from_iter(asking.map(Asking::commands));
+        let step = launcher.step(&arguments(job, [first, commands].concat()))?;
+        workspace.run(asking.into_iter().fold(step, |step, it| it.around(step)))
+    };
+    let mut result = run(compile_and_complete(job), asking.as_ref());
+    let failure = result
+        .as_ref()
+        .err()
+        .and_then(|it| it.downcast_ref::<BuildFailure>());
+    let shows = |sign| failure.is_some_and(|it| it.lines.iter().any(|line| line.contains(sign)));
+    if shows("settings/mif.sbt:") {
+        // An sbt whose API has changed can still lock what it compiles.
+        failure.into_iter().for_each(BuildFailure::delete_log);
         ui::warn(
             "this sbt cannot load mif's settings, so only what `Test/compile` needs is locked"
                 .hint("add what else the Nix build runs, as in `--task publishLocal`"),
         );
         files::write(&definition, "")?;
-        result = run(false);
+        result = run(compile(job), asking.as_ref());
+    } else if failure.is_some_and(BuildFailure::is_of_compiler)
+        && asking.as_ref().is_some_and(Asking::is_answered)
+    {
+        // A source that is being written must not keep mif.json from following the build.
+        failure.into_iter().for_each(BuildFailure::delete_log);
+        ui::info(
+            "A source does not compile, so sbt is started again for all that does not depend on it",
+        );
+        result = run(
+            compile_and_complete(job).split_off(job.recipe.targets.len()),
+            None,
+        );
     }
     job.tolerate(result)?;
+    warn_about(&settings)?;
+    asking.as_ref().map(Asking::answer).transpose()
+}
 
-    let warnings = text::read(&settings.join("warnings")).unwrap_or_default();
+/// Words what complete.sbt has noted.
+fn warn_about(settings: &Path) -> Result<()> {
+    let file = settings.join("warnings");
+    let warnings = file.exists().then(|| text::read(&file)).transpose()?;
+    let warnings = warnings.unwrap_or_default();
     let named = |kind| Vec::from_iter(warnings.lines().filter_map(|line| line.strip_prefix(kind)));
     let (escaping, cloned) = (named("escapes "), named("clones "));
     if !cloned.is_empty() {

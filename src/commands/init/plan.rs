@@ -1,0 +1,25 @@
+//! `mif init --refresh` beside a flake that calls the builders itself.
+
+use anyhow::Result;
+
+use super::steps::{Init, Rehearsed};
+use crate::commands::to_json;
+use crate::flake::{facts, plan};
+use crate::util::message::Hint;
+use crate::util::{files, ui};
+
+pub fn write(init: &Init, rehearsed: &Rehearsed) -> Result<()> {
+    let (needs, path) = (init.needs(rehearsed), init.file(facts::FILE));
+    files::write_atomically(
+        &path,
+        to_json(&plan::of(&needs, rehearsed.tool))?.as_bytes(),
+    )?;
+    ui::info(
+        format!("Wrote {}", path.display())
+            .hint("after `mif init --migrate`, `mif run` keeps it and the packages up to date"),
+    );
+    if let Some(obstacle) = &rehearsed.outside.obstacle {
+        ui::warn(obstacle.to_string().hints(obstacle.next_steps().to_vec()));
+    }
+    Ok(())
+}

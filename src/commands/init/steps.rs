@@ -1,0 +1,345 @@
+//! The steps of `mif init`, in their order.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context as _, Result, ensure};
+
+use crate::choices::{self, Choices, Editor};
+use crate::cli::InitArgs;
+use crate::commands::refresh::record_libraries;
+use crate::commands::run::{self, Effort};
+use crate::commands::setup::Setup;
+use crate::commands::{Outcome, downloads, suggest, to_json};
+use crate::flake::facts::{self, Context, Facts, Saved};
+use crate::flake::library::{self, FOLDER, Update};
+use crate::flake::needs::Needs;
+use crate::flake::tag::Tag;
+use crate::flake::{self, origin, packages, plan, text};
+use crate::lock::Lock;
+use crate::lock::existing::Existing;
+use crate::project::history::History;
+use crate::recipe::Flags;
+use crate::resolve::offline::{Offline, rehearsal};
+use crate::tool::model::{Build, Question, Role};
+use crate::tool::outside::Outside;
+use crate::tool::{self, Tool};
+use crate::util::message::{Explain, Hint};
+use crate::util::{self, files, ui};
+
+/// The Nix file that calls `mifProject`.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entry {
+    NewFlake,
+    OwnFlake,
+    DefaultNix,
+}
+
+pub struct Init<'a> {
+    pub args: &'a InitArgs,
+    pub setup: Setup,
+    pub history: History,
+    pub entry: Entry,
+    /// The reference of the input `mif`. Without one, the project has a copy of the library.
+    pub input: Option<String>,
+    /// Whether only the lock and a mif.json of format 1 are written.
+    pub keeps_old_flake: bool,
+    /// Those of mif.toml, or those that mif.json has of a lost one.
+    known: Option<Choices>,
+    name: String,
+    /// From the project's folder.
+    lock: String,
+    tag: Option<Tag>,
+    locks: bool,
+}
+
+pub struct Rehearsed {
+    pub lock: Lock,
+    pub tool: Tool,
+    pub build: Build,
+    pub outside: Outside,
+}
+
+impl<'a> Init<'a> {
+    pub fn check(args: &'a InitArgs) -> Result<Self> {
+        let mut setup = run::setup(&args.run)?;
+        let file = |name| args.run.fetch.project.file(name);
+        let path = file(facts::FILE);
+        let has_choices = setup.project.has(choices::FILE);
+        ensure!(
+            setup.choices.is_some() || !has_choices,
+            format!(
+                "{} names another lock than -o does",
+                file(choices::FILE).display()
+            )
+            .hint("leave -o out, or change `lock` there")
+        );
+        let is_mifs =
+            |text: String| plan::is_mifs(&text) || args.refresh && util::text::has_conflict(&text);
+        ensure!(
+            has_choices
+                || path.symlink_metadata().is_err()
+                || util::text::read(&path).is_ok_and(is_mifs),
+            format!("{} exists, and mif has not written it", path.display())
+                .hint("move it elsewhere")
+        );
+        files::ensure_writable(&path)?;
+        let saved = Saved::read(&path)?.facts;
+        let known = setup
+            .choices
+            .clone()
+            .or(saved.as_ref().map(|it| it.choices.clone()));
+
+        let exists = |name| file(name).symlink_metadata().is_ok();
+        let entry = match (exists(flake::FILE), exists("default.nix") && !args.flake) {
+            (true, _) => Entry::OwnFlake,
+            (false, true) => Entry::DefaultNix,
+            (false, false) => Entry::NewFlake,
+        };
+        ensure!(
+            args.refresh || known.is_some() || entry != Entry::OwnFlake || !path.exists(),
+            format!("{} exists already, with the {} of an earlier mif", file(flake::FILE).display(), facts::FILE)
+                .hint("`mif init --migrate` moves it to today's form, and `mif init --refresh` keeps it as it is")
+        );
+        let is_copied = args.vendor || entry == Entry::DefaultNix || library::exists(&file(FOLDER));
+        let input = match &args.mif_flake {
+            Some(reference) => Some(origin::given(reference)?),
+            None => origin::own().filter(|_| !is_copied),
+        };
+
+        let keeps_old_flake = args.refresh && known.is_none();
+        let folder = setup.project.root().file_name().unwrap_or_default();
+        let name = known
+            .as_ref()
+            .map_or(packages::name(&folder.to_string_lossy()), |it| {
+                it.name.clone()
+            });
+        if !keeps_old_flake {
+            setup.project = setup.project.named(&name);
+        }
+        let history = setup.project.history()?;
+        let recorded = saved.and_then(|it| it.tag);
+        let flags = &args.run.fetch;
+        let asks_for_lock = args.refresh
+            || args.run.force
+            || args.run.verify
+            || flags.accept_changed
+            || flags.dry_run;
+        let init = Self {
+            lock: lock_beside(&setup.place.path(), &history)?,
+            tag: Tag::wished(&history, args.run.tag.as_deref(), recorded.as_ref())?,
+            locks: asks_for_lock
+                || flags.recipe.flags() != Flags::default()
+                || !is_usable(&Existing::read(&setup.place.path(), false)?),
+            args,
+            setup,
+            history,
+            entry,
+            input,
+            keeps_old_flake,
+            known,
+            name,
+        };
+        init.library()?;
+        Ok(init)
+    }
+
+    pub fn file(&self, name: &str) -> PathBuf {
+        self.setup.place.project.file(name)
+    }
+
+    /// The copy of the library, if it is to be written.
+    fn library(&self) -> Result<Option<Update>> {
+        let tools = tool::with_build_file(&self.setup.project, None);
+        let tools = Vec::from_iter(tools.map(|tool| tool.command()));
+        let plan = || Update::plan(&self.file(FOLDER), &tools);
+        self.has_copy().then(plan).transpose()
+    }
+
+    pub fn has_copy(&self) -> bool {
+        let is_settled = self.args.refresh || self.known.is_some() && self.entry == Entry::OwnFlake;
+        !self.keeps_old_flake
+            && self.input.is_none()
+            && (!is_settled || self.args.vendor || library::exists(&self.file(FOLDER)))
+    }
+
+    pub fn is_first(&self) -> bool {
+        self.known.is_none()
+    }
+
+    pub fn writes_flake(&self) -> bool {
+        self.entry == Entry::NewFlake && !self.args.refresh
+    }
+
+    pub fn lock(&self) -> Result<Outcome> {
+        if !self.locks {
+            return Ok(Outcome::Done);
+        }
+        run::lock_alone(&self.args.run, &self.setup, Effort::of(&self.args.run))
+    }
+
+    pub fn describe(&self) {
+        let name = if self.writes_flake() {
+            flake::FILE
+        } else {
+            facts::FILE
+        };
+        ui::info(format!(
+            "Would ask the build to describe itself, and write {}",
+            self.file(name).display()
+        ));
+    }
+
+    /// A new lock that turns out to lack artifacts is completed, and tried once more.
+    pub fn rehearse(&self) -> Result<Rehearsed> {
+        let read = || Existing::read(&self.setup.place.path(), false).map(|it| it.lock);
+        let first = self.rehearse_with(read()?)?;
+        if !self.locks || self.args.run.verify || !first.outside.lacks_artifacts {
+            return Ok(first);
+        }
+        let effort = Effort {
+            force: false,
+            verify: true,
+        };
+        run::lock_alone(&self.args.run, &self.setup, effort)?;
+        match read()? {
+            lock if lock.files.len() == first.lock.files.len() => Ok(first),
+            lock => self.rehearse_with(lock),
+        }
+    }
+
+    fn rehearse_with(&self, lock: Lock) -> Result<Rehearsed> {
+        let (setup, args) = (&self.setup, self.args);
+        let (tool, request) = (setup.tool(&lock)?, setup.request(&lock, &Flags::default())?);
+        let flags = if setup.warn_if_stale(&request, &lock, " before you build")? {
+            Vec::new()
+        } else {
+            suggest::compiling(&request.job()?)?
+        };
+        let downloads = downloads(&args.run.fetch.download)?;
+        let resolver = setup.resolver(&request, &downloads, &lock);
+        let offline = Offline::new(&resolver, suggest::command(&setup.place, &flags));
+        let question = if args.library {
+            Question::Modules
+        } else {
+            Question::Programs(args.module.as_deref())
+        };
+        let (build, outside) = rehearsal::run(&offline, tool, question)?;
+        let has_jar = |role: &Role| [Role::Ships, Role::JarOnly].contains(role);
+        ensure!(
+            !tool.has_build_file(&setup.project)
+                || build.modules.values().any(|it| has_jar(&it.role)),
+            "the build has no JVM module to package"
+                .hint("docs/nix.md shows how to run any task with `ivy-gather`")
+        );
+        Ok(Rehearsed {
+            lock,
+            tool,
+            build,
+            outside,
+        })
+    }
+
+    pub fn needs<'b>(&'b self, rehearsed: &'b Rehearsed) -> Needs<'b> {
+        Needs {
+            build: &rehearsed.build,
+            outside: &rehearsed.outside,
+            history: &self.history,
+            lock: &rehearsed.lock,
+        }
+    }
+
+    /// The choices that the project had, or else those that the rehearsal suggests.
+    fn choose(&self, rehearsed: &Rehearsed) -> Result<Choices> {
+        let build = &rehearsed.build;
+        let mut choices = self.known.clone().unwrap_or_else(|| {
+            let stages = plan::stages(build, &self.history).into_values().max();
+            let mut choices = Choices {
+                stages: stages.filter(|count| *count > 1),
+                name: self.name.clone(),
+                lock: Some(self.lock.clone()).filter(|it| it != choices::LOCK),
+                ..self.needs(rehearsed).choices()
+            };
+            packages::choose(build, &mut choices);
+            choices
+        });
+        if let Some(module) = &self.args.module {
+            let mut attributes = packages::attributes(build, &choices.name);
+            // Any other name that the tool has accepted is the root's.
+            choices.default = attributes.remove(module.as_str()).or(attributes.remove(""));
+        } else if self.args.library {
+            choices.default = Some(packages::LIBRARY.to_owned());
+        }
+        record_libraries(&mut choices, &self.args.run.fetch.libraries, &self.history)?;
+        Ok(choices)
+    }
+
+    /// flake.nix comes last, so that a run which is cut short can be repeated.
+    pub fn write(&self, rehearsed: &Rehearsed) -> Result<Facts> {
+        let choices = self.choose(rehearsed)?;
+        let context = Context {
+            project: &self.setup.project,
+            history: &self.history,
+            choices: &choices,
+            lock: &rehearsed.lock,
+            tool: rehearsed.tool,
+        };
+        let facts = Facts::of(&rehearsed.build, &context, self.tag.clone())?;
+        self.library()?.map_or(Ok(()), Update::apply)?;
+        files::write_atomically(&self.file(facts::FILE), to_json(&facts)?.as_bytes())?;
+        ui::info(format!("Wrote {}", self.file(facts::FILE).display()));
+        if self.setup.choices.is_some() {
+            let mut editor = Editor::open(&self.setup.place.project.project_dir)?;
+            editor.adopt(&choices)?;
+            editor.save()?;
+        } else {
+            let open = self.needs(rehearsed).variables();
+            let open = open
+                .into_iter()
+                .filter(|it| !choices.variables.contains_key(it));
+            create(&self.file(choices::FILE), &choices.text(&open.collect())?)?;
+        }
+        if self.writes_flake() {
+            create(&self.file(flake::FILE), &text::flake(self.input.as_deref()))?;
+        }
+        Ok(facts)
+    }
+}
+
+fn lock_beside(path: &Path, history: &History) -> Result<String> {
+    let folder = files::parent(path)
+        .canonicalize()
+        .or_else(|_| std::path::absolute(files::parent(path)))?;
+    let inside = folder.strip_prefix(&history.top).ok();
+    let inside = inside.filter(|_| path != Path::new("-")).explain(|| {
+        format!(
+            "a flake cannot read {}, which is no file of its repository",
+            path.display()
+        )
+        .hint("give -o a file there")
+    })?;
+    let inside = inside.join(path.file_name().unwrap_or_default());
+    Ok(flake::beside(history, &inside)
+        .to_string_lossy()
+        .into_owned())
+}
+
+/// Nix also reads the locks of other programs, and one that the user has added code to.
+fn is_usable(existing: &Existing) -> bool {
+    let Existing { lock, intact, .. } = existing;
+    existing.artifacts.is_some()
+        && (*intact || lock.header.tool.is_none() || lock.foreign_code.is_some())
+}
+
+/// The file appears whole, and never in place of another.
+fn create(path: &Path, text: &str) -> Result<()> {
+    let create = || -> Result<()> {
+        let mut staged = files::staging_file(path)?;
+        staged.write_all(text.as_bytes())?;
+        staged.persist_noclobber(path).map_err(|it| it.error)?;
+        Ok(())
+    };
+    create().with_context(|| format!("cannot write {}", path.display()))?;
+    ui::info(format!("Wrote {}", path.display()));
+    Ok(())
+}

@@ -1,0 +1,140 @@
+//! Makes the request and the resolver of every command that looks at a build.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::suggest;
+use crate::choices::{self, Choices};
+use crate::cli::{LibraryArgs, LockArgs};
+use crate::lock::Lock;
+use crate::project::Project;
+use crate::recipe::Flags;
+use crate::remote::Client;
+use crate::resolve::Resolver;
+use crate::resolve::request::Request;
+use crate::store::DownloadCache;
+use crate::tool::{self, Tool};
+use crate::util::message::Hint;
+use crate::util::{files, ui};
+
+pub type Downloads = (Client, DownloadCache);
+
+pub struct Setup {
+    pub place: LockArgs,
+    pub project: Project,
+    /// mif.toml, if the lock is the one that it names.
+    pub choices: Option<Choices>,
+    pub keep_workdir: bool,
+    launcher: Option<PathBuf>,
+    /// The folders of --local-library.
+    given: Vec<PathBuf>,
+}
+
+impl Setup {
+    pub fn new(
+        place: LockArgs,
+        launcher: &Option<PathBuf>,
+        libraries: &LibraryArgs,
+        keep_workdir: bool,
+    ) -> Result<Self> {
+        let project = tool::open_project(&place.project.project_dir)?;
+        let is_its_lock =
+            |it: &Choices| files::is_same(&place.project.file(it.lock()), &place.path());
+        let choices = Choices::read(&place.project.project_dir)?.filter(is_its_lock);
+        Ok(Self {
+            project: match &choices {
+                Some(choices) => project.named(&choices.name),
+                None => project,
+            },
+            place,
+            choices,
+            keep_workdir,
+            launcher: launcher.clone(),
+            given: libraries.folders.iter().map(|it| it.real.clone()).collect(),
+        })
+    }
+
+    /// `flags` laid over what `lock` has recorded.
+    pub fn request(&self, lock: &Lock, flags: &Flags) -> Result<Request> {
+        let mut libraries = self.given.clone();
+        if libraries.is_empty() {
+            libraries.extend(self.recorded_libraries().flat_map(|it| it.canonicalize()));
+        }
+        let request = Request::new(
+            self.project.clone(),
+            flags,
+            &lock.header,
+            &self.place.path(),
+        )?;
+        Ok(request.using(self.launcher.clone(), &libraries))
+    }
+
+    /// It trusts `lock`, and takes nothing from earlier runs.
+    pub fn resolver<'a>(
+        &self,
+        request: &'a Request,
+        (client, cache): &'a Downloads,
+        lock: &'a Lock,
+    ) -> Resolver<'a> {
+        if self.given.is_empty() {
+            self.warn_of_lacking_libraries();
+        }
+        Resolver {
+            request,
+            client,
+            cache,
+            previous: lock,
+            trusted: Some(lock),
+            reuse: false,
+            keep_workdir: self.keep_workdir,
+        }
+    }
+
+    /// The tool that `lock` was made with, which the project must have a build for.
+    pub fn tool(&self, lock: &Lock) -> Result<Tool> {
+        let header = &lock.header;
+        let locked = header.tool.as_ref().map(|it| it.name.as_str());
+        let chosen = header.recipe.build_tool.as_deref().or(locked);
+        let hint = format!(
+            "name the project that {} was made from",
+            self.place.path().display()
+        );
+        tool::require(&self.project, chosen.and_then(Tool::of_command), &hint)
+    }
+
+    /// Returns whether the lock is stale. `when` ends the hint.
+    pub fn warn_if_stale(&self, request: &Request, lock: &Lock, when: &str) -> Result<bool> {
+        let (reasons, path) = (request.staleness(lock)?.reasons, self.place.path());
+        if !reasons.is_empty() {
+            let hint = format!(
+                "update it with `{}`{when}",
+                suggest::command(&self.place, &[])
+            );
+            ui::warn(format!("{} is stale:{}", path.display(), ui::list(&reasons)).hint(hint));
+        }
+        Ok(!reasons.is_empty())
+    }
+
+    fn recorded_libraries(&self) -> impl Iterator<Item = PathBuf> {
+        let names = self.choices.iter().flat_map(|it| &it.local_libraries);
+        names.map(|name| self.place.project.file(name))
+    }
+
+    fn warn_of_lacking_libraries(&self) {
+        let (file, hint) = (choices::FILE, "name the library with --local-library");
+        for folder in self.recorded_libraries().filter(|it| !it.exists()) {
+            ui::warn(
+                format!(
+                    "{file} names the library {}, which is not there",
+                    folder.display()
+                )
+                .hint(hint),
+            );
+        }
+        let is_unnamed = |it: &Choices| it.needs_local_library && it.local_libraries.is_empty();
+        if self.choices.as_ref().is_some_and(is_unnamed) {
+            ui::warn(format!("{file} says that the build needs a local library").hint(hint));
+        }
+    }
+}

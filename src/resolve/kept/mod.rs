@@ -1,0 +1,4 @@
+//! What earlier runs have left for this one.
+
+pub(super) mod reuse;
+pub(super) mod unfinished;
