@@ -1,7 +1,8 @@
 """Ends a failed build with what its lock lacks, and with the command that mends it.
 
-Standard input has a line of JSON for each lock. The argument is the record that a launcher keeps of
-its last failure. Nix shows ten lines of a failed build, so this prints fewer.
+Standard input has a line of JSON for each lock. The first argument is the record that a launcher keeps of
+its last failure, and the second is empty unless mifProject made the build. Nix shows ten lines of a failed build,
+so this prints fewer.
 """
 
 import itertools
@@ -26,6 +27,23 @@ NO_FILE = re.compile("NoSuchFileException|FileNotFoundException|No such file or 
 # Mill's flags that decide no download.
 HARMLESS = {"-i", "--interactive", "--no-server", "--no-daemon", "--offline", "-k", "--keep-going", "--disable-ticker"}
 HARMLESS_WITH_VALUE = {"-j", "--jobs", "--ticker", "--color"}
+# What gives a build each thing that it may lack, where the user calls a builder and where mifProject does.
+OF_BUILDERS = {
+    "git": 'Give the builder `gitTag = "v1.2.3";`, or "" for no tag.',
+    "program": "Add its package to the builder's `nativeBuildInputs`.",
+    "variable": 'Give the builder `env.{} = "...";`.',
+    "jdk": "Give the builder an older one, as in `jdk = pkgs.jdk17;`.",
+    "file": "If git tracks it already, run: mif init --refresh",
+    "library": "Give the builder that library in `localLibraries`.",
+}
+OF_PROJECTS = {
+    "git": "In the project, run: mif add git",
+    "program": "With its package's name in nixpkgs, run in the project: mif add program PACKAGE",
+    "variable": 'Add `{} = "..."` to `[variables]` in mif.toml, and run: mif run',
+    "jdk": "Declare an older one in the build, or else set `jdk = 17` in mif.toml, and run: mif run",
+    "file": "If git tracks it already, run: mif add file PATH",
+    "library": "Name its folder with `mif run --local-library`, or its package in `overrides.localLibraries`.",
+}
 
 
 def missing_files(log: str, trees: list[str]) -> list[str]:
@@ -72,7 +90,7 @@ def listed(names: list[str]) -> str:
     return ", ".join(names[:SHOWN]) + (f" and {len(names) - SHOWN} more" if len(names) > SHOWN else "")
 
 
-def lacked_from_shell(log: str) -> list[str]:
+def lacked_from_shell(log: str, remedies: dict[str, str]) -> list[str]:
     """What its owner's shell gives a build, and a sandbox does not."""
     found = NO_PROGRAM.search(log)
     program = found and (found[1] or found[2])
@@ -81,20 +99,20 @@ def lacked_from_shell(log: str) -> list[str]:
         words = Path(program).read_text(errors="replace").partition("\n")[0].split()
         program = next((os.path.basename(word) for word in words if re.search(r"\w$", word) and not re.search(r"(/env|^-.*)$", word)), program)
     if program == "git" or re.search("(?i)not a git repository", log):
-        return ['mif: the build asks git, and a source in Nix has no history. Give the builder `gitTag = "v1.2.3";`, or "" for no tag.']
+        return [f"mif: the build asks git, and a source in Nix has no history. {remedies['git']}"]
     if program and "/" not in program:
-        return [f"mif: the build starts `{program}`. Add its package to the builder's `nativeBuildInputs`."]
+        return [f"mif: the build starts `{program}`. {remedies['program']}"]
     if found := NO_VARIABLE.search(log):
         name = found[1] or found[2]
-        return [f'mif: the build reads the variable {name}. Give the builder `env.{name} = "...";`.']
+        return [f"mif: the build reads the variable {name}. {remedies['variable'].format(name)}"]
     if TOO_OLD.search(log):
-        return ["mif: the build tool or its Scala is too old for this JDK. Give the builder an older one, as in `jdk = pkgs.jdk17;`."]
+        return [f"mif: the build tool or its Scala is too old for this JDK. {remedies['jdk']}"]
     if NO_FILE.search(log):
-        return ["mif: if the project has the missing file, `git add` it. If git tracks it already, run: mif init --refresh"]
+        return [f"mif: if the project has the missing file, `git add` it. {remedies['file']}"]
     return []
 
 
-def explanation(locks: list[Lock], project: Path, command: list[str], log: str, source: dict[str, list[str]]) -> list[str]:
+def explanation(locks: list[Lock], project: Path, command: list[str], log: str, source: dict[str, list[str]], remedies: dict[str, str]) -> list[str]:
     # Of several locks, the project's own is the one that fits it best.
     compared = [(build_files.changed(project, lock.get("inputs", {})), lock) for lock in locks]
     changed, lock = min(compared, key=lambda pair: sys.maxsize if pair[0] is None else len(pair[0]))
@@ -112,20 +130,20 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
         lines = [f"mif: the lock lacks {count}:", *(f"  {path}" for path in missing[:SHOWN]), state]
         if changed:
             return [*lines, f"In the project, run: {mif_run(lock)}", f"If that is not enough: {covering(lock, command)}"]
-        local = "If it comes from `publishLocal`, no lock can hold it. Give the builder that library in `localLibraries`."
+        local = f"If it comes from `publishLocal`, no lock can hold it. {remedies['library']}"
         return [*lines, f"In the project, run: {covering(lock, command)}", local]
 
     warnings = [line for lock in locks for folder in lock["patched"] for line in Path(folder, "warnings").read_text().splitlines()]
     lines = [line for line in dict.fromkeys(warnings) if (found := re.search(r" needs (\S+)\. ", line)) and found[1] in log][:SHOWN]
     if NO_NETWORK.search(log):
         lines.append("mif: the build tried to download outside Coursier, which no lock covers. Fetch that file in Nix.")
-    lines += source["lacks"] or ([] if lines else lacked_from_shell(log))
+    lines += source["lacks"] or ([] if lines else lacked_from_shell(log, remedies))
     if changed:
         lines += [f"mif: {state}", f"If the build lacks a dependency, run in the project: {mif_run(lock)}"]
     return lines
 
 
-def main(record: Path) -> None:
+def main(record: Path, is_project: bool) -> None:
     project, command, log = ".", [], ""
     if record.is_dir():
         project, *command = os.fsdecode((record / "command").read_bytes()).split("\0")[:-1]
@@ -137,9 +155,13 @@ def main(record: Path) -> None:
     locks = [lock for line in sys.stdin if line.strip() for lock in json.loads(line)]
     prepared = record.with_name("source.json")
     source = json.loads(prepared.read_text()) if prepared.exists() else {"lacks": [], "patched": []}
-    for line in explanation(locks, Path(project), command, log, source) if locks else []:
+    if is_project:
+        # mif.toml names the lock, and `-o` would have `mif run` write nothing else.
+        locks = [lock | {"name": "lock.nix"} for lock in locks]
+    remedies = OF_PROJECTS if is_project else OF_BUILDERS
+    for line in explanation(locks, Path(project), command, log, source, remedies) if locks else []:
         print(line)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), bool(sys.argv[2]))

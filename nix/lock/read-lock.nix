@@ -17,7 +17,16 @@ let
   text = lib.removePrefix byteOrderMark saved;
   isJson = builtins.match "[[:space:]]*[{][[:space:]]*\".*" (builtins.substring 0 200 text) != null;
 
-  function = import (if text == saved then lockFile else builtins.toFile "lock.nix" text);
+  # In a flake, Nix 2.8 may not read a file that it has just written.
+  canRewrite = builtins ? currentSystem || lib.versionAtLeast builtins.nixVersion "2.9";
+  function = import (
+    if text == saved then
+      lockFile
+    else if canRewrite then
+      builtins.toFile "lock.nix" text
+    else
+      fail "starts with a byte-order mark, which this Nix cannot read in a flake" "Write it again with `mif run`."
+  );
   entries =
     if builtins.isFunction function then
       function {

@@ -44,7 +44,7 @@ let
   );
 
   stage = name: after: names: has: {
-    inherit name names;
+    inherit name names after;
     previous = layerName after;
     source = sourceFor has;
     command = commands.runAlone (tasksOf names);
@@ -53,7 +53,7 @@ let
   definition = stage "definition" 0 [ ] [ ] // {
     previous = null;
     command = "";
-    ask = commands.load (tasksOf built);
+    attributes.mifAsk = commands.load (tasksOf built);
   };
   layer = index: names: stage (layerName (index + 1)) index names (builtins.concatLists (lib.take (index + 1) layers));
   leaf =
@@ -79,8 +79,10 @@ in
   endsFor =
     names:
     let
-      wanted = setOf (map (name: stageOf.${name} or "definition") names);
+      wanted = setOf (map (name: stageOf.${name} or "") names);
       ends = builtins.filter (stage: wanted ? ${stage.name}) all;
+      # A stage holds the work of all before it.
+      covered = lib.range 0 (builtins.foldl' (last: stage: lib.max last stage.after) 0 ends);
     in
-    without (setOf (map (stage: toString stage.previous) ends)) (map (stage: stage.name) ends);
+    if ends == [ ] then [ "definition" ] else without (setOf (map layerName covered)) (map (stage: stage.name) ends);
 }

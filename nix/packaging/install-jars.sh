@@ -1,6 +1,7 @@
 # shellcheck shell=bash disable=SC2154
 jars=$out/share/java
 mkdir -p "$jars"
+mifUnwatch
 case $mifTool in
 mill)
   # Each jar is named after the package and its module.
@@ -15,3 +16,10 @@ sbt)
   ;;
 *) cp app.jar "$jars/$pname.jar" ;;
 esac
+mifWatch
+
+found=$(find "$jars" -type f | wc -l)
+if ((found < ${mifJarCount:-0})); then
+  mifRefuse "mif: $mifTool has packaged $mifJarCount modules, and only $found jars are in its usual places." \
+    "Give mifProject a \`packages.library.installPhase\` that copies them."
+fi

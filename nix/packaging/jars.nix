@@ -1,8 +1,11 @@
 # Runs a command of the lock's build tool, and installs the jars that it has made in share/java.
-{ callPackage }:
+{
+  callPackage,
+  chooseTool ? { cache, jdk }: if jdk == null then cache.launcher else cache.launcher.override { jre = jdk; },
+}:
 arguments:
 callPackage ./locked-derivation.nix { } {
-  chooseTool = { cache, jdk }: if jdk == null then cache.launcher else cache.launcher.override { jre = jdk; };
+  inherit chooseTool;
   ownArguments = [
     "command"
     "testCommand"
@@ -19,7 +22,7 @@ callPackage ./locked-derivation.nix { } {
       check = testCommand;
       installPhase = ''
         runHook preInstall
-        mifTool=${tool.pname}
+        mifTool=${tool.pname or "mill"}
         ${builtins.readFile ./install-jars.sh}
         runHook postInstall
       '';

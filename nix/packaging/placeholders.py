@@ -31,6 +31,7 @@ SHOWN = 3
 
 
 def place(state: Path, source: Path, project: Path, listing: str, shell: str) -> None:
+    state.mkdir()
     lacking = json.loads(Path(listing).read_text()) if listing else {"files": [], "folders": []}
     # The user's own `postUnpack` may have filled a place.
     files, folders = ([path for path in lacking[kind] if not os.path.lexists(source / path)] for kind in ("files", "folders"))

@@ -2,9 +2,10 @@
 # Notices when a build uses what its source lacks: a file that was left out, or the repository's history.
 
 mifPlace() {
+  [[ -z ${gitTag+set} ]] || mifLacksGit=
   [[ -n ${mifPlaceholders-}${mifLacksGit-} && -z ${mifInShell-}${IN_NIX_SHELL-} ]] || return 0
-  mifWatchFolder=$(mktemp -d)
-  $mifPlaceholder place "$mifWatchFolder" "$mifSource" "$PWD/$sourceRoot" "${mifPlaceholders-}" "${mifLacksGit:+$BASH}"
+  mifWatchFolder=$NIX_BUILD_TOP/.mif-watch
+  $mifPlaceholder place "$mifWatchFolder" "$mifSource" "$PWD/$sourceRoot" "${mifPlaceholders-}" "${mifLacksGit:+$(type -P bash)}"
   PATH=$PATH:$mifWatchFolder/bin
   mifWatch
 }

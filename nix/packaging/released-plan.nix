@@ -81,10 +81,11 @@ let
 in
 {
   sourceFor = _: source;
-  # The last stage has the package's source, so `gitTag` gives both one commit.
+  # The last stage has the package's source, so `gitTag` gives both one commit, and its failure is the package's.
   stages = chain.stages // {
     compiled = chain.stages.compiled // {
       inherit source;
+      attributes.mifIsLast = true;
     };
   };
   ends = lib.optional (isLocal && builtins.pathExists commandsFile) (

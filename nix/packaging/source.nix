@@ -16,6 +16,7 @@ let
     entries = lib.optionalAttrs (type == "directory") (
       builtins.mapAttrs (name: nodeAt (join path name)) (builtins.readDir (top + "/${path}"))
     );
+    isEmpty = type == "absent" || type == "directory" && builtins.all (node: node.isEmpty) (builtins.attrValues entries);
     files = if type == "regular" then [ path ] else builtins.concatMap (node: node.files) (builtins.attrValues entries);
   };
   root = nodeAt "" "directory";
@@ -37,6 +38,7 @@ in
 {
   inherit join ancestors isInside;
   typeOf = path: (find path).type;
+  isEmpty = path: (find path).isEmpty;
   namesIn = path: builtins.attrNames (find path).entries;
   filesIn = path: (find path).files;
   overlaps =

@@ -27,7 +27,7 @@ mifStageHasBuilt() {
 
 # This follows the user's `preBuild`, which therefore runs on fresh sources in every stage.
 mifRestoreStage() {
-  local stage
+  local stage unwanted=()
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
     # A JVM that ends within a minute spends more on its optimising compiler than it gets back.
@@ -38,12 +38,13 @@ mifRestoreStage() {
     # A file system's clock has ticks.
     sleep 0.02
   fi
+  # What the default package's stage has packaged is no part of another package.
+  mifStageHasBuilt || unwanted=(--exclude=./mif-package ${mifJarCount:+'--exclude=*/target/*.jar'})
   for stage in ${mifPrevious-}; do
     [[ -e $stage/files.tar ]] || continue
-    tar -xpf "$stage/files.tar" -C /build
+    tar -xpf "$stage/files.tar" -C /build "${unwanted[@]}"
     mifWasHandedWork=1
   done
-  [[ -z ${mifWasHandedWork-} ]] || mifStageHasBuilt || rm -rf /build/mif-package
 }
 
 # Compiling part of a module is no clean build: an annotation processor sees only the sources that have changed.
@@ -76,7 +77,7 @@ mifEndStage() {
   [[ -n ${mifBegun-} ]] || mifPassOn
   mkdir -p "$out"
   cd /build || exit
-  find . -mindepth 1 \( -name .git -o -path ".${COURSIER_CACHE#/build}" -o -path ".${MIF_RUNS#/build}" \) -prune \
+  find . -mindepth 1 \( -name .git -o -path ./.mif-watch -o -path ".${COURSIER_CACHE#/build}" -o -path ".${MIF_RUNS#/build}" \) -prune \
     -o -cnewer "$mifBegun" ! -type s -print0 |
     tar -cf "$out/files.tar" --format=posix --no-recursion --null -T -
   touch "$out/done"
@@ -84,8 +85,8 @@ mifEndStage() {
 }
 
 mifForgiveStage() {
-  [[ -n ${mifIsStage-} ]] || return 0
-  if [[ -n ${mifBegun-} && -z ${mifModules-} ]]; then
+  [[ -n ${mifIsStage-} && -z ${mifIsLast-} ]] || return 0
+  if [[ -n ${mifBegun-} && -z ${mifIsProject-} ]]; then
     echo "If modules have been added, moved or renamed, run in the project: mif init --refresh" >&2
   fi
   mifPassOn "this stage has failed"

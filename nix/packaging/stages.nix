@@ -37,7 +37,7 @@ let
     name: stage:
     stdenvNoCC.mkDerivation (
       common
-      // lib.optionalAttrs (stage ? ask) { mifAsk = stage.ask; }
+      // stage.attributes or { }
       // {
         name = "${if plan.isShared then "mif" else arguments.pname or arguments.name}-${name}";
         inherit (stage.source) src;
@@ -59,7 +59,7 @@ in
 plan.attributes
 // {
   inherit (source) src;
-  mifPlaceholders = lib.optionalString hasOwnSource source.placeholders;
+  mifPlaceholders = lib.optionalString (source.placeholders != "" && hasOwnSource) source.placeholders;
   mifPrevious = toString previous;
   mifIsBuilt = ends == [ "compiled" ] && plan.stages.compiled.command == build;
   # The default phase would run a `configure` that the repository has for some other purpose.

@@ -8,8 +8,9 @@
 }:
 let
   # `fetchGit` gives a dirty checkout a hash of zeros.
-  isClean = self ? rev && builtins.match "0+" self.rev == null;
-  hash = if isClean then self.rev else lib.removeSuffix "-dirty" self.dirtyRev or "";
+  known = hash: lib.optionalString (builtins.match "[0-9a-f]{40}" hash != null && builtins.match "0+" hash == null) hash;
+  isClean = known self.rev or "" != "";
+  hash = if isClean then self.rev else known (lib.removeSuffix "-dirty" self.dirtyRev or "");
   count = if isClean then self.revCount or 0 else 0;
   distance = count - tag.commits or 0;
   isKnown = count > 0 && distance >= 0;

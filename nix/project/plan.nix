@@ -78,7 +78,7 @@ let
   version = facts.version or (commit.version choices.git);
 
   canAsk = tool.commands ? ask;
-  lost = builtins.filter (folder: tree.typeOf folder == "absent") facts.filled or [ ];
+  lost = builtins.filter tree.isEmpty facts.filled or [ ];
 in
 {
   inherit

@@ -82,7 +82,7 @@ let
           mifRefusal = refusal;
           mifFilled = lib.concatLines (plan.lostBy goals);
         }
-        // lib.optionalAttrs (given ? gitTag) { mifLacksGit = false; };
+        // lib.optionalAttrs (own ? command && !given ? command) { mifJarCount = builtins.length goals; };
       };
       common =
         plan.inputs.arguments
@@ -134,7 +134,7 @@ let
     else if packed == [ ] && commands ? ask then
       refused "mif: the build has no module to package.\nIf it has one now, run in the project: mif run"
     else
-      package "library" pkgs.buildLockedJars (ofApplications ++ ofPublishing) {
+      package "library" (pkgs.buildLockedJars.override { chooseTool = tool.choose; }) (ofApplications ++ ofPublishing) {
         pname = choices.name;
         command = commands.jars (lib.genAttrs packed (name: graph.modules.${name}));
       };
@@ -167,7 +167,7 @@ let
     own = { };
     foreign = ofApplications ++ ofPublishing ++ [ "command" ];
     goals = tests.names;
-    ends = chain.endsFor (graph.closure tests.names ++ lib.optional (tests.names == [ ]) "");
+    ends = chain.endsFor (graph.closure tests.names);
   };
   checking = {
     name = "${choices.name}-tests";

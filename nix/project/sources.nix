@@ -43,8 +43,11 @@ let
     lib.unique (map (tree.join project) (import ../util/lines.nix ../packaging/own-files.txt) ++ [ lock ])
   );
   ownFolders = builtins.partition (path: !lib.hasInfix "." (baseNameOf path)) own;
-  documents = builtins.filter (path: !isKept path && !isInModule path) (
-    builtins.concatMap tree.filesIn (builtins.filter (path: !isOfModule path) (atTops (import ../packaging/documents.nix)))
+  # Git itself reads .gitignore.
+  isDocument = name: (import ../packaging/documents.nix name || lib.hasSuffix ".nix" name) && !(choices.git && name == ".gitignore");
+  isOwn = tree.isInside own;
+  documents = builtins.filter (path: !isKept path && !isOwn path) (
+    builtins.concatMap tree.filesIn (builtins.filter (path: !isOfModule path) (atTops isDocument))
   );
 
   forModules =
