@@ -1,17 +1,5 @@
 // Global settings of sbt 1 and 2, so this is both Scala 2.12 and Scala 3.
 
-// Makes the compiler bridge of each task's project, which sbt would put off until it has a source to compile.
-commands += Command.args("mifPrepare", "<task>") { (state, tasks) =>
-  val build = Project.extract(state)
-  for (ref <- build.structure.allProjectRefs if tasks.exists(_.startsWith(ref.project + "/"))) {
-    build.runTask(ref / Compile / compilers, state)._2.scalac match {
-      case compiler: sbt.internal.inc.AnalyzingCompiler => compiler.provider.fetchCompiledBridge(compiler.scalaInstance, state.log)
-      case _                                            => ()
-    }
-  }
-  state
-}
-
 // For buildSbtApplication. A build need not have the plugins whose tasks it runs, so it finds them by name.
 commands += Command.command("mifPackage") { start =>
   def fail(message: String): Nothing = throw new MessageOnlyException("mif: " + message)
