@@ -63,8 +63,8 @@
 
       templates.default = {
         path = ./templates/application;
-        description = "A Mill application that Nix builds from a lock";
-        welcomeText = "Set `pname` and `module` in flake.nix. Then run `mif init --update`, which copies mif's Nix library into the project, and `mif run`, which writes the lock.";
+        description = "A Mill or sbt project that Nix builds from a lock";
+        welcomeText = "Run `mif init`. It writes the lock, mif.toml, mif.json and nix/mif, which this flake reads.";
       };
     };
 }

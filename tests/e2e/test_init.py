@@ -1,12 +1,14 @@
 """`mif init`, from a project to a flake that a machine without mif builds."""
 
 import json
+import platform
+import re
 import shutil
 import zipfile
 
 import pytest
 from support import MILL, ROOT, UNSTAGED, git, released_source, snapshot, write
-from support.flakes import mill_build
+from support.flakes import mill_build, output, repository
 from support.machine import Machine
 from support.nix import literal
 from support.projects import MAIN, example, yaml_project
@@ -39,7 +41,7 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
     if name == "sbt":
         write(project, {"test.sbt": JUNIT})
     said = author.sh("command -v java || command -v mvn && exit 1; git init -q; git add .; mif init", project)
-    add = "git add --force flake.nix lock.nix mif.json nix/mif"
+    add = "git add --force flake.nix lock.nix mif.json mif.toml nix/mif"
     assert f"hint: next, run `{add}` and `nix build`" in said
     author.sh(f"{add}; git commit -qm flake", project)
 
@@ -58,12 +60,11 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("commit", [None, UNSTAGED])
-def test_the_template_locks_as_it_stands_and_builds(commit, machine, locked_example, tmp_path):
+def test_the_template_of_0_5_0_locks_as_it_stands_and_builds(machine, locked_example, tmp_path):
     files = {"app/package.mill.yaml": "extends: JavaModule\n", "app/src/Main.java": MAIN, "app/resources/word.txt": "built\n"}
     project = write(tmp_path / "project", files | {"build.mill.yaml": f"mill-version: {MILL}\n"})
     # Version 0.5.0's `mif init` wrote the same text as its template has.
-    shutil.copy((released_source(tmp_path / "released", commit) if commit else ROOT) / "templates/application/flake.nix", project)
+    shutil.copy(released_source(tmp_path / "released", UNSTAGED) / "templates/application/flake.nix", project)
     machine.sh("nix flake lock", project)
     assert (project / "flake.lock").is_file()
     # The example's lock has Mill and its workers, and the store has that lock's files.
@@ -79,9 +80,31 @@ def test_a_build_in_a_subfolder_takes_the_library_from_a_flake(checkout, machine
     git(top, "add", ".")
     said = machine.sh(f"mif init -p tools/my.app --mif-flake git+file://{checkout}", top)
     assert "The package is the root module, whose main class is Main" in said and "another machine may not have" in said
-    assert "`cd tools/my.app`, `git add flake.nix lock.nix mif.json` and `nix build`" in said
-    assert not (project / "nix").exists() and "The build has no tests yet" in (project / "flake.nix").read_text()
+    assert "`cd tools/my.app`, `git add flake.nix lock.nix mif.json mif.toml` and `nix build`" in said
+    assert not (project / "nix").exists()
     assert machine.sh("git add .; nix run . -- word", project).endswith("shared\n")
+    assert "nix/mif" not in machine.sh("mif check; mif run", project) and not (project / "nix").exists()
+
+
+OWN_FLAKE = """{
+  inputs.nixpkgs.url = "github:NixOS/nixpkgs";
+  outputs = { self, nixpkgs }: let system = "x86_64-linux"; own = LINES; in { packages.${system} = own.packages; mine = 1; };
+}"""
+
+
+@pytest.mark.parametrize("name", [pytest.param("flake.nix", marks=pytest.mark.long), pytest.param("default.nix", marks=pytest.mark.slow)])
+def test_a_projects_own_nix_file_stays_and_the_printed_lines_work(name, machine, plain, tmp_path):
+    text = OWN_FLAKE.replace("x86_64", platform.machine()) if name == "flake.nix" else "LINES"
+    project = repository(shutil.copytree(plain, tmp_path / "own"), {name: text, "resources/word.txt": "own\n"})
+    said = machine.sh("mif init", project)
+    assert (project / name).read_text() == text and (project / "flake.nix").exists() == (name == "flake.nix")
+    write(project, {name: text.replace("LINES", re.search(r"(?ms)^  let$.*?^  in\n.*?$", said)[0])})
+    if name == "flake.nix":
+        machine.sh("git add .; nix build", project)
+    else:
+        (machine.programs / "nix-build").symlink_to(shutil.which("nix-build"))
+        machine.sh(f"nix-build -I nixpkgs={tmp_path}/machine/nixpkgs", project)
+    assert output(machine, project, "word") == "own\n" and "other files" in machine.sh("mif check", project)
 
 
 @pytest.mark.slow
@@ -105,20 +128,23 @@ def test_sbt_is_asked_for_the_main_classes(machine, tmp_path):
 
     programs = "".join(f'object {name} extends App {{ println("{name} " + new Broken) }}\n' for name in ("Two", "One"))
     write(project, {"cli/src/main/scala/Programs.scala": programs})
-    said = machine.sh("rm flake.nix result; mif init", project)
+    said = machine.sh("rm flake.nix mif.toml mif.json result; mif init", project)
     assert "The package is `cli`, whose main class is One" in said and "It also has these main classes:\n  Two\n" in said
     assert machine.sh("git add .; nix run", project).endswith("One Broken\n")
 
     write(project, {"cli/build.sbt": 'Compile / mainClass := Some("Two")\n'})
     said = machine.sh("rm flake.nix; mif init --module cli", project)
     assert "lock.nix is stale" in said and "whose main class is Two" in said
-    assert "mainClass" not in (project / "flake.nix").read_text()
+    # The build's own choice wins over the one that mif.toml has.
+    assert machine.sh("mif run; git add .; nix run", project).endswith("Two Broken\n")
 
 
 @pytest.mark.parametrize(
     ("files", "flags", "cause"),
     [
-        ({"flake.nix": "mine"}, [], "flake.nix exists already"),
+        ({"flake.nix": "mine", "mif.json": '{"format": 1, "modules": {}}'}, [], "flake.nix exists already"),
+        ({"mif.toml": "mine"}, [], "cannot read mif.toml"),
+        ({"mif.toml": "name = 'a'"}, ["-o", "other.nix"], "mif.toml names another lock"),
         ({"lock.nix": "mine"}, [], "lock.nix exists and is not a lock"),
         ({"nix/mif/overlay.nix": "mine"}, [], "would be lost:\n  nix/mif/overlay.nix"),
         ({"nix/mif/overlay.nix": "mine"}, ["--update"], "would be lost:\n  nix/mif/overlay.nix"),

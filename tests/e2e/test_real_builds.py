@@ -1,5 +1,6 @@
 """Builds that lean on their owner's shell: git, scripts, programs, variables, a JDK, and libraries in no repository."""
 
+import re
 import shutil
 import subprocess
 
@@ -48,15 +49,16 @@ def test_a_mill_build_gets_what_its_shell_had(machine, tmp_path):
 
     said = machine.sh("TOOL_HOME=/opt/kept-secret mif init", project)
     assert "needs the variable TOOL_HOME" in said and "`nix build` will fail" in said
-    assert "`git add flake.nix lock.nix mif.json nix/mif app/src/Late.java` and `nix build '.?submodules=1#'`" in said
-    flake = (project / "flake.nix").read_text()
-    assert 'version = "1.2.3";' in flake and "nativeBuildInputs = [ pkgs.gnumake pkgs.python3 ];" in flake
-    assert "kept-secret" not in said + "".join((project / name).read_text() for name in ("flake.nix", "lock.nix", "mif.json"))
+    assert "`git add flake.nix lock.nix mif.json mif.toml nix/mif app/src/Late.java` and `nix build '.?submodules=1#'`" in said
+    assert 'programs = ["gnumake", "python3"]' in (project / "mif.toml").read_text()
+    assert "kept-secret" not in said + "".join((project / name).read_text() for name in ("flake.nix", "lock.nix", "mif.json", "mif.toml"))
 
     assert "lacks the git submodule lib" in machine.sh("git add . ':!notes.txt'; ! nix build", project)
-    edit(project / "flake.nix", '# env.TOOL_HOME = "..."', 'env.TOOL_HOME = "/tools"')
+    edit(project / "mif.toml", '# TOOL_HOME = "..."', 'TOOL_HOME = "/tools"')
+    machine.sh("git commit -qam flake", project)
     follow(machine, project, said)
-    assert output(machine, project) == "sub late 1.2.3 64 /tools 25\n"
+    assert output(machine, project) == f"sub late 1.2.3-1-{git(project, 'rev-parse', 'HEAD')[:6]} 64 /tools 25\n"
+    assert machine.sh("nix eval --raw '.?submodules=1#default.version'", project).endswith("1.2.3")
 
 
 @pytest.mark.slow
@@ -85,9 +87,9 @@ def test_an_sbt_build_gets_what_its_shell_had(machine, serve, tmp_path):
         git(project, "commit", "-qm", "later", "--allow-empty")
     said = machine.sh("mif init", project)
     assert "pins no version of sbt, so mif takes 1.12.11" in said and "will fail" not in said
-    assert 'version = "2.0.1+2";' in (project / "flake.nix").read_text()
+    machine.sh("git add .; git commit -qm flake", project)
     follow(machine, project, said)
-    assert output(machine, project) == "vendor app v2.0.1-2-g false 2.0.1+2- 64\n"
+    assert output(machine, project) == "vendor app v2.0.1-3-g false 2.0.1+3- 64\n"
     assert "is up to date" in machine.sh("mif check", project) and not (project / "project/build.properties").exists()
 
 
@@ -97,7 +99,7 @@ def test_an_old_sbt_keeps_the_jdk_that_it_ran_on(machine, tmp_path):
     project = repository(tmp_path / "old", files | {"src/main/java/Main.java": java("Main", "Runtime.version().feature()")})
     follow(machine, project, machine.sh("mif init", project))
     assert output(machine, project) == "17\n"
-    edit(project / "flake.nix", "jdk17", "jdk21")
+    edit(project / "mif.toml", "jdk = 17", "jdk = 21")
     assert "too old for this JDK" in machine.sh("! nix build", project)
     assert "too old for this JDK" in machine.sh("! nix develop --command mif verify", project)
 
@@ -109,7 +111,7 @@ def test_a_library_in_no_repository(machine, tmp_path):
     word = 'public class Word { public static String text = "published"; }'
     library = repository(tmp_path / "library", mill_build(MILL, build) | {"core/src/Word.java": word})
     follow(machine, library, machine.sh("mif init", library))
-    assert "0.1-SNAPSHOT" in (library / "flake.nix").read_text()
+    assert "0.1-SNAPSHOT" in (library / "mif.json").read_text()
 
     # It pins no Mill.
     files = mill_build(MILL, 'object app extends JavaModule { def mvnDeps = Seq(mvn"test.local:core:0.1-SNAPSHOT") }')
@@ -118,10 +120,10 @@ def test_a_library_in_no_repository(machine, tmp_path):
     assert "test.local:core:0.1-SNAPSHOT came from `publishLocal`" in machine.sh("! mif init", project)
     said = machine.sh(f"mif init --local-library {library}/result", project)
     assert f"mif takes {MILL}" in said and "`nix build` will fail" in said and "test.local" not in (project / "lock.nix").read_text()
-    assert "in `localLibraries`" in machine.sh("git add .; ! nix build", project)
+    assert "localLibraries" in machine.sh("git add .; ! nix build", project)
 
-    edit(project / "flake.nix", "# localLibraries", "localLibraries")
-    edit(project / "flake.nix", "inputs = {", f'inputs = {{ LIBRARY.url = "git+file://{library}"; LIBRARY.inputs.nixpkgs.follows = "nixpkgs";')
+    edit(project / "flake.nix", "src = ./.;", "src = ./.; " + re.search("`(overrides.localLibraries.*?)`", said)[1])
+    edit(project / "flake.nix", "  outputs", f'inputs.NAME.url = "git+file://{library}"; inputs.NAME.inputs.nixpkgs.follows = "nixpkgs"; outputs')
     git(library, "commit", "-qm", "a flake")
     follow(machine, project, said)
     assert output(machine, project) == "published\n"
