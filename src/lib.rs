@@ -8,6 +8,7 @@ pub mod cache;
 mod choices;
 mod cli;
 mod commands;
+mod compare;
 mod flake;
 mod isolation;
 mod jar;

@@ -3,6 +3,7 @@
 mod add;
 mod ask;
 mod common;
+mod compare;
 mod init;
 mod recipe;
 
@@ -16,6 +17,7 @@ use crate::isolation::{group, network};
 pub use add::{AddArgs, Addition};
 pub use ask::{AskArgs, WhyArgs};
 pub use common::{DownloadArgs, LauncherArgs, LibraryArgs, LockArgs, MirrorArgs, ProjectArgs};
+pub use compare::CompareArgs;
 pub use init::InitArgs;
 use recipe::{BundleArgs, RecipeArgs};
 
@@ -59,6 +61,8 @@ pub enum Command {
     Init(InitArgs),
     /// Record in mif.toml that the build needs a file, a program or git
     Add(AddArgs),
+    /// Show how a package's program differs from the build tool's own `run`, and exit with 1 if it does
+    Compare(CompareArgs),
     /// Show or empty mif's download cache
     Cache {
         #[command(subcommand)]

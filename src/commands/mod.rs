@@ -5,6 +5,7 @@ mod ask;
 mod cache;
 mod check;
 mod codegen;
+mod compare;
 mod diff;
 mod fetch;
 mod help;
@@ -49,6 +50,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Run(args) => run::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Compare(args) => compare::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Fetch(args) => done(fetch::run(&args)),
         Command::Codegen(args) => done(codegen::run(&args)),

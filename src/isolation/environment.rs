@@ -138,6 +138,11 @@ impl Environment {
         self.forced_options.push(option);
     }
 
+    /// Gives every JVM an option that it reads before any other.
+    pub fn lead_with(&mut self, option: String) {
+        self.java_options.insert(0, option);
+    }
+
     pub fn has_logins(&self) -> bool {
         self.variables.contains_key("COURSIER_CREDENTIALS")
     }

@@ -12,6 +12,7 @@ use zip::result::ZipError;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter};
 
+pub use self::properties::without_dates;
 use crate::util::hash::Hash;
 use crate::util::{files, text};
 
@@ -105,6 +106,10 @@ fn rewrite(path: &Path) -> Result<Outcome> {
         .set_permissions(path.metadata()?.permissions())?;
     staged.persist(path)?;
     Ok(Outcome::Changed)
+}
+
+pub fn is_signature(name: &str) -> bool {
+    Place::of(name) == Place::Signature
 }
 
 /// `JarInputStream` looks for the manifest and then the signatures, and stops at any other entry.

@@ -14,6 +14,7 @@ pub mod model;
 pub mod outside;
 pub mod resolution;
 mod roles;
+pub mod running;
 mod sbt;
 mod scala_cli;
 
@@ -42,6 +43,11 @@ pub trait BuildTool: Sync + Reading + Launching + Locking + Replaying + Describi
 
     /// The name of its command, which is also its name in a lock.
     fn command(&self) -> &'static str;
+
+    /// `None` if mif cannot observe its `run`.
+    fn running(&self) -> Option<&dyn running::Running> {
+        None
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use std::path::Path;
 use regex_lite::Regex;
 
 /// Each part of `src`, and the parts that it may import. A part comes after all that it imports.
-const PARTS: [(&str, &str); 16] = [
+const PARTS: [(&str, &str); 17] = [
     ("util", ""),
     ("recipe", "util"),
     ("choices", "util"),
@@ -18,6 +18,7 @@ const PARTS: [(&str, &str); 16] = [
     ("sbom", "util cache lock"),
     ("store", "util cache remote lock"),
     ("isolation", "util cache project remote"),
+    ("compare", "util jar isolation"),
     ("tool", "util recipe cache project remote isolation"),
     (
         "resolve",
@@ -27,7 +28,7 @@ const PARTS: [(&str, &str); 16] = [
     ("cli", "recipe choices isolation tool"),
     (
         "commands",
-        "util recipe choices cache jar project remote lock sbom store isolation tool resolve flake cli",
+        "util recipe choices cache jar project remote lock sbom store isolation compare tool resolve flake cli",
     ),
 ];
 

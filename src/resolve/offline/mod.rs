@@ -49,6 +49,8 @@ pub enum Like {
     NixWithVariables,
     /// The caller's variables, and git's real history.
     Replay,
+    /// The same, and the network for all but Coursier.
+    Run,
     /// The network and the caller's variables, for a build that fails without the first.
     Shell,
 }
@@ -120,7 +122,7 @@ impl<'a> Offline<'a> {
             reuse::seed_cache(resolver, &workspace.cache())?;
             workspace
         } else {
-            let workspace = self.workspace(&job, &files)?;
+            let workspace = self.workspace(&job, &files, like != Like::Run)?;
             // An installed tool may bring a JDK of its own.
             if finder.given.is_none() && has_java() {
                 finder.preferred = self.locked_launcher(&workspace.cache());
@@ -134,7 +136,7 @@ impl<'a> Offline<'a> {
             workspace.environment.hide_callers();
         }
         let history = request.project.history()?;
-        if like != Like::Replay {
+        if ![Like::Replay, Like::Run].contains(&like) {
             replace_history(&workspace.top(&history.subfolder), &history)?;
         }
         Ok(Prepared {
@@ -146,16 +148,17 @@ impl<'a> Offline<'a> {
         })
     }
 
-    /// A copy of the project that has the lock's files and no network.
-    fn workspace(&self, job: &Job, sources: &Files) -> Result<Workspace> {
-        let cut = network::probe()
-            .inspect_err(|error| {
-                ui::warn(format!(
-                    "the network cannot be cut here, so a download outside Coursier will go \
+    /// A copy of the project that has the lock's files, and no network if it `cuts`.
+    fn workspace(&self, job: &Job, sources: &Files, cuts: bool) -> Result<Workspace> {
+        let cut = cuts
+            && network::probe()
+                .inspect_err(|error| {
+                    ui::warn(format!(
+                        "the network cannot be cut here, so a download outside Coursier will go \
                      unnoticed: {error:#}"
-                ));
-            })
-            .is_ok();
+                    ));
+                })
+                .is_ok();
         let repositories = Repositories(self.lock.header.repositories.clone());
         let network = if cut { Network::Cut } else { Network::Offline };
         let mut workspace = job.workspace(&repositories, network)?;

@@ -19,6 +19,7 @@ mod questions;
 mod replay;
 mod report;
 mod required;
+mod running;
 mod script;
 mod select;
 mod session;
@@ -61,6 +62,10 @@ impl BuildTool for Mill {
 
     fn command(&self) -> &'static str {
         "mill"
+    }
+
+    fn running(&self) -> Option<&dyn super::running::Running> {
+        Some(self)
     }
 }
 

@@ -6,6 +6,7 @@ mod files;
 mod isolation;
 mod repositories;
 mod run;
+mod running;
 
 use std::path::Path;
 
@@ -35,6 +36,10 @@ impl BuildTool for Sbt {
 
     fn command(&self) -> &'static str {
         "sbt"
+    }
+
+    fn running(&self) -> Option<&dyn super::running::Running> {
+        Some(self)
     }
 }
 

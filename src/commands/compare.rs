@@ -1,0 +1,345 @@
+//! Observes a package's program and the build tool's own `run`, and reports how they differ.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+use super::setup::Setup;
+use super::{Outcome, suggest};
+use crate::cli::CompareArgs;
+use crate::compare::difference::Difference;
+use crate::compare::differences;
+use crate::compare::execution::{self, LOCALE};
+use crate::compare::observer::{OPTION_VARIABLES, Observer, SENTINEL};
+use crate::compare::package::{self, Package};
+use crate::compare::report::Findings;
+use crate::compare::start::{Places, Start};
+use crate::flake::facts::{self, Saved};
+use crate::isolation::failure::BuildFailure;
+use crate::isolation::workspace::Workspace;
+use crate::recipe::Flags;
+use crate::resolve::offline::{Like, Offline, Prepared};
+use crate::tool::running::{Order, Ran, Running};
+use crate::util::message::{Explain, Hint};
+use crate::util::{text, ui};
+
+const DEFAULT: &str = "default";
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Report<'a> {
+    module: &'a str,
+    program: &'a Path,
+    main_class: &'a str,
+    /// Whether both programs have run.
+    has_run: bool,
+    #[serde(flatten)]
+    findings: Findings,
+}
+
+/// What is compared.
+struct Subject {
+    attribute: String,
+    module: String,
+    /// The folders that its program writes to.
+    writes: Vec<PathBuf>,
+}
+
+/// One build by the tool, and the start of its program.
+struct Own<'a> {
+    start: Start,
+    ran: Ran,
+    _copy: Prepared<'a>,
+}
+
+struct Comparison<'a> {
+    setup: &'a Setup,
+    offline: Offline<'a>,
+    running: &'a dyn Running,
+    subject: &'a Subject,
+    package: Package,
+    observer: Observer,
+    arguments: Option<&'a [String]>,
+}
+
+pub fn run(args: &CompareArgs) -> Result<Outcome> {
+    let setup = Setup::new(args.lock.clone(), &None, &args.libraries, args.keep_workdir)?;
+    let lock = super::input::with_own_code(&args.lock)?;
+    let tool = setup.tool(&lock)?;
+    let running = tool.running().explain(|| {
+        format!("mif cannot observe the `run` of {tool}")
+            .hint("run both programs yourself, and compare what they do")
+    })?;
+    let subject = Subject::new(args, &setup)?;
+    let built = match &args.built {
+        Some(path) => path.clone(),
+        None => build(&setup, &subject.attribute)?,
+    };
+    let built = package::enter_store(&built)?;
+
+    let request = setup.request(&lock, &Flags::default())?;
+    setup.warn_if_stale(&request, &lock, " first")?;
+    let downloads = super::downloads(&args.download)?;
+    let resolver = setup.resolver(&request, &downloads, &lock);
+    let observer = Observer::compile()?;
+    let comparison = Comparison {
+        setup: &setup,
+        offline: Offline::new(&resolver, suggest::command(&args.lock, &[])),
+        running,
+        subject: &subject,
+        package: Package::observe(&built, &observer)?,
+        observer,
+        arguments: args.arguments(),
+    };
+    let report = comparison.report()?;
+    ui::data(&match args.json {
+        true => super::to_json(&report)?,
+        false => report.findings.to_text(),
+    })?;
+    ui::info(report.summary());
+    Ok(Outcome::of_check(report.findings.differences.is_empty()))
+}
+
+fn build(setup: &Setup, attribute: &str) -> Result<PathBuf> {
+    ensure!(
+        setup.project.has(crate::flake::FILE),
+        "the project has no flake.nix"
+            .hint("write one with `mif init`, or name a built package with `--built result`")
+    );
+    let history = setup.project.history()?;
+    // Nix leaves out submodules unless it is asked.
+    let is_there = |folder: &PathBuf| history.top.join(folder).join(".git").exists();
+    let query = if history.submodules.iter().any(is_there) {
+        "?submodules=1"
+    } else {
+        ""
+    };
+    package::build(setup.project.root(), &format!(".{query}#{attribute}"))
+}
+
+impl Subject {
+    fn new(args: &CompareArgs, setup: &Setup) -> Result<Self> {
+        let plan = setup.place.project.file(facts::FILE);
+        let asked = args.package.as_deref().unwrap_or(DEFAULT);
+        let Some(facts) = Saved::read(&plan)?.facts else {
+            return Ok(Self {
+                attribute: asked.to_owned(),
+                module: args
+                    .module
+                    .clone()
+                    .map_or_else(|| of_old_plan(&plan, asked), Ok)?,
+                writes: Vec::new(),
+            });
+        };
+        let choices = setup.choices.as_ref().unwrap_or(&facts.choices);
+        let packaged = facts.modules.iter();
+        let packaged =
+            Vec::from_iter(packaged.filter_map(|(name, it)| Some((name, it.package.as_ref()?))));
+        let wanted = Some(asked)
+            .filter(|it| *it != DEFAULT)
+            .or(choices.default.as_deref());
+        let found = packaged
+            .iter()
+            .find(|(module, attribute)| match &args.module {
+                Some(name) => name == *module,
+                None => wanted == Some(attribute),
+            });
+        let Some(module) = args.module.as_ref().or(found.map(|it| it.0)) else {
+            let names = ui::list(packaged.iter().map(|it| it.1));
+            let text = format!(
+                "`{}` is none of the packages that can have a program:{names}",
+                wanted.unwrap_or("library")
+            );
+            bail!(text.hint("name one as in `mif compare PACKAGE`, or the module of your own package with --module"));
+        };
+        let attribute = found.map(|it| it.1.as_str());
+        let own = attribute.and_then(|it| choices.packages.get(it));
+        Ok(Self {
+            attribute: match (&args.package, &args.module) {
+                (None, Some(_)) => attribute.unwrap_or(asked),
+                _ => asked,
+            }
+            .to_owned(),
+            module: module.clone(),
+            writes: own
+                .iter()
+                .flat_map(|it| &it.writes)
+                .map(PathBuf::from)
+                .collect(),
+        })
+    }
+}
+
+/// A mif.json of format 1 names no packages. So this is the module of that name, or the only one that no other needs.
+fn of_old_plan(path: &Path, attribute: &str) -> Result<String> {
+    #[derive(Default, Deserialize)]
+    struct Plan {
+        modules: BTreeMap<String, Module>,
+    }
+    #[derive(Deserialize)]
+    struct Module {
+        needs: Vec<String>,
+        stage: Option<u64>,
+    }
+    let unknown = || {
+        format!(
+            "{} does not say which module the package is made from",
+            path.display()
+        )
+        .hint("name it with --module")
+    };
+    let read = || anyhow::Ok(serde_json::from_str::<Plan>(&text::read(path)?)?);
+    let mut modules = read().explain(unknown)?.modules;
+    modules.retain(|_, module| module.stage.is_some());
+    let is_top = |name: &String| modules.values().all(|other| !other.needs.contains(name));
+    let is_meant = |name: &&String| {
+        if attribute == DEFAULT {
+            is_top(name)
+        } else {
+            *name == attribute
+        }
+    };
+    match Vec::from_iter(modules.keys().filter(is_meant))[..] {
+        [only] => Ok(only.clone()),
+        _ => bail!(unknown()),
+    }
+}
+
+impl Comparison<'_> {
+    fn report(&self) -> Result<Report<'_>> {
+        let Subject { module, writes, .. } = self.subject;
+        let first = self.own_build()?;
+        if first.ran.took_fallback {
+            ui::info(format!(
+                "The build settles on no main class, so it was given the package's, {}",
+                first.start.main
+            ));
+        }
+        let mut packaged = self.package.start.clone();
+        if let Some(arguments) = self.arguments {
+            let copy = self.offline.prepare(Like::Run)?;
+            let places = places(&copy.workspace);
+            packaged.result = Some(execution::of_package(
+                &self.package.program,
+                &first.start,
+                &places,
+                arguments,
+            )?);
+        }
+        let found = differences(&first.start, &packaged, writes)?;
+        let mut own = Vec::new();
+        if found.iter().any(|it| !it.is_allowed) {
+            ui::info(
+                "There are differences, so the tool builds again, to see which of them its own builds have too",
+            );
+            own = differences(&first.start, &self.own_build()?.start, writes)?;
+        }
+        let module_of = |difference: &Difference| {
+            let owner = difference
+                .entry
+                .as_ref()
+                .and_then(|it| first.ran.module_of(it));
+            owner.unwrap_or(module).to_owned()
+        };
+        Ok(Report {
+            module,
+            program: &self.package.program,
+            main_class: &self.package.start.main,
+            has_run: packaged.result.is_some(),
+            findings: Findings::new(found, &own, module_of),
+        })
+    }
+
+    fn own_build(&self) -> Result<Own<'_>> {
+        let mut copy = self.offline.prepare(Like::Run)?;
+        let observation = self.observer.at(copy.workspace.root())?;
+        let (environment, jdk) = (&mut copy.workspace.environment, self.package.jdk());
+        for (name, value) in self.setup.choices.iter().flat_map(|it| &it.variables) {
+            environment.set(name, value);
+        }
+        let path = environment.path();
+        let path = [jdk.join("bin")]
+            .into_iter()
+            .chain(std::env::split_paths(&path));
+        environment.set("PATH", std::env::join_paths(path)?);
+        environment.set("JAVA_HOME", jdk);
+        environment.remove(&["LC_ALL"]);
+        environment.set(LOCALE.0, LOCALE.1);
+        environment.lead_with(observation.option.clone());
+        environment.force(observation.option.clone());
+
+        let order = Order {
+            module: &self.subject.module,
+            fallback: &self.package.start.main,
+            sentinel: SENTINEL,
+            variables: &OPTION_VARIABLES,
+            agent: &observation.option,
+        };
+        let ran = self.running.run(&copy.site(), &order);
+        let ran = ran.map_err(|error| match error.downcast_ref::<BuildFailure>() {
+            Some(failure) if !failure.missing().is_empty() => {
+                self.offline.explain(failure).caused_by(error)
+            }
+            Some(_) => "the build tool's own `run` fails, so there is nothing to compare with"
+                .caused_by(error),
+            None => error,
+        })?;
+        let mut start = observation.start(&places(&copy.workspace))?.explain(|| {
+            "the build's `run` has ended without starting the program in a JVM"
+                .hint("a `run` that the build or a plugin has replaced may not be comparable")
+        })?;
+        start
+            .variables
+            .retain(|name, _| !self.running.is_own_variable(name));
+        let options = start
+            .options
+            .iter()
+            .filter(|it| ran.shares_jvm && self.running.is_own_option(it));
+        start.tools_options = options.cloned().collect();
+        start.result = self
+            .arguments
+            .map(|words| execution::of_run(&start, words))
+            .transpose()?;
+        Ok(Own {
+            start,
+            ran,
+            _copy: copy,
+        })
+    }
+}
+
+fn places(workspace: &Workspace) -> Places {
+    Places {
+        scratch: workspace.root().to_owned(),
+        project: workspace.source().to_owned(),
+        home: workspace.root().join("home"),
+        temporary: workspace.root().join("tmp"),
+        search_path: workspace.environment.path().to_string_lossy().into_owned(),
+    }
+}
+
+impl Report<'_> {
+    fn summary(&self) -> String {
+        let module = if self.module.is_empty() {
+            "the root module".to_owned()
+        } else {
+            format!("`{}`", self.module)
+        };
+        let (count, class) = (self.findings.differences.len(), self.main_class);
+        if count > 0 {
+            return format!(
+                "The package has {} from the `run` of {module}",
+                ui::count(count, "difference")
+            );
+        }
+        let rest = match self.has_run {
+            true => "Both programs gave the same output and exit code",
+            false => "Neither program was run; `-- ARGS` runs both",
+        };
+        format!(
+            "The package starts {class} with the options, variables and class path of the `run` of {module}. {rest}"
+        )
+    }
+}

@@ -1,0 +1,185 @@
+"""`mif compare` with real Mill, sbt and Nix. The unit tests of src/compare have a case for each thing that it compares."""
+
+import io
+import json
+import zipfile
+
+import pytest
+from support import MILL, OLD_MILL, OLDEST_MILL, git, released_source, write
+from support.compare import attempt, compare, places
+from support.flakes import edit, java, mill_build, repository
+from support.nix import literal, source
+from support.projects import example, keep_sbt_to_central
+
+# The version whose packages lose variables and rewrite options.
+GUESSING = "36eff34"
+SBT = {"project/build.properties": "sbt.version=1.12.11\n"}
+
+
+def initialised(machine, folder, files):
+    keep_sbt_to_central(machine)
+    project = repository(folder, files)
+    machine.sh("mif init; git add .; git commit -qm mif", project)
+    return project
+
+
+def tracing(name, trace):
+    """A program that prints its arguments, ends with 3, and shows in `trace` that it has run."""
+    body = f"""new java.io.FileOutputStream({json.dumps(str(trace))}).close();
+      System.out.println(java.util.Arrays.asList(words) + System.getProperty("mode") + System.getenv("app.mode"));
+      System.exit(3);"""
+    return f"public class {name} {{ public static void main(String[] words) throws Exception {{ {body} }} }}"
+
+
+def jar(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+@pytest.mark.long
+def test_a_staged_mill_package_equals_run_after_an_edit(machine, tmp_path):
+    trace = tmp_path / "trace"
+    files = {
+        "build.mill.yaml": f"mill-version: {MILL}\n",
+        "core/package.mill.yaml": "extends: JavaModule\n",
+        "core/src/Core.java": "public class Core {}",
+        "app/package.mill.yaml": "extends: JavaModule\nmoduleDeps: [core]\nforkArgs: [-Dmode=größe]\nforkEnv: {app.mode: on duty}\n",
+        "app/src/Main.java": tracing("Main", trace),
+        "app/resources/motto.txt": "old",
+    }
+    project = initialised(machine, tmp_path / "hello", files)
+    old = compare(machine, project)
+    assert (old["module"], old["mainClass"], old["hasRun"], old["unsteady"]) == ("app", "Main", False, [])
+    assert not trace.exists() and git(project, "status", "--porcelain", "--ignored") == ""
+
+    edit(project / "app/resources/motto.txt", "old", "new")
+    edit(project / "app/src/Main.java", "exit(3)", "exit(4)")
+    assert compare(machine, project, "--", "a b", "+")["hasRun"] and trace.exists()
+    stale = compare(machine, project, "--built", old["program"], "--", status=1)
+    expected = {"app: class-path app/resources motto.txt", "app: class-path out/app/compile.dest/classes Main.class", "app: exit-code"}
+    assert places(stale["differences"]) == expected
+
+
+@pytest.mark.long
+def test_an_sbt_package_equals_a_run_that_does_not_fork(machine, tmp_path):
+    trace = tmp_path / "trace"
+    files = {
+        "build.sbt": "autoScalaLibrary := false",
+        ".jvmopts": "-Dmode=shared\n--add-opens java.base/java.lang=ALL-UNNAMED\n",
+        "lib/driver.jar": jar({"META-INF/MANIFEST.MF": "Class-Path: more/helper.jar\n", "driver.txt": ""}),
+        "lib/more/helper.jar": jar({"helper.txt": ""}),
+        "src/main/java/Main.java": tracing("Main", trace),
+    }
+    report = compare(machine, initialised(machine, tmp_path / "hello", SBT | files))
+    assert (report["module"], report["mainClass"], report["unsteady"]) == ("", "Main", [])
+    assert not trace.exists()
+
+
+GUESSED = """
+object core extends JavaModule {
+  def time = Task.Input(System.currentTimeMillis().toString)
+  def generatedSources = Task {
+    os.write(Task.dest / "Info.java", s"class Info { String time = \\"${time()}\\"; }")
+    Seq(PathRef(Task.dest))
+  }
+}
+object app extends JavaModule {
+  def moduleDeps = Seq(core)
+  def libraries = Task.Source("lib")
+  def unmanagedClasspath = Task(Seq(PathRef(libraries().path / "driver.jar")))
+  def forkArgs = Task(Seq("-Dmode=https://repo.example/build/1", s"-Dlib=${libraries().path}"))
+  def forkEnv = Map("app.mode" -> "on")
+}
+object hermit extends JavaModule { def propagateEnv = false }
+"""
+
+
+@pytest.mark.slow
+def test_the_faults_of_an_old_package_are_named(machine, tmp_path):
+    trace = tmp_path / "trace"
+    files = {
+        "app/src/Main.java": tracing("Main", trace),
+        "app/resources/hook": "#!/bin/sh\n",
+        "app/lib/driver.jar": jar({"META-INF/MANIFEST.MF": "Class-Path: helper.jar\n", "driver.txt": ""}),
+        "app/lib/helper.jar": jar({"helper.txt": ""}),
+        "hermit/src/Main.java": tracing("Main", trace),
+    }
+    project = repository(tmp_path / "hello", mill_build(MILL, GUESSED) | files)
+    machine.sh("mif run", project)
+    overlay = released_source(tmp_path / "released", GUESSING) / "nix/overlay.nix"
+    arguments = f'pname = "app"; version = "1"; module = "app"; packager = "classpath"; src = {source(project)}; lockFile = {literal(project / "lock.nix")};'
+    package = f"(import {literal(machine.programs.parent / 'nixpkgs')} {{ overlays = [ (import {literal(overlay)}) ]; }}).buildMillApplication {{ {arguments} }}"
+    built = machine.nix.in_store(machine.nix.build(package))
+
+    assert "name it with --module" in attempt(machine, project, "--built", built, status=2).stderr
+    assert "`propagateEnv`" in attempt(machine, project, "--built", built, "--module", "hermit", status=2).stderr
+    assert not trace.exists()
+    report = compare(machine, project, "--built", built, "--module", "app", "--", status=1)
+    assert places(report["differences"]) == {
+        "app: option -Dmode",
+        "app: variable app.mode",
+        "app: class-path app/lib/helper.jar",
+        "app: class-path app/resources hook",
+        "app: output",
+    }
+    assert places(report["unsteady"]) == {"core: class-path out/core/compile.dest/classes Info.class"}
+    assert places(report["allowed"]) == {"app: option -Dlib"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("version", [OLD_MILL, OLDEST_MILL])
+def test_older_mills_with_several_main_classes(version, machine, tmp_path):
+    trace = tmp_path / "trace"
+    build = """object app extends JavaModule {
+      def forkEnv = Task(super.forkEnv() ++ Map("app.mode" -> "on", "JAVA_TOOL_OPTIONS" -> "-Dmode=tool"))
+      def runUseArgsFile = true
+    }"""
+    files = {f"app/src/{name}.java": tracing(name, trace) for name in ("One", "Two")}
+    project = initialised(machine, tmp_path / "hello", mill_build(version, build) | files)
+    result = attempt(machine, project, "app", status=0)
+    assert "settles on no main class, so it was given the package's, One" in result.stderr
+    assert not trace.exists()
+
+
+FORKING = """
+ThisBuild / autoScalaLibrary := false
+lazy val core = project
+lazy val app = project.dependsOn(core).settings(
+  fork := true,
+  javaOptions += s"-Dmode=${baseDirectory.value}/conf",
+  envVars += "app.mode" -> "on")
+lazy val hermit = project.settings(fork := true, envVars := Map("JAVA_TOOL_OPTIONS" -> "", "_JAVA_OPTIONS" -> ""))
+"""
+
+
+@pytest.mark.slow
+def test_a_forked_sbt_run_with_several_main_classes(machine, tmp_path):
+    trace = tmp_path / "trace"
+    files = {
+        "build.sbt": FORKING,
+        "core/src/main/java/Core.java": "public class Core {}",
+        "app/conf/app.txt": "",
+        "app/src/main/java/One.java": java("One", '"one"'),
+        "app/src/main/java/Two.java": java("Two", '"two"'),
+        "hermit/src/main/java/Main.java": tracing("Main", trace),
+    }
+    project = initialised(machine, tmp_path / "hello", SBT | files)
+    report = compare(machine, project, "app", "--")
+    assert (report["mainClass"], places(report["allowed"])) == ("One", {"app: option -Dmode"})
+
+    built = ["--built", report["program"]]
+    assert "`envVars`" in attempt(machine, project, *built, "--module", "hermit", status=2).stderr
+    assert not trace.exists()
+    write(project, {"core/src/main/java/More.java": "class More {}", "app/more.sbt": 'Compile / run / mainClass := Some("Two")'})
+    found = places(compare(machine, project, *built, "--module", "app", status=1)["differences"])
+    assert found == {"app: main-class", "core: class-path core/target/scala-2.12/core_2.12-0.1.0-SNAPSHOT.jar More.class"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["hello", "hello-0.12", "meta-build", "mill-0.11", "sbt", "yaml"])
+def test_example(name, machine, tmp_path):
+    project = example(name, tmp_path)
+    assert compare(machine, initialised(machine, project, {}), "--")["hasRun"]
