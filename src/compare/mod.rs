@@ -10,6 +10,8 @@ pub mod package;
 mod pairs;
 mod pieces;
 pub mod report;
+#[cfg(test)]
+mod sample;
 pub mod start;
 #[cfg(test)]
 mod tests;
