@@ -35,5 +35,5 @@ jobs:
             sandbox-fallback = false
       - name: Build mif
         run: nix build --print-build-logs --out-link "$RUNNER_TEMP/mif"
-      - name: Lock and build the examples
+      - name: Lock and build the examples, and compare their programs with `run`
         run: MIF="$RUNNER_TEMP/mif/bin/mif" nix develop --command .ci/examples

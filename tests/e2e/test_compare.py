@@ -179,7 +179,9 @@ def test_a_forked_sbt_run_with_several_main_classes(machine, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["hello", "hello-0.12", "meta-build", "mill-0.11", "sbt", "yaml"])
+@pytest.mark.parametrize("name", ["chisel", "cross", "hello", "hello-0.12", "meta-build", "mill-0.11", "sbt", "yaml"])
 def test_example(name, machine, tmp_path):
-    project = example(name, tmp_path)
-    assert compare(machine, initialised(machine, project, {}), "--")["hasRun"]
+    # Under `run`, Chisel would download firtool.
+    arguments = [] if name == "chisel" else ["--"]
+    report = compare(machine, initialised(machine, example(name, tmp_path), {}), *arguments)
+    assert report["hasRun"] == bool(arguments)
