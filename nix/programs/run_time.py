@@ -1,4 +1,4 @@
-"""Gives a program what its libraries would download when they run. src/resolve/run_time.rs locks it.
+"""Gives a program what its libraries would download when they run. src/resolve/additions/run_time.rs locks it.
 
 As a script, it fills the folder that it is given as firtool's resolver would fill its cache.
 """
