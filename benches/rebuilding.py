@@ -1,14 +1,18 @@
-"""What `nix build` takes after an edit, with the flake that `mif init` writes and with that of version 0.5.0."""
+"""What `nix build` takes after an edit, with the flake that `mif init` writes and with that of version 0.6.0."""
 
+import os
 import shutil
+import subprocess
 from pathlib import Path
 
-from support import MIF, MILL, UNSTAGED, git, released_source, write
-from support.flakes import edit, mill_build, repository
+from support import MIF, MILL, git, released_source, write
+from support.flakes import mill_build, repository
 from support.machine import Machine
 from support.projects import example
 from timing import row, seconds
 
+BASELINE = "36eff34"
+RESOURCE = "app/resources/motto.txt"
 LOWER = ["base", "parser", "model", "store", "engine"]
 # A file has 52 lines. So the lower modules have 9,360, and the top one 1,040.
 FILES = dict.fromkeys(LOWER, 36) | {"app": 20}
@@ -47,34 +51,45 @@ def layered(folder: Path) -> Path:
 
 
 def timings(project: Path, machine: Machine) -> dict[str, float]:
-    def after(name: str, old: str, new: str) -> float:
-        edit(project / name, old, new)
+    def after(name: str, text: str) -> float:
+        write(project, {name: text})
+        git(project, "add", name)
         return seconds(lambda: machine.sh("nix build", project))
 
+    main = (project / "app/src/Main.scala").read_text()
     return {
         "from an empty store": seconds(lambda: machine.sh("nix build", project)),
-        "after an edit to the README": after("README.md", "Read", "Do read"),
-        "after an edit to the top module": after("app/src/Main.scala", '"nix"', '"flake"'),
+        "after an edit to the README": after("README.md", "Do read me.\n"),
+        "after an edit to the top module": after("app/src/Main.scala", main.replace('"nix"', '"flake"')),
+        "after adding a source to it": after("app/src/Added.scala", "object Added\n"),
+        "after an edit to its resource": after(RESOURCE, "two\n"),
         "`nix flake check` after that": seconds(lambda: machine.sh("nix flake check", project)),
     }
 
 
+def released_mif(folder: Path) -> Path:
+    """`MIF_BASELINE` names that program where it has been built already."""
+    if given := os.environ.get("MIF_BASELINE"):
+        return Path(given)
+    released = released_source(folder, BASELINE)
+    subprocess.run(["cargo", "build", "--quiet", "--locked", "--target-dir", released / "target"], cwd=released, check=True)
+    return Path(released, "target/debug/mif")
+
+
 def measure(folder: Path) -> None:
-    released = released_source(folder / "released", UNSTAGED)
+    programs = {"old": released_mif(folder / "released"), "new": MIF}
     author = Machine(folder / "author")
-    author.link_mif(str(MIF))
     author.env["MIF_LAUNCHER_REPOSITORIES"] = author.nix.variables["NIX_MIRRORS_maven"]
     (author.programs / "java").symlink_to(shutil.which("java") or "java")
     for project in (example("hello", folder), layered(folder)):
-        # That is the package set's `jdk`, which the old flake names.
-        repository(project, {"README.md": "Read me.\n", ".java-version": "21\n"})
-        old = shutil.copytree(project, folder / "old" / project.name)
-        author.sh("mif init --no-store; git add .", project)
-        shutil.copytree(released / "nix", old / "nix/mif")
-        for file in (released / "templates/application/flake.nix", project / "lock.nix"):
-            shutil.copy(file, old)
-        git(old, "add", ".")
+        repository(project, {"README.md": "Read me.\n", ".java-version": "21\n", RESOURCE: "one\n"})
+        results = []
+        for side, program in programs.items():
+            copy = shutil.copytree(project, folder / side / project.name)
+            author.link_mif(str(program))
+            author.sh("mif init --no-store; git add .", copy)
+            results.append(timings(copy, Machine(copy.with_name(f"{copy.name}-machine"), quick=False)))
 
-        before, now = (timings(it, Machine(it.with_name(f"{it.name}-machine"), quick=False)) for it in (old, project))
+        before, now = results
         for name, taken in now.items():
             row(f"`{project.name}`, {name}", taken, f"{taken / before[name]:.2f} of the baseline's {before[name]:.3g}")

@@ -60,13 +60,14 @@ let
       files = ownFolders.wrong ++ documents ++ unused.files;
       folders = ownFolders.right ++ unused.folders;
     };
-  whole = tree.without { absent = absent ++ own; };
+  # A build that asks git changes with every commit anyway.
+  whole = tree.without { absent = absent ++ lib.optionals (!choices.git) own; };
   withTests = forModules all;
   withoutTests = forModules (graph.closure (builtins.filter (name: !graph.modules.${name} ? test) all));
 in
 {
   inherit folders forModules;
-  # Every commit changes a build that asks git, and git's own look at the files must not fail it.
+  # Git's own look at the files must not fail a package.
   forPackage =
     { isWhole, hasTests }:
     if isWhole || choices.git then
