@@ -48,7 +48,8 @@ def place(state: Path, source: Path, project: Path, listing: str, shell: str) ->
         (source / path / INNER).mkdir(parents=True, exist_ok=True)
     for path in files:
         (source / path).parent.mkdir(parents=True, exist_ok=True)
-        (source / path).touch()
+        # A file that cannot be started is never opened, so a build that starts it would go unexplained.
+        (source / path).touch(0o755)
     os.mkfifo(state / "stop")
     (state / "places.json").write_text(json.dumps({"source": str(source), "project": str(project), "files": files, "folders": folders}))
 

@@ -23,9 +23,9 @@ else if !isWhole then
 else if found == format then
   facts
 else if found == 2 then
-  throw "mif: ${toString file} has format 2, which is for `mifProject` and not for `planFile`.\nIn the project, run: mif migrate"
+  throw "mif: ${toString file} has format 2, which is for `mifProject` and not for `planFile`.\nIn the project, run: mif init --refresh"
 else if found == 1 then
-  throw "mif: ${toString file} has format 1, which is for `planFile` and not for `mifProject`.\nIn the project, run: mif init"
+  throw "mif: ${toString file} has format 1, which is for `planFile` and not for `mifProject`.\nIn the project, run: mif run\nIf it has no mif.toml, run: mif init"
 else if builtins.isInt found && found > format then
   throw "mif: ${toString file} has format ${toString found}, which this library cannot read.\nUpgrade mif. Then update the flake input that provides its overlay, or run: mif init --update"
 else

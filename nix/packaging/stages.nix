@@ -54,16 +54,13 @@ let
       }
     )
   ) plan.stages;
-  previous = map (name: derivations.${name}) ends;
 in
 plan.attributes
 // {
   inherit (source) src;
   mifPlaceholders = lib.optionalString (source.placeholders != "" && hasOwnSource) source.placeholders;
-  mifPrevious = toString previous;
+  mifPrevious = toString (map (name: derivations.${name}) ends);
   mifIsBuilt = ends == [ "compiled" ] && plan.stages.compiled.command == build;
   # The default phase would run a `configure` that the repository has for some other purpose.
   configurePhase = arguments.configurePhase or "runHook preConfigure; runHook postConfigure";
-  # An option that the build makes from `$out` would name the stage instead of the package.
-  disallowedReferences = previous ++ arguments.disallowedReferences or [ ];
 }

@@ -10,7 +10,9 @@ import shutil
 import zipfile
 
 import pytest
-from support import git, write
+from support import ROOT, git, write
+from support.flakes import repository
+from support.machine import Machine
 from support.nix import PACKAGES, literal, scripted_mill
 
 MILL = """
@@ -158,6 +160,14 @@ def test_a_spoilt_file_is_named(spoil, cause, project):
     assert re.search(rf"demo/mif.json {cause}.\s+In the project, run: mif run", project.nix.failure(project.body()))
 
 
+def test_a_flake_says_which_lock_its_nix_cannot_read(project, tmp_path):
+    shutil.copytree(ROOT / "nix", project.folder / "nix/mif")
+    shutil.copy(ROOT / "templates/application/flake.nix", project.folder)
+    repository(project.folder, {"lock.nix": "\ufeff" + (project.folder / "lock.nix").read_text()})
+    said = Machine(tmp_path / "machine", project.nix).sh("nix eval .#default.ivyCacheEnv.name || true", project.folder)
+    assert "lock.nix starts with a byte-order mark" in said or '"build-ivy-cache-env"' in said
+
+
 def test_names_stay_text_and_a_newer_format_is_refused(project):
     project.record(tag={"name": 'v1"{[\\${x}\'', "commits": 1})
     assert project.path("packages.app").endswith("-app-1------x--")
@@ -191,6 +201,7 @@ def test_other_modules_than_recorded_fail_the_build(choice, project):
     ("steps", "arguments", "path"),
     [
         ("cat docs/*.md", "", "docs"),
+        ("docs/a.md || true", "", "docs/a.md"),
         ("ls app/test/src || true", "", "app/test/src"),
         ("ln -sf LICENSE terms", 'packages.library.postFixup = "cp -L terms $out";', "LICENSE"),
     ],

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from support import MILL, OLD_MILL, git, snapshot, write
+from support.compare import compare
 from support.flakes import edit, java, mill_build, output, repository
 
 TEST = 'public class AppTest { @org.junit.Test public void runs() { System.out.println("the test " + "has run"); } }'
@@ -126,6 +127,7 @@ def test_an_edit_rebuilds_only_what_reads_it(machine, tmp_path):
     built, log = build(machine, project)
     assert built == ["compiled", "0.1.0"] and re.findall(r"(\S+) compiling \d", log) == ["compile"]
     assert output(machine, project) == "V1.sql two\n"
+    compare(machine, project)
     built, log = build(machine, project, "nix flake check")
     assert built == ["tests"] and re.findall(r"(\S+) compiling \d", log) == ["test.compile"] and "the test has run" in log
 
