@@ -65,6 +65,11 @@ pub trait Launching {
         None
     }
 
+    /// The newest minor version of each major one whose answers mif has been written for.
+    fn newest_known(&self) -> &'static [[u64; 2]] {
+        &[]
+    }
+
     /// The oldest JDK that this version runs on.
     fn oldest_jdk(&self, _version: &str) -> u32 {
         8

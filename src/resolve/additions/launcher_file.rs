@@ -84,11 +84,12 @@ fn learn_version(
     if launcher.version.as_ref() != Some(&version) {
         let project = &resolver.request.project;
         ignore_cache_failure(launcher.remember(&version, project, &resolver.cache.tools()));
-        Launcher {
+        let ran = Launcher {
             version: Some(version.clone()),
             ..launcher.clone()
-        }
-        .warn_unless_pinned(project)?;
+        };
+        ran.warn_unless_pinned(project)?;
+        ran.note_if_unknown();
     }
     Ok(Some(version))
 }

@@ -53,13 +53,14 @@ impl Finder<'_> {
         {
             return Ok(launcher.clone());
         }
-        match installed(tool, self.project, self.given, path, Some(&self.tools))? {
-            Some(launcher) => {
-                launcher.warn_unless_pinned(self.project)?;
-                Ok(launcher)
-            }
-            None => self.download(tool, None),
-        }
+        let launcher = match installed(tool, self.project, self.given, path, Some(&self.tools))? {
+            Some(launcher) => launcher
+                .warn_unless_pinned(self.project)
+                .map(|()| launcher)?,
+            None => self.download(tool, None)?,
+        };
+        launcher.note_if_unknown();
+        Ok(launcher)
     }
 
     /// Runs a launcher. One that is a script and cannot download its tool, as behind a firewall, is

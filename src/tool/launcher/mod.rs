@@ -7,6 +7,7 @@ mod maven;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Once;
 
 use anyhow::{Result, ensure};
 
@@ -18,7 +19,7 @@ use crate::isolation::process::Step;
 use crate::isolation::workspace;
 use crate::project::Project;
 use crate::util::message::Hint;
-use crate::util::{files, java_options, ui};
+use crate::util::{files, java_options, text, ui};
 
 #[derive(Clone, PartialEq)]
 pub enum Origin {
@@ -78,6 +79,19 @@ impl Launcher {
         match &self.origin {
             Origin::Project(name) => name.into(),
             _ => self.program.clone().into(),
+        }
+    }
+
+    /// Says once that the version is newer than any that mif knows.
+    pub fn note_if_unknown(&self) {
+        static SAID: Once = Once::new();
+        let Some(version) = &self.version else { return };
+        let (numbers, known) = (text::version_numbers(version), self.tool.newest_known());
+        let series = [0, 1].map(|place| numbers.get(place).copied().unwrap_or_default());
+        let newest = known.iter().find(|it| it[0] == series[0]).or(known.last());
+        if newest.is_some_and(|newest| series > *newest) {
+            let tool = self.tool;
+            SAID.call_once(|| ui::info(format!("{tool} {version} is newer than any that this mif knows; it goes on, and stops at any answer that it cannot read")));
         }
     }
 

@@ -110,6 +110,10 @@ impl Launching for Mill {
         Some(pin::tested(project))
     }
 
+    fn newest_known(&self) -> &'static [[u64; 2]] {
+        &[[1, 4], [2, 0]]
+    }
+
     fn oldest_jdk(&self, version: &str) -> u32 {
         match Vec::from_iter(version.split('.'))[..] {
             ["0", "11", ..] => 8,

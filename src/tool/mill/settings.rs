@@ -2,13 +2,15 @@
 
 use anyhow::Result;
 
-use super::files::{OPTION_FILES, VERSION_FILES};
+use super::files::{OPTION_FILES, ROOTS, VERSION_FILES};
 use super::{Mill, script};
 use crate::isolation::workspace::Workspace;
 use crate::project::{Project, adjust_copy};
 use crate::tool::Tool;
 use crate::tool::home::{self, Options};
 use crate::util::{files, text};
+
+const REMOTE_CACHE: &str = "mill-remote-cache-location";
 
 pub fn isolate(workspace: &mut Workspace) -> Result<()> {
     let environment = &mut workspace.environment;
@@ -26,6 +28,13 @@ pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> 
     let copy = workspace.source().to_owned();
     // This file wins over every other setting of the JVM, so no build file needs editing.
     adjust_copy(&copy.join(".mill-jvm-version"), "system\n")?;
+    // A task that a remote cache answers downloads nothing. An empty file hides the setting in the same way.
+    let names_cache =
+        |name: &str| text::read(&copy.join(name)).is_ok_and(|it| it.contains(REMOTE_CACHE));
+    let settings = [".", ".config/"].map(|start| copy.join(format!("{start}{REMOTE_CACHE}")));
+    if ROOTS.into_iter().any(names_cache) || settings.iter().any(|it| it.exists()) {
+        adjust_copy(&settings[0], "")?;
+    }
 
     // Mill and its script take a byte-order mark or a blank line for part of the setting.
     for name in VERSION_FILES

@@ -18,7 +18,10 @@ commands += Command.args("mifDescribe", "<project>") { (state, switched) =>
   val named = sys.env("MIF_TARGETS").split(' ').filter(_.nonEmpty).toSet
   val targets = ofBuild.filter(ref => named.isEmpty || named(ref.project)).toSet
   val locked = closure(targets)(projects(_).aggregate)
-  def isForJvm(ref: ProjectRef): Boolean = hasPlugin(ref, ".*JvmPlugin") && !hasPlugin(ref, ".*Scala(JS|Native)Plugin")
+  // sbt 2 has a setting for the platform.
+  def isForJvm(ref: ProjectRef): Boolean =
+    hasPlugin(ref, ".*JvmPlugin") && !hasPlugin(ref, ".*Scala(JS|Native)Plugin") &&
+      (build.get(sbtVersion).startsWith("1.") || build.getOpt(ref / SettingKey[String]("platform")).forall(_ == "jvm"))
 
   def module(ref: ProjectRef, config: Configuration, seen: List[Configuration]): Seq[Seq[String]] = {
     def name(ref: ProjectRef, config: String) = if (config == "test") ref.project + "/Test" else moduleName(ref)

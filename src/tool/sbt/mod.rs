@@ -93,6 +93,14 @@ impl Launching for Sbt {
         Some("1.12.11")
     }
 
+    fn newest_known(&self) -> &'static [[u64; 2]] {
+        &[[1, 13], [2, 1]]
+    }
+
+    fn oldest_jdk(&self, version: &str) -> u32 {
+        if run::is_2(version) { 17 } else { 8 }
+    }
+
     fn ways_to_pin(&self) -> &'static str {
         ", or set sbt.version in project/build.properties"
     }

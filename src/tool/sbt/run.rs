@@ -20,10 +20,18 @@ const OPTIONS: &str = include_str!("../../../nix/sbt/options.sh");
 const START: &str = r#"jar=$1; shift; sbtRead "$@" || exit
 eval "exec java $sbtJvm -jar \"\$jar\" $sbtCommands""#;
 
+/// Whether it is sbt 2 or later.
+pub fn is_2(version: &str) -> bool {
+    text::version_numbers(version) >= vec![2]
+}
+
 /// A launcher from a repository is a bare jar, so a script of ours reads the options for it.
 pub fn step(launcher: &Launcher, arguments: &[String]) -> Result<Step> {
     if launcher.origin != Origin::Repository {
-        return launcher.plain_step(arguments);
+        // For sbt 2 the script would start a client, and a server that outlives it.
+        let is_2 = launcher.version.as_deref().is_some_and(is_2);
+        let flags = Vec::from_iter(is_2.then(|| "--server".to_owned()));
+        return launcher.plain_step(&[&flags, arguments].concat());
     }
     ensure_java()?;
     let script = format!("{OPTIONS}\n{START}");
