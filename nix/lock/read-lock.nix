@@ -17,16 +17,14 @@ let
   text = lib.removePrefix byteOrderMark saved;
   isJson = builtins.match "[[:space:]]*[{][[:space:]]*\".*" (builtins.substring 0 200 text) != null;
 
-  # In a flake, Nix 2.8 may not read a file that it has just written.
-  canRewrite = builtins ? currentSystem || lib.versionAtLeast builtins.nixVersion "2.9";
-  function = import (
-    if text == saved then
-      lockFile
-    else if canRewrite then
-      builtins.toFile "lock.nix" text
-    else
-      fail "starts with a byte-order mark, which this Nix cannot read in a flake" "Write it again with `mif run`."
-  );
+  # In a flake, Nix 2.8 reads a file that it has just written only if it is told the hash.
+  unmarked = builtins.path {
+    name = "lock.nix";
+    path = builtins.toFile "lock.nix" text;
+    recursive = false;
+    sha256 = builtins.hashString "sha256" text;
+  };
+  function = import (if text == saved then lockFile else unmarked);
   entries =
     if builtins.isFunction function then
       function {

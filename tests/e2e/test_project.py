@@ -160,12 +160,12 @@ def test_a_spoilt_file_is_named(spoil, cause, project):
     assert re.search(rf"demo/mif.json {cause}.\s+In the project, run: mif run", project.nix.failure(project.body()))
 
 
-def test_a_flake_says_which_lock_its_nix_cannot_read(project, tmp_path):
+def test_a_flake_reads_a_lock_with_a_byte_order_mark(project, tmp_path):
     shutil.copytree(ROOT / "nix", project.folder / "nix/mif")
     shutil.copy(ROOT / "templates/application/flake.nix", project.folder)
     repository(project.folder, {"lock.nix": "\ufeff" + (project.folder / "lock.nix").read_text()})
-    said = Machine(tmp_path / "machine", project.nix).sh("nix eval .#default.ivyCacheEnv.name || true", project.folder)
-    assert "lock.nix starts with a byte-order mark" in said or '"build-ivy-cache-env"' in said
+    said = Machine(tmp_path / "machine", project.nix).sh("nix eval .#default.ivyCacheEnv.name", project.folder)
+    assert '"build-ivy-cache-env"' in said
 
 
 def test_names_stay_text_and_a_newer_format_is_refused(project):

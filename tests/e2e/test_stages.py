@@ -228,7 +228,8 @@ def test_jgit_sees_the_real_commit_of_a_build_with_only_java(machine, tmp_path):
     machine.sh("mif init", project)
     edit(project / "mif.toml", "git = true", "")
     assert mend(machine, project) == "mif add git"
-    machine.sh("git add -A; git commit -qm two; git commit -qm three --allow-empty", project)
+    # Nix takes a flake for dirty while its flake.lock is out of date.
+    machine.sh("nix flake lock; git add -A; git commit -qm two; git commit -qm three --allow-empty", project)
     log = build(machine, project)[1]
     assert "leaves its work" not in log and "[error]" not in log
     commit = git(project, "rev-parse", "HEAD")
