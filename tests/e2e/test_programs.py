@@ -1,9 +1,11 @@
 """The program that Nix installs is the one that the build tool's `run` starts."""
 
 import shutil
+import tomllib
 
 import pytest
 from support import MILL, OLD_MILL, OLDEST_MILL, ROOT, write
+from support.compare import compare, places
 from support.flakes import (
     closure,
     edit,
@@ -11,12 +13,11 @@ from support.flakes import (
     java,
     mill_build,
     output,
-    own_run,
     repository,
 )
 from support.installed import run_installed
 from support.machine import Machine
-from support.projects import example, session
+from support.projects import example, keep_sbt_to_central, session
 
 SBT = {"project/build.properties": "sbt.version=1.12.11\n"}
 FACTS = """"services=" + java.util.ServiceLoader.load(Runnable.class).stream().count()
@@ -49,9 +50,9 @@ def providers(sources, resources):
     return files | {f"soc/{sources}/Top.java": java("Top", FACTS), f"soc/{sources}/Sim.java": java("Sim", '"a simulation"')}
 
 
-def assert_holds_only_what_runs(machine, project):
+def assert_holds_only_what_runs(machine, project, headless=False):
     names = closure(machine, project)
-    assert [name for name in names if "jdk" in name and "headless" not in name] == [] and any("jdk" in name for name in names)
+    assert ["headless" in name for name in names if "jdk" in name] == [headless]
     assert [name for name in names if any(word in name for word in ("mill-", "sbt-", "cache", "bundle", ".jar", "source", "compiled"))] == []
 
 
@@ -87,17 +88,22 @@ def test_mill(version, machine, tmp_path):
     project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources") | decoys)
     said = machine.sh("mif init", project)
     assert "The package is `soc`, whose main class is Sim" in said and "packages too:\n  .#base\n" in said
-    assert 'mainClass = "Sim";' in (project / "flake.nix").read_text()
+    assert 'main-class = "Sim"' in (project / "mif.toml").read_text()
     follow(machine, project, said)
     assert output(machine, project) == "a simulation\n"
     assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
-    # Mill 0.12 puts a task's number before each line.
-    assert own_run(machine, project, "mill -i soc.runMain Top").endswith(f"{EXPECTED}\n")
     assert_holds_only_what_runs(machine, project)
     assert [path.read_text() for path in (project / "result/share").rglob("facts.properties")] == ["width=64\n"]
     assert machine.sh("nix run .#base", project).endswith("a demo\n")
 
-    (project / "flake.nix").unlink()
+    edit(project / "mif.toml", '"Sim"', '"Top"')
+    write(project, {"mif.toml": "headless = true\n" + (project / "mif.toml").read_text()})
+    assert "mif-compiled" not in machine.sh("nix build -L", project)
+    assert_holds_only_what_runs(machine, project, headless=True)
+    assert compare(machine, project, "--")["mainClass"] == "Top"
+
+    for name in ("flake.nix", "mif.toml", "mif.json"):
+        (project / name).unlink()
     lock = (project / "lock.nix").read_bytes()
     write(project, {"soc/src/Top.java": "this does not compile"})
     assert "--library compiles nothing" in machine.sh("! mif init", project)
@@ -122,22 +128,33 @@ def test_sbt_with_each_packager(machine, tmp_path):
     plugins = 'addSbtPlugin("com.eed3si9n" % "sbt-assembly" % "2.3.1")\naddSbtPlugin("com.github.sbt" % "sbt-native-packager" % "1.11.7")\n'
     files = SBT | {"build.sbt": build, "project/plugins.sbt": plugins} | providers("src/main/java", "src/main/resources")
     project = repository(tmp_path / "design", files)
+    keep_sbt_to_central(machine)
     said = machine.sh("mif init", project)
-    flake = (project / "flake.nix").read_text()
-    assert flake.index('packager = "stage";') < flake.index('project = "base";') < flake.index('packager = "classpath";')
+    assert "packager" not in tomllib.loads((project / "mif.toml").read_text())["packages"]["soc"]
     follow(machine, project, said)
     assert output(machine, project) == "a simulation\n"
     assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
-    assert EXPECTED in own_run(machine, project, "sbt 'soc/runMain Top'")
     assert_holds_only_what_runs(machine, project)
 
-    edit(project / "flake.nix", '"stage"', '"classpath"')
-    edit(project / "flake.nix", '"Sim"', '"Top"')
+    # The build's own choice wins over that of mif.toml.
+    write(project, {"soc/main.sbt": 'Compile / run / mainClass := Some("Top")'})
+    machine.sh("git add .; mif run; git add .", project)
+    assert compare(machine, project, "--")["mainClass"] == "Top"
+
+    edit(project / "mif.toml", "[packages.soc]\n", '[packages.soc]\npackager = "stage"\n')
     machine.sh("nix build", project)
     assert output(machine, project) == f"{EXPECTED}\n"
-    edit(project / "flake.nix", '"classpath"', '"assembly"')
+    edit(project / "mif.toml", '"stage"', '"assembly"')
     machine.sh("nix build", project)
     assert "open=true unit=it's a metre mode=fast" in output(machine, project)
+    differences = places(compare(machine, project, status=1)["differences"])
+    assert any(place.endswith("META-INF/services/java.lang.Runnable") for place in differences), differences
+
+    compiles_out = """overrides.preBuild = ''echo "class Home { String path = \\"$out\\"; }" > soc/src/main/java/Home.java'';"""
+    edit(project / "flake.nix", "src = ./.;", f"src = ./.; {compiles_out}")
+    assert "Home.class in share/java/design.jar holds the store path of a stage" in machine.sh("! nix build", project)
+    write(project, {"mif.toml": "stages = 0\n" + (project / "mif.toml").read_text()})
+    machine.sh("nix build", project)
 
 
 @pytest.mark.slow
@@ -169,13 +186,13 @@ def test_the_check_leaves_out_tests_for_other_platforms(machine, tmp_path):
         "js/src/test/scala/Tests.scala": "class Tests",
     }
     project = repository(tmp_path / "cross", files)
-    assert "not among the root's:\n  js\n" in machine.sh("mif init", project)
+    assert "leaves out these tests:\n  js" in machine.sh("mif init", project)
     assert "the test has run" in machine.sh("git add .; nix flake check -L", project)
 
 
-def assert_chisel_emits_verilog_and_simulates(machine, project, command):
-    verilog = output(machine, project)
-    assert "module Gcd(" in verilog and verilog.strip() in own_run(machine, project, command)
+def assert_chisel_emits_verilog_and_simulates(machine, project):
+    assert "module Gcd(" in output(machine, project)
+    assert compare(machine, project, "--")["hasRun"]
     assert_holds_only_what_runs(machine, project)
 
     mine = write(project.with_name("mine"), {"firtool": "not a program"})
@@ -198,7 +215,7 @@ def test_the_tutorial_gives_a_chisel_6_program(checkout, tmp_path):
         printed = machine.sh(command, folder)
         assert set(expected) <= set(printed.splitlines()), printed
     assert "endmodule" in (folder / "Gcd.sv").read_text()
-    assert_chisel_emits_verilog_and_simulates(machine, folder, "mill -i gcd.run")
+    assert_chisel_emits_verilog_and_simulates(machine, folder)
 
 
 @pytest.mark.slow
@@ -215,4 +232,4 @@ def test_chisel_7_with_sbt(machine, tmp_path):
         addCompilerPlugin("org.chipsalliance" % "chisel-plugin" % "7.14.0" cross CrossVersion.full)"""
     repository(project, SBT | {"build.sbt": build})
     follow(machine, project, machine.sh("mif init", project))
-    assert_chisel_emits_verilog_and_simulates(machine, project, "sbt run")
+    assert_chisel_emits_verilog_and_simulates(machine, project)
