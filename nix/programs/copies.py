@@ -38,7 +38,9 @@ class Copies:
 
     @functools.cached_property
     def source_properties(self) -> list[Path]:
-        return [path for path in source_top().rglob("*.properties") if path.is_file() and not self.program.output_of(path)]
+        """From the store where it can be, since a search of the build's copy would count as a use of all that was left out."""
+        given = Path(os.environ.get("src", os.devnull))
+        return [path for path in (given if given.is_dir() else source_top()).rglob("*.properties") if path.is_file() and not self.program.output_of(path)]
 
     def is_source(self, content: bytes) -> bool:
         return any(path.stat().st_size == len(content) and path.read_bytes() == content for path in self.source_properties)
@@ -100,7 +102,7 @@ class Copies:
 
     def neighbours(self, jar: Path) -> list[Path]:
         """A manifest that names the whole project gets none of it."""
-        named = [] if is_locked(jar) else class_path.named_by(jar)
+        named = [] if is_locked(jar) or jar.suffix != ".jar" else class_path.named_by(jar)
         return [path for path in named if path.is_relative_to(TOP) and not Path.cwd().is_relative_to(path)]
 
     def entry(self, source: Path) -> Path:

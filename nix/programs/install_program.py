@@ -121,8 +121,10 @@ class Installer:
         elif names:
             choice = "set `main-class` in mif.toml" if wishes["mainClassOptional"] else "give the builder a `mainClass`"
             wrappers.refuse(name, f"{name}: the build settles on no main class. Run one of {', '.join(names)}, or {choice}.")
-        else:
+        elif wishes["mainClassOptional"]:
             log(f"{self.name} has no main class, so it gets no wrapper in bin/.")
+        else:
+            wrappers.refuse(name, f"{name}: its jar names no main class. Give the builder a `mainClass`.")
 
 
 def main(folder: Path, out: Path, wishes: dict[str, Any]) -> None:

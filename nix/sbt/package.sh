@@ -3,6 +3,7 @@
 echo "${mifProject:+$mifProject/}compile" >"$mifPackage/task"
 # The options that the project's own files give sbt's JVM.
 (
+  set +u
   # shellcheck source=/dev/null
   source "$mifOptions"
   sbtWords=$(sbtFile .jvmopts) && eval "sbtJvm='' sbtMemory=''; sbtAdd $sbtWords" &&

@@ -148,6 +148,14 @@ def test_the_main_class_may_be_left_open(package, show, nix):
     assert nix.evaluate(" == ".join(phases))
 
 
+def test_an_assembly_needs_no_main_class(package, show, nix):
+    answers = {"assembly": references("out/a.jar")[1], "runClasspath": None, "finalMainClassOpt": [0, "No main class"], "allLocalMainClasses": []}
+    result = nix.build(package({"out/a.jar": jar({"Show.class": show})}, 'packager = "assembly";', **answers))
+    assert "Give the builder a `mainClass`" in run_installed(nix, result / "bin/app", status=2).stderr
+    result = nix.build(package({}, 'packager = "assembly"; mainClass = "Show";', **answers))
+    assert ask(nix, result, "count:Show.class") == ["1"]
+
+
 def test_only_whole_paths_of_the_build_are_rewritten(package, nix):
     texts = ["https://repo.example/build/42", "https://repo.example@PWD@/conf", "web/build/static", "/var@PWD@/conf", "/build/42", "/build", "@PWD@-maps/a"]
     texts += ["a 'b' \"c\" $HOME $HOME/d `e` \\ * {}", "one\ntwo", "größe 日本", ""]
@@ -200,9 +208,9 @@ def test_resources_keep_their_bytes(package, show, nix):
     nested = jar({"z.properties": DATED, "a.txt": "a"})
     kept = {"hook": "#!/bin/sh\necho hook\n", "tool": "#!/usr/bin/env bash\r\n", "nested.jar": nested, "kept.properties": DATED, "größe.txt": "wide"}
     files = {f"app/extras/{name}": content for name, content in kept.items()} | {"lib/vendored.jar": nested}
-    files |= {"out/facts.dest/made.properties": DATED.replace("2024", "2025"), "out/facts.dest/made.jar": nested}
-    # As sbt does, this puts the resources into a jar.
-    pack = "cd app/extras; touch *; ${python3}/bin/python3 -m zipfile -c ../../out/packed.jar *; cd ../.."
+    files |= {"out/facts.dest/made.jar": nested}
+    # This generates a file, and puts the resources into a jar as sbt does.
+    pack = "sed s/2024/2025/ app/extras/kept.properties > out/facts.dest/made.properties; cd app/extras; touch *; ${python3}/bin/python3 -m zipfile -c ../../out/packed.jar *; cd ../.."
     entries = references("app/extras", "out/facts.dest", "lib/vendored.jar", "out/packed.jar")
     result = nix.build(package(files, f'postBuild = "{pack}";', runClasspath=entries))
     expected = {name: content if isinstance(content, bytes) else content.encode() for name, content in kept.items()}
