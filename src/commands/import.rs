@@ -46,7 +46,7 @@ pub fn run(args: &ImportArgs) -> Result<()> {
         Form::Json(lock) => with_header(lock),
         Form::Directories(old) => with_header(download(&old, args)?),
     };
-    (lock.foreign_code, lock.unreadable) = (None, None);
+    (lock.foreign_code, lock.unreadable, lock.has_mark) = (None, None, false);
     if !args.accept_changed {
         existing.lock.ensure_same_releases(&lock)?;
     }

@@ -33,7 +33,7 @@ impl Existing {
         }
         match Saved::at(path).and_then(|saved| Ok((Self::parse(&saved.text())?, saved))) {
             Ok((mut existing, saved)) => {
-                existing.intact &= saved.unreadable(path).is_none();
+                existing.intact &= saved.unreadable(path).is_none() && !saved.has_mark();
                 if let Some(code) = &existing.lock.foreign_code {
                     ui::warn(format!(
                         "{} has {code}; a new lock will not",

@@ -40,6 +40,8 @@ pub struct Lock {
     pub foreign_code: Option<code::ForeignCode>,
     /// Why Nix cannot read the file that this was read from.
     pub unreadable: Option<String>,
+    /// Whether that file starts with a byte-order mark.
+    pub has_mark: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]

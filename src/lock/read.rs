@@ -69,7 +69,7 @@ pub fn any_form(path: &Path) -> Result<Form> {
         parse(&saved.text()).with_context(|| format!("cannot read the lock {}", path.display()))?;
     let unreadable = saved.unreadable(path);
     if let Form::Current(lock) | Form::Json(lock) = &mut form {
-        lock.unreadable = unreadable;
+        (lock.unreadable, lock.has_mark) = (unreadable, saved.has_mark());
     }
     Ok(form)
 }

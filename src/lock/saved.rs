@@ -12,6 +12,8 @@ use crate::util::{text, ui};
 /// Some 250,000 files.
 pub(super) const LARGEST: u64 = 32 << 20;
 
+const MARK: &[u8] = "\u{feff}".as_bytes();
+
 pub(super) struct Saved(Vec<u8>);
 
 impl Saved {
@@ -26,17 +28,22 @@ impl Saved {
         text::decode(&self.0)
     }
 
+    /// Nix's `import` refuses such a file. mif's library imports a copy without the mark, which a flake may not.
+    pub fn has_mark(&self) -> bool {
+        self.0.starts_with(MARK)
+    }
+
     /// Warns unless Nix reads the lock at `path` as mif does, and returns the cause if mif's Nix library
     /// cannot work around it.
     pub fn unreadable(&self, path: &Path) -> Option<String> {
-        let (name, marked) = (path.display(), self.0.strip_prefix("\u{feff}".as_bytes()));
+        let (name, marked) = (path.display(), self.0.strip_prefix(MARK));
         let cause = cause(marked.unwrap_or(&self.0));
+        let hint = "save it as plain UTF-8, or have `mif run` or `mif import` write it again";
         if let Some(cause) = &cause {
-            let hint = "save it as plain UTF-8, or have `mif run` or `mif import` write it again";
             ui::warn(format!("Nix cannot read {name}, because {cause}").hint(hint));
         } else if marked.is_some() {
             let text = format!("{name} has a byte-order mark, so Nix's own `import` refuses it");
-            ui::warn(text.hint("ivy-gather reads it; for other uses, save it without the mark"));
+            ui::warn(text.hint(hint));
         }
         cause
     }

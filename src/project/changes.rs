@@ -10,14 +10,17 @@ use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
 impl Project {
+    /// `implied` is a file that says only what the lock says without it, and so may come and go.
     pub fn input_changes(
         &self,
         old: &BTreeMap<String, Hash>,
         new: &BTreeMap<String, Hash>,
+        implied: Option<(&str, Hash)>,
     ) -> Result<Vec<String>> {
         let is_gone = |name: &&String| !new.contains_key(*name);
         let has_gone = old.keys().any(|name| is_gone(&name));
-        let in_repository = has_gone && self.view()?.listing.is_some();
+        let view = has_gone.then(|| self.view()).transpose()?;
+        let view = view.filter(|view| view.listing.is_some());
         // An earlier mif took fingerprints of more files, and of those that only they mention.
         let is_no_change = |name: &str| -> Result<bool> {
             let path = self.root.join(name);
@@ -29,11 +32,15 @@ impl Project {
                     && (path.ancestors().any(tree::is_fetched)
                         || (self.has(name)
                             && text::read_bytes(&path, text::SMALL_FILE).is_ok_and(is_same))
-                        || (in_repository && self.is_ignored(name)?)))
+                        || (view.as_ref().is_some_and(|view| view.is_guest(&path)))
+                        || (view.is_some() && self.is_ignored(name)?)))
         };
         let mut changes = Vec::new();
         for name in BTreeSet::from_iter(old.keys().chain(new.keys())) {
             let what = match (old.get(name), new.get(name)) {
+                (None, Some(hash)) | (Some(hash), None) if implied == Some((name, *hash)) => {
+                    continue;
+                }
                 (None, _) => "is new",
                 (_, None) if is_no_change(name)? => continue,
                 (_, None) => "was removed",

@@ -18,12 +18,15 @@ pub(super) struct Checkout {
     pub answers: bool,
 }
 
-/// Its paths are absolute, and those of submodules and other inner repositories are among them.
+/// Its paths are absolute, and those of submodules are among them.
 #[derive(Default)]
 pub(super) struct Listing {
     pub paths: BTreeSet<PathBuf>,
+    pub untracked: Vec<PathBuf>,
     pub lacks: Vec<Lack>,
     pub inner: Vec<Checkout>,
+    /// Work trees and repositories that are no submodules, and whose files no clone therefore has.
+    pub foreign: Vec<PathBuf>,
 }
 
 /// A file that a sparse checkout leaves out, or a submodule that is not checked out.
@@ -69,22 +72,34 @@ impl Checkout {
         words.extend(untracked.then_some("--others"));
         let output = git::run(folder, &words)
             .with_context(|| format!("cannot list the files of {}", folder.display()))?;
-        let mut inner = Vec::new();
+        let (mut inner, mut submodules) = (Vec::new(), None);
         // An entry is `? NAME`, or `TAG MODE HASH STAGE<tab>NAME`.
         for entry in git::entries(&output) {
-            let end = if entry.starts_with(b"?") { b' ' } else { b'\t' };
-            let (facts, name) = git::fields(entry, end)?;
+            let is_untracked = entry.starts_with(b"?");
+            let (facts, name) = git::fields(entry, if is_untracked { b' ' } else { b'\t' })?;
             let path = folder.join(name);
             let is_sparse = entry.starts_with(b"S") && path.symlink_metadata().is_err();
-            let is_submodule = facts.split(' ').nth(1) == Some("160000");
+            // `git add` records the commit of any repository that it meets, and no address to get it from.
+            let is_link = facts.split(' ').nth(1) == Some("160000");
+            if is_link && submodules.is_none() {
+                submodules = Some(submodules_of(&self.top)?);
+            }
+            let mut declared = submodules.iter().flatten();
+            let is_submodule = is_link && declared.any(|it| self.top.join(it) == path);
+            if !is_submodule && (is_link || entry.ends_with(b"/")) && path != folder {
+                listing.foreign.push(path);
+                continue;
+            }
             if is_sparse || (is_submodule && (!path.exists() || is_empty(&path))) {
                 listing.lacks.push(Lack {
                     path: path.clone(),
                     is_sparse,
                     top: self.top.clone(),
                 });
-            } else if (is_submodule || entry.ends_with(b"/")) && path != folder {
+            } else if is_submodule && path != folder {
                 inner.push(path.clone());
+            } else if is_untracked {
+                listing.untracked.push(path.clone());
             }
             listing.paths.insert(path);
         }
@@ -97,12 +112,27 @@ impl Checkout {
         let inner: Result<Vec<_>> = inner.into_par_iter().map(list_inner).collect();
         for (found, checkout) in inner? {
             listing.paths.extend(found.paths);
+            listing.untracked.extend(found.untracked);
             listing.lacks.extend(found.lacks);
+            listing.foreign.extend(found.foreign);
             listing.inner.push(checkout);
             listing.inner.extend(found.inner);
         }
         Ok(listing)
     }
+}
+
+/// The submodules that the repository at `top` declares, from there.
+pub(super) fn submodules_of(top: &Path) -> Result<Vec<PathBuf>> {
+    // A sparse checkout may have the file only in its index.
+    let source = match top.join(".gitmodules").is_file() {
+        true => "--file=.gitmodules",
+        false => "--blob=:.gitmodules",
+    };
+    let words = ["config", "-z", source, "--get-regexp", r"\.path$"];
+    let settings = git::ask(top, &words)?.unwrap_or_default();
+    let path = |setting| Ok(git::fields(setting, b'\n')?.1.to_owned());
+    git::entries(&settings).map(path).collect()
 }
 
 /// Whether git ignores `path`, which need not exist.

@@ -46,11 +46,12 @@ impl Project {
         let view = self.view()?;
         let neighbours = self.neighbours(&view)?;
         let (mut checkouts, mut ignored) = (Vec::from_iter(self.checkout.clone()), Vec::new());
+        let mut repositories = Vec::new();
         // The view in each folder from the root down to the entry.
         let mut views = vec![view.clone()];
         copy_tree(&self.root, &copy, |entry| {
             let (path, is_dir) = (entry.path(), entry.file_type().is_dir());
-            // Submodules and other repositories in the project get the same treatment as its own.
+            // Submodules and included repositories get the same treatment as the project's own.
             if path.ends_with(".git") {
                 checkouts.extend(path.parent().filter(|it| *it != top).and_then(Checkout::at));
                 return Ok(true);
@@ -64,7 +65,13 @@ impl Project {
             views.truncate(entry.depth());
             let view = &views[entry.depth() - 1];
             if view.hides(path, is_dir) {
-                ignored.push(path.strip_prefix(&self.root)?.to_owned());
+                let mut foreign = view.listing.iter().flat_map(|it| &it.foreign);
+                let name = path.strip_prefix(&self.root)?.to_owned();
+                if foreign.any(|it| it.starts_with(path)) {
+                    repositories.push(name);
+                } else if !(self.layout.is_editors)(path) {
+                    ignored.push(name);
+                }
                 return Ok(true);
             }
             if is_dir {
@@ -72,7 +79,11 @@ impl Project {
             }
             Ok(false)
         })?;
-        report(ignored);
+        report("what git ignores", ignored);
+        report(
+            "other repositories and work trees, which no clone has",
+            repositories,
+        );
         if let Some(listing) = &view.listing {
             lacks::warn(self, &listing.lacks);
         }
@@ -105,7 +116,7 @@ fn copy_neighbours(neighbours: &Listing, top: &Path, destination: &Path) -> Resu
 }
 
 /// A build that lacks a file may fail, or may quietly ask for less. So this is said beforehand.
-fn report(mut ignored: Vec<PathBuf>) {
+fn report(kind: &str, mut ignored: Vec<PathBuf>) {
     // No build reads what is there for Nix or for an editor.
     ignored.retain(|path| {
         !tree::is_editors(path) && !tree::is_own(path) && path != Path::new("result")
@@ -114,11 +125,8 @@ fn report(mut ignored: Vec<PathBuf>) {
     if !ignored.is_empty() {
         let name = |path: &PathBuf| ui::one_line(&path.to_string_lossy());
         ui::info(
-            format!(
-                "Leaving out what git ignores:{}",
-                ui::list(ignored.iter().map(name))
-            )
-            .hint("if the build needs one of these, pass `--include PATH`"),
+            format!("Leaving out {kind}:{}", ui::list(ignored.iter().map(name)))
+                .hint("if the build needs one of these, pass `--include PATH`"),
         );
     }
 }

@@ -71,10 +71,10 @@ impl Checkout {
         files::write(&shared.join("config"), self.settings()?)?;
         files::write(&to.join(MARK), "")?;
 
-        // Tracked build output was left out, which is no change to the checkout.
+        // Tracked build output and other repositories were left out, which is no change to the checkout.
         let deleted = self.answers.then(|| git::line(copy, &["ls-files", "-zd"]));
         let deleted = deleted.transpose()?.unwrap_or_default();
-        let is_there = |name: &&str| self.top.join(name).is_file();
+        let is_there = |name: &&str| self.top.join(name).exists();
         for names in Vec::from_iter(deleted.split('\0').filter(is_there)).chunks(500) {
             let words = [&["update-index", "--assume-unchanged", "--"], names];
             git(copy, &words.concat());

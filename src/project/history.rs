@@ -68,23 +68,12 @@ impl History {
         };
         self.tracked = BTreeSet::from_iter(list("--recurse-submodules")?);
         self.large = list(":(attr:filter=lfs)")?;
-        for file in self.tracked.iter().filter(|it| it.ends_with(".gitmodules")) {
-            let words = [
-                "config",
-                "-z",
-                "--file",
-                ".gitmodules",
-                "--get-regexp",
-                r"\.path$",
-            ];
-            let file = (self.top.join(file).is_file()).then_some(file);
-            let Some(folder) = file.and_then(|file| file.parent()) else {
-                continue;
-            };
-            let settings = git::ask(&self.top.join(folder), &words)?.unwrap_or_default();
-            for setting in git::entries(&settings) {
+        let files = self.tracked.iter().filter(|it| it.ends_with(".gitmodules"));
+        for folder in files.filter_map(|file| file.parent()) {
+            if self.top.join(folder).join(".git").exists() {
+                let names = checkout::submodules_of(&self.top.join(folder))?;
                 self.submodules
-                    .push(folder.join(git::fields(setting, b'\n')?.1));
+                    .extend(names.iter().map(|it| folder.join(it)));
             }
         }
         Ok(())

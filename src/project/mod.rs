@@ -32,6 +32,8 @@ pub struct Layout {
     pub is_output: fn(&Project, &Path) -> bool,
     /// Whether a symlink leads to build files. Other links, such as `result`, lead away.
     pub follows_link: fn(&Path) -> bool,
+    /// Whether this is a build file that an editor writes for itself. It counts only once git tracks it.
+    pub is_editors: fn(&Path) -> bool,
 }
 
 #[derive(Clone)]

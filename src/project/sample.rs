@@ -31,6 +31,7 @@ impl Sample {
         let layout = Layout {
             is_output: |_, _| false,
             follows_link: |_| false,
+            is_editors: |_| false,
         };
         Project::open(self.path(), layout).unwrap()
     }

@@ -24,6 +24,11 @@ impl<'a> View<'a> {
             let mut found = checkout.list(folder, true)?;
             // A repository that ignores the whole project, as one of dotfiles does, is not the project's.
             if checkout.top == folder || !found.paths.is_empty() {
+                for path in &found.untracked {
+                    if (project.layout.is_editors)(path) {
+                        found.paths.remove(path);
+                    }
+                }
                 // Where git cannot say what is tracked, the lock knows some of it.
                 let known = project.recorded.keys().filter(|_| !checkout.answers);
                 found.paths.extend(known.map(|it| project.root.join(it)));
@@ -39,6 +44,14 @@ impl<'a> View<'a> {
             Some(_) => Ok(self.clone()),
             None => Self::new(self.project, Checkout::at(folder).as_ref(), folder),
         }
+    }
+
+    /// Whether `path` is in the checkout and will be in no clone, although git does not ignore it.
+    pub fn is_guest(&self, path: &Path) -> bool {
+        self.listing.as_ref().is_some_and(|listing| {
+            listing.foreign.iter().any(|it| path.starts_with(it))
+                || ((self.project.layout.is_editors)(path) && !listing.paths.contains(path))
+        })
     }
 
     /// Whether `path`, which lies directly in this view's folder, is no part of the project.

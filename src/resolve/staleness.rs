@@ -35,7 +35,12 @@ impl Request {
                 unknown_version: None,
             });
         }
-        reasons.extend(self.project.input_changes(&old.inputs, &new.inputs)?);
+        let implied = (old.tool.as_ref())
+            .and_then(|locked| Tool::of_command(&locked.name)?.written_pin(&locked.version));
+        reasons.extend(
+            self.project
+                .input_changes(&old.inputs, &new.inputs, implied)?,
+        );
         // No `..` here, so that a new field cannot leave a lock current unnoticed.
         let Recipe {
             build_tool,
@@ -51,6 +56,10 @@ impl Request {
             (
                 "the chosen tool differs",
                 old.recipe.build_tool != build_tool,
+            ),
+            (
+                "it has a byte-order mark, which fails in a flake",
+                lock.has_mark,
             ),
             ("--keep-going differs", old.recipe.keep_going != keep_going),
             ("the targets differ", old.recipe.targets != targets),

@@ -18,6 +18,7 @@ pub fn open_project(path: &Path) -> Result<Project> {
                 || Tool::all().any(|tool| tool.is_output(project, folder))
         },
         follows_link: |link| Tool::all().any(|tool| tool.follows_link(link)),
+        is_editors: |file| file.ends_with("project/metals.sbt"),
     };
     Project::open(path, layout)
 }

@@ -164,7 +164,7 @@ fn each_change_is_one_line_and_a_recorded_stray_is_none() {
     let new = map(&[("b", "2"), ("e", ""), ("same", "")]);
     let (_folder, project) = project(&[("named", "1")]);
     assert_eq!(
-        project.input_changes(&old, &new).unwrap(),
+        project.input_changes(&old, &new, None).unwrap(),
         ["b changed", "c\\nd was removed", "e is new"]
     );
 }

@@ -16,6 +16,7 @@ use crate::project::Project;
 use crate::project::fingerprint::Rules;
 use crate::recipe::Recipe;
 use crate::remote::login::Login;
+use crate::util::hash::Hash;
 
 /// What a project's files say, with no JVM started.
 pub trait Reading {
@@ -30,6 +31,11 @@ pub trait Reading {
     /// The version that the project asks for, as the project spells it.
     fn pin(&self, _project: &Project) -> Result<Option<String>> {
         Ok(None)
+    }
+
+    /// The file in which the tool notes its version if a project pins none, and that file's fingerprint.
+    fn written_pin(&self, _version: &str) -> Option<(&'static str, Hash)> {
+        None
     }
 
     /// The JDK that the project asks this tool for.

@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 from support import MIF, git, snapshot, write
+from support.flakes import edit
 from support.projects import DOWNLOAD
 
 LIST = f'{DOWNLOAD}; find . -name .git -prune -o -type f ! -name .mill-jvm-version -print > "$REPORT"'
@@ -53,13 +54,56 @@ def test_an_ignored_build_file_is_no_input_even_of_an_earlier_lock(mif, tmp_path
     lock = (project / "lock.nix").read_text()
     assert "metals.sbt" not in lock
 
-    fingerprint = base64.b64encode(hashlib.sha256(b"plugin").digest()).decode()
-    write(project, {"lock.nix": lock.replace("inputs = {", f'inputs = {{ "project/metals.sbt" = "sha256-{fingerprint}";')})
+    record(project, "project/metals.sbt")
     mif("check", cwd=project)
     git(project, "add", ".")
     git(project, "commit", "-qm", "lock")
     git(tmp_path, "clone", "-q", "project", "clone")
     mif("check", cwd=tmp_path / "clone")
+
+
+def record(project, name):
+    """Puts a file into the lock, as a mif that counted it did."""
+    fingerprint = base64.b64encode(hashlib.sha256((project / name).read_bytes()).digest()).decode()
+    edit(project / "lock.nix", "inputs = {", f'inputs = {{ "{name}" = "sha256-{fingerprint}";')
+
+
+GUESTS = {
+    ".worktrees/feature/build.sbt": "git worktree add -q .worktrees/feature",
+    "feature/build.sbt": "git worktree add -q feature; git add . 2>&1",
+    "other/build.sbt": "git clone -q . other",
+    "fresh/build.sbt": "git init -q fresh; touch fresh/build.sbt",
+    "project/metals.sbt": "echo plugin > project/metals.sbt",
+    "project/project/metals.sbt": "mkdir project/project; echo plugin > project/project/metals.sbt",
+}
+
+
+@pytest.mark.parametrize("name", GUESTS)
+def test_what_no_clone_will_have_is_neither_copied_nor_an_input(name, mif, tmp_path):
+    files = {"build.sbt": "", "project/plugins.sbt": ""}
+    project = repository(tmp_path / "project", files)
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
+    lock = (project / "lock.nix").read_text()
+    shell(mif, project, f"git add .; git commit -qm lock; {GUESTS[name]}; git commit -qm guest --allow-empty")
+    assert "warning" not in mif("check", cwd=project).stderr
+    told = mif("run", "--force", cwd=project).stderr
+    assert (project / "lock.nix").read_text() == lock
+    assert ("which no clone has" in told) == ("metals" not in name)
+    assert copied(mif, project) == {*files, "lock.nix"}
+    assert name in copied(mif, project, "--include", name.split("/")[0])
+    git(tmp_path, "clone", "-q", "project", "clone")
+    assert "warning" not in mif("check", cwd=tmp_path / "clone").stderr
+
+    record(project, name)
+    mif("check", cwd=project)
+    mif("check", cwd=write(project, {name: "edited"}))
+
+
+def test_an_editors_build_file_counts_once_it_is_tracked(mif, tmp_path):
+    project = repository(tmp_path / "project", {"build.sbt": ""})
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
+    git(write(project, {"project/metals.sbt": "plugin"}), "add", ".")
+    assert mif("check", cwd=project, status=1).stdout == "project/metals.sbt is new\n"
 
 
 def test_a_build_that_needs_an_ignored_file_is_told_the_flag(mif, tmp_path):
@@ -151,6 +195,7 @@ CHECKOUTS = {
     "autocrlf": "git config --global core.autocrlf true; git clone -q . ../it",
     "included settings": "git config -f ~/more core.autocrlf true; git clone -q -c include.path='~/more' . ../it",
     "global attributes": "mkdir -p ~/.config/git; echo '* text eol=crlf' > ~/.config/git/attributes; git clone -q . ../it",
+    "inner work tree": "git worktree add -q inner; git add . 2>&1; git commit -qm inner; ln -s project ../it",
     "edited": "git clone -q . ../it; echo more >> ../it/src/A.scala",
 }
 
@@ -160,7 +205,7 @@ def test_git_describes_the_copy_as_it_does_the_checkout(kind, mif, tmp_path):
     repository(tmp_path / "library", {"src/a": "", "doc/b": ""})
     files = {"build.mill": "// build\n", "src/A.scala": "object A\n", "doc/a": "", ".bsp/mill.json": "{}"}
     shell(mif, repository(tmp_path / "project", files), f"git tag -am one v1; {CHECKOUTS[kind]}")
-    describe = "git describe --dirty; git submodule -q foreach git describe --always --dirty"
+    describe = "git describe --dirty; test ! -f .gitmodules || git submodule -q foreach git describe --always --dirty"
     expected = shell(mif, tmp_path / "it", describe)
     assert ("-dirty" in expected) == (kind == "edited")
     before = snapshot(tmp_path / "project")

@@ -126,7 +126,6 @@ SAVED = [
     *[(edit("", "", encoding), False) for encoding in ("utf-16", "utf-16-le", "utf-16-be")],
     *[(edit("format = 1", f"format ={blank}1"), False) for blank in "\u00a0\f\v\u2028\u3000"],
     (edit("  join =", "  join = builtins.concatStringsSep;\n  join ="), False),
-    (edit("", "", "utf-8-sig"), True),
     (edit("Written", "\u00c9crit\u00a0", "latin-1"), True),
     (lambda text: text.replace("\n", "\r").encode(), True),
 ]

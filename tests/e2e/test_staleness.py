@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from support import central, git, snapshot, write
+from support.flakes import edit
 from support.mif import Mif
 from support.projects import DOWNLOAD
 
@@ -55,11 +56,37 @@ def test_sources_output_and_the_way_files_are_saved_do_not(project, mif):
     write(project, {name: ("\ufeff" + text.replace("\n", "\r\n")).encode() for name, text in BUILD.items()})
     write(project, {"Script.scala": "//| mvnDeps: [a:b:1]\n@main def run = 2\n", ".mill-jvm-opts": "\n -Xss2m \n\n".encode("utf-16")})
     lock = project / "lock.nix"
-    lock.write_bytes(("\ufeff/* note */" + lock.read_text().replace("  ", "\t").replace("\n", "\r\n")).encode())
+    lock.write_bytes(("/* note */" + lock.read_text().replace("  ", "\t").replace("\n", "\r\n")).encode())
     before = lock.read_bytes()
     assert "is up to date" in mif("run", "-p", project).stderr
     mif("check", "-p", project)
     assert lock.read_bytes() == before
+
+
+def test_a_lock_with_a_byte_order_mark_is_stale_until_it_is_written_again(project, mif):
+    lock = project / "lock.nix"
+    clean = lock.read_bytes()
+    lock.write_bytes("\ufeff".encode() + clean)
+    told = mif("check", cwd=project, status=1)
+    assert told.stdout == "it has a byte-order mark, which fails in a flake\n" and "`mif run`" in told.stderr
+    mif("run", cwd=project)
+    assert lock.read_bytes() == clean
+
+
+@pytest.mark.parametrize("was_there", [True, False])
+def test_the_version_that_sbt_writes_down_may_come_and_go(was_there, mif, tmp_path):
+    name, written = "project/build.properties", "sbt.version=1.12.11\n"
+    project = write(tmp_path / "project", {"build.sbt": "", name: written})
+    if not was_there:
+        (project / name).unlink()
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
+    edit(project / "lock.nix", "format = 1;", 'format = 1; tool = { name = "sbt"; version = "1.12.11"; };')
+
+    mif("check", cwd=write(project, {name: written}))
+    for other in ("sbt.version=1.0.0\n", written + "sbt.ivy.home=elsewhere\n"):
+        assert mif("check", cwd=write(project, {name: other}), status=1).stdout.startswith(name)
+    (project / name).unlink()
+    mif("check", cwd=project)
 
 
 def test_a_real_lock_is_skipped_without_a_jvm_until_mill_or_the_request_changes(locked_example, mif, tmp_path):

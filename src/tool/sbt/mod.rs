@@ -25,6 +25,7 @@ use crate::project::Project;
 use crate::project::fingerprint::Rules;
 use crate::recipe::Recipe;
 use crate::remote::login::Login;
+use crate::util::hash::Hash;
 use crate::util::{text, ui};
 
 pub struct Sbt;
@@ -54,6 +55,10 @@ impl Reading for Sbt {
         } else {
             Ok(None)
         }
+    }
+
+    fn written_pin(&self, version: &str) -> Option<(&'static str, Hash)> {
+        Some((PROPERTIES, Hash::of(format!("sbt.version={version}"))))
     }
 
     fn input_rules(
