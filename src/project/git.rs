@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
+use std::io::{Seek, Write};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -29,12 +30,24 @@ pub fn git(folder: &Path, arguments: &[&str]) -> Option<String> {
 }
 
 pub(super) fn run(folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Vec<u8>> {
-    answer(start(folder, arguments)?)
+    answer(start(folder, arguments, Stdio::null())?)
+}
+
+/// As [`run`], with `input` to read. It comes from a file, so that neither side waits for the other.
+pub(super) fn run_on(
+    folder: &Path,
+    arguments: &[impl AsRef<OsStr>],
+    input: &[u8],
+) -> Result<Vec<u8>> {
+    let mut file = tempfile::tempfile()?;
+    file.write_all(input)?;
+    file.rewind()?;
+    answer(start(folder, arguments, file.into())?)
 }
 
 /// As [`run`], for a command that exits with 1 to say "no" or "none".
 pub(super) fn ask(folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Option<Vec<u8>>> {
-    let output = start(folder, arguments)?;
+    let output = start(folder, arguments, Stdio::null())?;
     (output.status.code() != Some(1))
         .then(|| answer(output))
         .transpose()
@@ -72,7 +85,7 @@ pub(super) fn unreadable(answer: &str) -> String {
     )
 }
 
-fn start(folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Output> {
+fn start(folder: &Path, arguments: &[impl AsRef<OsStr>], input: Stdio) -> Result<Output> {
     let mut command = Command::new("git");
     for name in REMOVED {
         command.env_remove(name);
@@ -84,7 +97,7 @@ fn start(folder: &Path, arguments: &[impl AsRef<OsStr>]) -> Result<Output> {
         .envs([("GIT_ALLOW_PROTOCOL", ""), ("LC_ALL", "C")])
         .env("GIT_OPTIONAL_LOCKS", "0")
         .current_dir(folder)
-        .stdin(Stdio::null())
+        .stdin(input)
         .output()
         .context("cannot start git")
 }

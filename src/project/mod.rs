@@ -9,6 +9,7 @@ pub mod fingerprint;
 mod git;
 mod globs;
 pub mod history;
+pub mod in_nix;
 mod lacks;
 #[cfg(test)]
 pub mod sample;

@@ -22,6 +22,8 @@ const NOT_SEARCHED: [&str; 6] = [
     ".venv",
 ];
 
+const OWN_FILES: &str = include_str!("../../nix/packaging/own-files.txt");
+
 /// A lock with no files, which carries the header from `fetch` to `codegen`.
 pub const FETCHED_HEADER: &str = "mif-header.nix";
 /// Lies beside it if `fetch` was told to drop the bundle.
@@ -166,9 +168,16 @@ pub(super) fn never_counts(name: &str) -> bool {
 
 /// Whether `path` is one of mif's own files, or lies in one of its folders.
 pub(super) fn is_own(path: &Path) -> bool {
-    let names = include_str!("../../nix/packaging/own-files.txt");
-    let is_listed = |path: &Path| names.lines().any(|name| path.ends_with(name));
+    let is_listed = |path: &Path| OWN_FILES.lines().any(|name| path.ends_with(name));
     path.ancestors().any(is_listed)
+}
+
+/// Whether `path` is one of mif's own files, or a folder on the way to one.
+pub(super) fn holds_own(path: &Path) -> bool {
+    let mut ways = OWN_FILES
+        .lines()
+        .flat_map(|name| Path::new(name).ancestors());
+    is_own(path) || ways.any(|way| way.file_name().is_some() && path.ends_with(way))
 }
 
 /// Whether an editor, a merge or macOS has left this file.
