@@ -7,6 +7,7 @@ pub mod listing;
 mod neighbours;
 pub mod path;
 pub mod pom;
+pub mod profiles;
 pub mod roots;
 pub mod scan;
 pub mod seed;

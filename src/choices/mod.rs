@@ -15,7 +15,7 @@ use crate::util::{regex, text, ui};
 
 pub const FILE: &str = "mif.toml";
 pub const LOCK: &str = "lock.nix";
-const PACKAGERS: [&str; 3] = ["classpath", "assembly", "stage"];
+pub const PACKAGERS: [&str; 3] = ["classpath", "assembly", "stage"];
 
 /// Its paths are relative to the project.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -68,6 +68,10 @@ pub fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+pub fn is_name(text: &str) -> bool {
+    regex!(r"^[\w+][\w+.-]*$").is_match(text)
+}
+
 impl Choices {
     /// `None` for a project that has no mif.toml.
     pub fn read(project: &Path) -> Result<Option<Self>> {
@@ -83,9 +87,8 @@ impl Choices {
     fn parse(text: &str) -> Result<Self> {
         ensure!(!text::has_conflict(text), "it has the markers of a merge");
         let choices: Self = toml_edit::de::from_str(text)?;
-        let name_pattern = regex!(r"^[\w+][\w+.-]*$");
         ensure!(
-            name_pattern.is_match(&choices.name),
+            is_name(&choices.name),
             "it needs a `name` of letters, digits and dashes, as in `name = \"hello\"`"
         );
         for packager in choices.packages.values().flat_map(|it| &it.packager) {

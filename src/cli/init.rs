@@ -27,6 +27,9 @@ pub struct InitArgs {
     /// Bring the lock and mif.json up to date, rehearse the Nix build, and say what it lacks
     #[arg(long, conflicts_with_all = ["update", "mif_flake", "vendor"])]
     pub refresh: bool,
+    /// Replace the flake of an earlier mif with today's, or print what would replace one that you have edited
+    #[arg(long, conflicts_with_all = ["update", "refresh", "mif_flake", "vendor", "flake", "module", "library"])]
+    pub migrate: bool,
     #[command(flatten)]
     pub run: RunArgs,
 }

@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::refresh::Refresh;
 use super::setup::Setup;
-use super::{Outcome, input, suggest};
+use super::{Outcome, input, old_flake, suggest};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -26,6 +26,8 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let others = Refresh::of(&setup)?
         .map(|it| it.reasons(&lock))
         .transpose()?;
+
+    old_flake::warn(&setup, &lock, None);
 
     let staleness = request.staleness(&lock)?;
     let foreign = lock

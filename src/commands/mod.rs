@@ -13,7 +13,9 @@ mod import;
 mod init;
 mod input;
 mod list;
+mod migrate;
 mod normalize;
+mod old_flake;
 mod output;
 mod prefetch;
 mod refresh;
@@ -59,6 +61,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Sbom(args) => done(sbom::run(&args)),
         Command::Prefetch(args) => done(prefetch::run(&args)),
         Command::Import(args) => done(import::run(&args)),
+        Command::Init(args) if args.migrate => migrate::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Add(args) => add::run(&args),
         Command::Cache { action } => done(cache::run(&action)),

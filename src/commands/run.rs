@@ -99,7 +99,11 @@ fn lock(
 
     // Stop here if there is nothing to run. A cached file would hide that a repository now serves other bytes.
     let reuse = !effort.force && !flags.accept_changed;
-    let current = existing.intact && reuse && is_current(&request, &existing.lock, &path, refresh)?;
+    if setup.is_for_other_jdk {
+        ui::info("Locking again, for the JDK that Nix will use");
+    }
+    let may_stay = existing.intact && reuse && !setup.is_for_other_jdk;
+    let current = may_stay && is_current(&request, &existing.lock, &path, refresh)?;
     if flags.dry_run {
         if !current {
             fetch::describe(&request)?;

@@ -7,6 +7,8 @@ use anyhow::Result;
 use super::suggest;
 use crate::choices::{self, Choices};
 use crate::cli::{LibraryArgs, LockArgs};
+use crate::flake;
+use crate::flake::released::{self, Released};
 use crate::lock::Lock;
 use crate::project::Project;
 use crate::recipe::Flags;
@@ -14,9 +16,9 @@ use crate::remote::Client;
 use crate::resolve::Resolver;
 use crate::resolve::request::Request;
 use crate::store::DownloadCache;
-use crate::tool::{self, Tool};
+use crate::tool::{self, Tool, jdks};
 use crate::util::message::Hint;
-use crate::util::{files, ui};
+use crate::util::{files, text, ui};
 
 pub type Downloads = (Client, DownloadCache);
 
@@ -25,6 +27,12 @@ pub struct Setup {
     pub project: Project,
     /// mif.toml, if the lock is the one that it names.
     pub choices: Option<Choices>,
+    /// Whether `mifProject` builds the project, or is about to.
+    pub is_project: bool,
+    /// The JDK for such a project if it declares none.
+    pub chosen_jdk: Option<u32>,
+    /// Whether the lock may have been made on another JDK, although nothing else shows that.
+    pub is_for_other_jdk: bool,
     pub keep_workdir: bool,
     launcher: Option<PathBuf>,
     /// The folders of --local-library.
@@ -48,6 +56,9 @@ impl Setup {
                 None => project,
             },
             place,
+            is_project: choices.is_some(),
+            is_for_other_jdk: false,
+            chosen_jdk: choices.as_ref().and_then(|it| it.jdk),
             choices,
             keep_workdir,
             launcher: launcher.clone(),
@@ -62,12 +73,44 @@ impl Setup {
             libraries.extend(self.recorded_libraries().flat_map(|it| it.canonicalize()));
         }
         let request = Request::new(
-            self.project.clone(),
+            self.project.clone().on_jdk(self.jdk(lock)?),
             flags,
             &lock.header,
             &self.place.path(),
         )?;
         Ok(request.using(self.launcher.clone(), &libraries))
+    }
+
+    /// The JDK that Nix will build on, if that is known.
+    pub fn jdk(&self, lock: &Lock) -> Result<Option<u32>> {
+        Ok(match self.is_project {
+            true => self.declared_jdk(lock)?.or(self.chosen_jdk),
+            // A flake that is being edited must not keep anybody from locking.
+            false => self.old_flake().ok().flatten().and_then(|it| it.jdk()),
+        })
+    }
+
+    /// The JDK of nixpkgs that suits the project's files, if they name one.
+    pub fn declared_jdk(&self, lock: &Lock) -> Result<Option<u32>> {
+        let Ok(tool) = self.tool(lock) else {
+            return Ok(None);
+        };
+        let locked = lock.header.tool.as_ref().map(|it| it.version.clone());
+        let version = tool.pinned_version(&self.project)?.or(locked);
+        let oldest = version.map_or(0, |it| tool.oldest_jdk(&it));
+        let declared = jdks::declared(tool, &self.project, &self.project.own_top()?);
+        Ok(declared.map(|jdk| jdks::in_nixpkgs(jdk.max(oldest))))
+    }
+
+    /// The project's flake, if it calls the builders itself and there is no mif.toml.
+    pub fn old_flake(&self) -> Result<Option<Released>> {
+        if self.project.has(choices::FILE) || !self.project.has(flake::FILE) {
+            return Ok(None);
+        }
+        let text = text::read(&self.project.root().join(flake::FILE))?;
+        released::calls_builder(&text)
+            .then(|| Released::read(&text))
+            .transpose()
     }
 
     /// It trusts `lock`, and takes nothing from earlier runs.

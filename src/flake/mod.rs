@@ -7,6 +7,7 @@ pub mod needs;
 pub mod origin;
 pub mod packages;
 pub mod plan;
+pub mod released;
 pub mod tag;
 pub mod text;
 

@@ -7,6 +7,7 @@ use super::{beside, in_repository, overlap};
 use crate::choices::Choices;
 use crate::lock::Lock;
 use crate::project::history::History;
+use crate::project::in_nix::Uses;
 use crate::tool::jdks;
 use crate::tool::model::Build;
 use crate::tool::outside::Outside;
@@ -159,6 +160,25 @@ impl Needs<'_> {
         let fails = !lacks.is_empty();
         lacks.into_iter().for_each(ui::warn);
         fails
+    }
+
+    /// All that the build is known to use. One without modules uses its whole folder.
+    pub fn uses(&self) -> Uses {
+        let modules = || self.build.modules.values();
+        let build_files = self.lock.header.inputs.keys();
+        let build_files = build_files.filter_map(|it| in_repository(self.history, Path::new(it)));
+        let read = self.outside.used.files.iter().flatten();
+        let read = read
+            .filter(|it| self.history.top.join(it).is_file())
+            .cloned();
+        let whole = modules()
+            .all(|it| it.sources.is_empty())
+            .then(|| self.history.subfolder.clone());
+        Uses {
+            sources: modules().flat_map(|it| it.sources.clone()).collect(),
+            resources: modules().flat_map(|it| it.resources.clone()).collect(),
+            others: build_files.chain(read).chain(whole).collect(),
+        }
     }
 
     /// What git has to track before Nix sees all that the build has read, from the project's folder.

@@ -28,6 +28,17 @@ pub fn flake(input: Option<&str>) -> String {
     text.replacen("\n\n", &format!("\n{declaration}\n"), 1)
 }
 
+/// As [`flake`], with further `lines` of arguments, which may use `pkgs`.
+pub fn flake_with(input: Option<&str>, lines: &[String]) -> String {
+    let import = "import nixpkgs { inherit system overlays; }";
+    let arguments = String::from_iter(lines.iter().map(|line| format!("\n          {line}")));
+    let call = format!(
+        "\n        let\n          pkgs = {import};\n        in\n        pkgs.mifProject {{\n          inherit self;\n          src = ./.;{arguments}\n        }}"
+    );
+    let plain = format!(" ({import}){}", CALL.trim_start_matches("pkgs"));
+    flake(input).replace(&plain, if lines.is_empty() { &plain } else { &call })
+}
+
 /// For the part of a flake that has `system`, such as flake-parts' `perSystem`.
 pub fn lines_for_flake(input: Option<&str>) -> String {
     let declaration = input.map(|it| format!("Beside its other inputs:\n{}", declaration(it)));

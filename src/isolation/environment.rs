@@ -4,14 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Once;
 
 use anyhow::Result;
 
+use super::jdk::Jdk;
 use crate::remote::repositories::Repositories;
 use crate::remote::{Access, proxy};
 use crate::util::files;
 use crate::util::scratch::{LOGINS, Scratch};
-use crate::util::{java_options, secrets};
+use crate::util::{java_options, secrets, ui};
 
 /// The folders of Coursier's downloads, and of what it unpacks.
 pub const CACHE: &str = "cache";
@@ -126,6 +128,34 @@ impl Environment {
             .retain(|option| !option.starts_with("-D") || !theirs.contains(option));
         self.variables.remove("JAVA_OPTS");
         self.set(USERS_HOME, self.root.join("home"));
+    }
+
+    /// Runs the build on a JDK of this feature release, if the caller's is another and one is installed.
+    pub(super) fn prefer_jdk(&mut self, number: u32) -> Result<()> {
+        static TOLD: Once = Once::new();
+        let callers = java().and_then(|java| Jdk::of(&java));
+        let is_other = callers.as_ref().is_none_or(|it| it.number != number);
+        let Some(jdk) = is_other.then(|| Jdk::installed(number)).flatten() else {
+            return Ok(());
+        };
+        TOLD.call_once(|| {
+            ui::info(format!(
+                "Building on {}, since Nix will use JDK {number}",
+                jdk.home.display()
+            ))
+        });
+        let folders = Vec::from_iter(std::env::split_paths(&self.path()));
+        self.set(
+            "PATH",
+            std::env::join_paths([vec![jdk.home.join("bin")], folders].concat())?,
+        );
+        self.set("JAVA_HOME", jdk.home);
+        // Only the caller's JDK may have been told of a company's certificates. Their own options come later, and win.
+        if let Some(store) = callers.and_then(|it| it.trust_store()) {
+            self.java_options
+                .insert(0, format!("-Djavax.net.ssl.trustStore={}", store.display()));
+        }
+        Ok(())
     }
 
     pub fn path(&self) -> OsString {

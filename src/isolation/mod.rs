@@ -4,6 +4,7 @@
 mod environment;
 pub mod failure;
 pub mod group;
+pub mod jdk;
 mod jit;
 pub mod network;
 pub mod process;

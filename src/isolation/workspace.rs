@@ -46,9 +46,13 @@ impl Workspace {
             Network::Online(access) => Some(access),
             Network::Offline | Network::Cut => None,
         };
+        let mut environment = Environment::new(scratch.path(), repositories, access)?;
+        if let Some(number) = project.jdk() {
+            environment.prefer_jdk(number)?;
+        }
         Ok(Self {
             daemons: RefCell::default(),
-            environment: Environment::new(scratch.path(), repositories, access)?,
+            environment,
             scratch,
             source,
             downloads: Downloads::Many,

@@ -13,7 +13,7 @@ mod releases;
 pub mod report;
 mod saved;
 pub mod settings;
-mod syntax;
+pub mod syntax;
 mod value;
 pub mod write;
 

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 
 use super::checkout::{self, Checkout};
 use super::{Project, git};
+use crate::util::ui;
 
 /// Its paths are relative to the repository's top.
 #[derive(Clone, Default)]
@@ -113,6 +114,34 @@ impl History {
             && git::ask(&self.top, &["check-ref-format", &name])?.is_some()
             && self.has_commit(&name)?;
         exists.then(|| self.count(&name)).transpose()
+    }
+
+    /// The names of all tags. `None` where the history is not whole.
+    pub fn tags(&self) -> Result<Option<Vec<String>>> {
+        let list = |_| {
+            Ok(ui::texts(&Vec::from_iter(
+                git::line(&self.top, &["tag", "--no-column"])?.lines(),
+            )))
+        };
+        self.commits.map(list).transpose()
+    }
+
+    /// The files of the last commit that changed `file`, if there is one.
+    pub fn files_beside(&self, file: &Path) -> Result<Option<Vec<PathBuf>>> {
+        if self.commits.is_none() {
+            return Ok(None);
+        }
+        let name = format!(":(literal){}", file.display());
+        let commit = git::line(&self.top, &["rev-list", "-1", "HEAD", "--", &name])?;
+        if commit.is_empty() {
+            return Ok(None);
+        }
+        let output = git::run(&self.top, &["ls-tree", "-rz", "--name-only", &commit])?;
+        Ok(Some(
+            git::entries(&output)
+                .map(|it| git::as_path(it).to_owned())
+                .collect(),
+        ))
     }
 
     fn has_commit(&self, name: &str) -> Result<bool> {

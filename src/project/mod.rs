@@ -48,6 +48,8 @@ pub struct Project {
     recorded: BTreeMap<String, Hash>,
     /// What the user calls it, which unlike its folder is the same in every clone.
     name: Option<String>,
+    /// The JDK that Nix will build it on, if that is known.
+    jdk: Option<u32>,
 }
 
 impl Project {
@@ -67,6 +69,7 @@ impl Project {
             included: Vec::new(),
             recorded: BTreeMap::new(),
             name: None,
+            jdk: None,
         })
     }
 
@@ -79,6 +82,14 @@ impl Project {
     pub fn named(self, name: &str) -> Self {
         let name = Some(name.to_owned());
         Self { name, ..self }
+    }
+
+    pub fn on_jdk(self, jdk: Option<u32>) -> Self {
+        Self { jdk, ..self }
+    }
+
+    pub fn jdk(&self) -> Option<u32> {
+        self.jdk
     }
 
     pub fn root(&self) -> &Path {

@@ -64,6 +64,11 @@ impl Project {
         Ok(is_ours.then_some(checkout))
     }
 
+    /// The top of that repository, or else the project's root.
+    pub fn own_top(&self) -> Result<PathBuf> {
+        Ok(self.repository()?.map_or(&self.root, |it| &it.top).clone())
+    }
+
     /// What the repository tracks outside the project.
     pub(super) fn neighbours(&self, view: &View) -> Result<Listing> {
         // Without git, every file in a home that is a repository would pass for tracked.

@@ -7,7 +7,7 @@ use super::assembly::assemble;
 use super::assembly::bundling::Source;
 use super::kept::reuse;
 use super::kept::unfinished::{self, Downloads};
-use super::{Located, Resolver, ignore_cache_failure};
+use super::{Located, Resolver, ignore_cache_failure, other_jdk};
 use crate::cache::scan;
 use crate::cache::seed::{self, Seed};
 use crate::isolation::failure;
@@ -175,6 +175,7 @@ fn lock(
         &request.repositories,
         resolver.previous,
     )?;
+    other_jdk::ensure_no_difference(&request.project, &located)?;
     let downloads = workspace.root().join("direct");
     let tool = launcher_file::lock_tool(
         resolver,

@@ -6,6 +6,7 @@ mod kept;
 pub mod locking;
 pub mod mend;
 pub mod offline;
+mod other_jdk;
 pub mod provenance;
 pub mod request;
 mod staleness;

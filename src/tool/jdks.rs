@@ -3,6 +3,7 @@
 use walkdir::WalkDir;
 
 use super::Tool;
+use crate::isolation::jdk::Jdk;
 use crate::isolation::workspace::{Workspace, java};
 use crate::project::Project;
 use crate::util::message::Hint;
@@ -64,8 +65,13 @@ pub fn running() -> Option<u32> {
 }
 
 /// Tells the JDK that builds run on from any other, or gives `None` if there is none.
-pub fn identity() -> Option<String> {
-    let java = java()?.canonicalize().ok()?;
+pub fn identity(project: &Project) -> Option<String> {
+    let preferred = project.jdk().and_then(Jdk::installed);
+    let java = preferred
+        .map(|jdk| jdk.home.join("bin/java"))
+        .or_else(java)?
+        .canonicalize()
+        .ok()?;
     let release = text::read(&java.ancestors().nth(2)?.join("release")).ok();
     // The program on PATH may be a version manager's script.
     let on_path = || std::env::var_os("JAVA_HOME").is_none().then(running)?;

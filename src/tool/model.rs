@@ -94,6 +94,15 @@ impl Build {
         all.filter(|(_, module)| module.role == Role::Ships)
     }
 
+    /// The key of the module that a user calls so. A root may also have a name, which starts its task.
+    pub fn key_of(&self, name: &str) -> Option<&str> {
+        let is_it = |key: &str, module: &Module| {
+            key == name || key.is_empty() && module.task == format!("{name}/compile")
+        };
+        let found = self.modules.iter().find(|(key, module)| is_it(key, module));
+        found.map(|(key, _)| key.as_str())
+    }
+
     /// The modules that these need, directly or not. One of them is among those only if another needs it.
     pub fn below<'a>(&'a self, names: impl IntoIterator<Item = &'a str>) -> BTreeSet<&'a str> {
         let needs = |name: &str| {

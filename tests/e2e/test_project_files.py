@@ -2,14 +2,16 @@
 
 import base64
 import hashlib
+import json
 import os
+import re
 import shutil
 import subprocess
 
 import pytest
 from support import MIF, git, snapshot, write
 from support.flakes import edit
-from support.projects import DOWNLOAD
+from support.projects import DOWNLOAD, yaml_project
 
 LIST = f'{DOWNLOAD}; find . -name .git -prune -o -type f ! -name .mill-jvm-version -print > "$REPORT"'
 
@@ -288,3 +290,30 @@ def test_a_clone_is_current_without_the_included_files(mif, tmp_path):
     mif("run", "--include", "gen", "--", "sh", "-c", DOWNLOAD, cwd=write(project, {"gen/deps.txt": "1"}))
     shell(mif, project, "git add .; git commit -qm lock; git clone -q . ../clone")
     assert "gen/deps.txt was not compared" in mif("check", cwd=tmp_path / "clone").stderr
+
+
+@pytest.mark.slow
+def test_once_inits_steps_are_taken_nix_gets_what_the_shell_has(machine, tmp_path):
+    attributes = "resources/lost export-ignore\nresources/filled export-subst\nresources/lines eol=crlf\nnotes export-ignore\n"
+    files = dict.fromkeys(["resources/lost", "resources/lines", "resources/tool", "resources/edited", "notes"], "text\n")
+    project = repository(yaml_project(tmp_path / "project", []), files | {".gitattributes": attributes, "resources/filled": "$Format:%H$"})
+    hide = "git config core.fileMode false; chmod +x resources/tool; git update-index --skip-worktree resources/edited"
+    machine.sh(f"{hide}; echo more >> resources/edited; mkdir resources/inbox", project)
+
+    def differing():
+        machine.sh("git add .; git commit -qm next", project)
+        source = machine.nix.on_disk(json.loads(machine.sh("nix flake metadata --json 2>/dev/null", project))["path"])
+        ours, theirs = (
+            {(path.name, path.is_file() and path.read_bytes(), path.stat().st_mode & 0o100) for path in (top / "resources").iterdir()}
+            for top in (project, source)
+        )
+        return {name for name, *_ in ours ^ theirs}
+
+    said = machine.sh("mif init --library", project)
+    assert "Nix may build something else" in said.splitlines()[-2] and "has not seen the build use them:\n  notes\n" in said
+    assert differing() == set(re.findall(r"^  resources/(.*)", said, re.MULTILINE)) == {"lost", "filled", "lines", "tool", "edited", "inbox"}
+
+    write(project, {".gitattributes": "resources/lines -text -ident !working-tree-encoding\n"})
+    for steps in re.findall(f"in {project}, run (.*)", said):
+        machine.sh("; ".join(re.findall("`(.*?)`", steps)), project)
+    assert differing() == set()

@@ -2,7 +2,7 @@
 
 mod plan;
 pub(super) mod steps;
-mod summary;
+pub(super) mod summary;
 
 use anyhow::Result;
 
@@ -20,7 +20,7 @@ pub fn run(args: &InitArgs) -> Result<Outcome> {
         return update(args).map(|()| Outcome::Done);
     }
     // All that can be refused is refused before the build runs, and nothing but the lock is written until it has.
-    let init = Init::check(args)?;
+    let init = Init::check(args, None)?;
     if let Outcome::Differs = init.lock()? {
         return Ok(Outcome::Differs);
     }
@@ -32,7 +32,7 @@ pub fn run(args: &InitArgs) -> Result<Outcome> {
     if init.keeps_old_flake {
         plan::write(&init, &rehearsed)?;
     } else {
-        let facts = init.write(&rehearsed)?;
+        let facts = init.write(&rehearsed, init.choose(&rehearsed)?)?;
         summary::show(&init, &rehearsed, &facts)?;
     }
     Ok(Outcome::Done)

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::steps::{Init, Rehearsed};
-use crate::commands::to_json;
+use crate::commands::{old_flake, to_json};
 use crate::flake::{facts, plan};
 use crate::util::message::Hint;
 use crate::util::{files, ui};
@@ -18,6 +18,10 @@ pub fn write(init: &Init, rehearsed: &Rehearsed) -> Result<()> {
         format!("Wrote {}", path.display())
             .hint("after `mif init --migrate`, `mif run` keeps it and the packages up to date"),
     );
+    old_flake::warn(&init.setup, &rehearsed.lock, Some(&needs));
+    init.setup
+        .project
+        .warn_of_differences_in_nix(&needs.uses())?;
     if let Some(obstacle) = &rehearsed.outside.obstacle {
         ui::warn(obstacle.to_string().hints(obstacle.next_steps().to_vec()));
     }

@@ -15,7 +15,7 @@ use crate::flake::facts::{self, Context, Facts, Saved};
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::needs::Needs;
 use crate::flake::tag::Tag;
-use crate::flake::{self, origin, packages, plan, text};
+use crate::flake::{self, origin, packages, plan, released, text};
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::project::history::History;
@@ -61,8 +61,15 @@ pub struct Rehearsed {
 }
 
 impl<'a> Init<'a> {
-    pub fn check(args: &'a InitArgs) -> Result<Self> {
+    /// `old` is what the flake that is to be replaced says.
+    pub fn check(args: &'a InitArgs, old: Option<&Choices>) -> Result<Self> {
         let mut setup = run::setup(&args.run)?;
+        if let Some(lock) = old.and_then(|it| it.lock.as_ref()) {
+            setup
+                .place
+                .lock
+                .get_or_insert(args.run.fetch.project.file(lock));
+        }
         let file = |name| args.run.fetch.project.file(name);
         let path = file(facts::FILE);
         let has_choices = setup.project.has(choices::FILE);
@@ -74,8 +81,10 @@ impl<'a> Init<'a> {
             )
             .hint("leave -o out, or change `lock` there")
         );
-        let is_mifs =
-            |text: String| plan::is_mifs(&text) || args.refresh && util::text::has_conflict(&text);
+        let is_mifs = |text: String| {
+            plan::is_mifs(&text)
+                || (args.refresh || args.migrate) && util::text::has_conflict(&text)
+        };
         ensure!(
             has_choices
                 || path.symlink_metadata().is_err()
@@ -96,9 +105,11 @@ impl<'a> Init<'a> {
             (false, true) => Entry::DefaultNix,
             (false, false) => Entry::NewFlake,
         };
+        let is_old = util::text::read(&file(flake::FILE))
+            .is_ok_and(|it| path.exists() || released::calls_builder(&it));
         ensure!(
-            args.refresh || known.is_some() || entry != Entry::OwnFlake || !path.exists(),
-            format!("{} exists already, with the {} of an earlier mif", file(flake::FILE).display(), facts::FILE)
+            args.refresh || args.migrate || known.is_some() || !is_old,
+            format!("{} exists already, in the form of an earlier mif", file(flake::FILE).display())
                 .hint("`mif init --migrate` moves it to today's form, and `mif init --refresh` keeps it as it is")
         );
         let is_copied = args.vendor || entry == Entry::DefaultNix || library::exists(&file(FOLDER));
@@ -109,18 +120,30 @@ impl<'a> Init<'a> {
 
         let keeps_old_flake = args.refresh && known.is_none();
         let folder = setup.project.root().file_name().unwrap_or_default();
-        let name = known
-            .as_ref()
-            .map_or(packages::name(&folder.to_string_lossy()), |it| {
-                it.name.clone()
-            });
+        let earlier = known.as_ref().or(old);
+        let name = earlier.map_or(packages::name(&folder.to_string_lossy()), |it| {
+            it.name.clone()
+        });
         if !keeps_old_flake {
             setup.project = setup.project.named(&name);
+            (setup.is_project, setup.chosen_jdk) = (true, earlier.and_then(|it| it.jdk));
         }
         let history = setup.project.history()?;
+        // A lock does not say which JDK it was made on, and mif.json does.
+        let existing = Existing::read(&setup.place.path(), args.run.force)?;
+        let made_on = saved.as_ref().and_then(|it| it.jdk.or(it.choices.jdk));
+        let jdk = setup
+            .jdk(&existing.lock)?
+            .filter(|jdk| Some(*jdk) != made_on);
+        setup.is_for_other_jdk = !keeps_old_flake
+            && existing.intact
+            && existing.lock.header.tool.is_some()
+            && jdk.is_some();
         let recorded = saved.and_then(|it| it.tag);
         let flags = &args.run.fetch;
         let asks_for_lock = args.refresh
+            || args.migrate
+            || setup.is_for_other_jdk
             || args.run.force
             || args.run.verify
             || flags.accept_changed
@@ -130,7 +153,7 @@ impl<'a> Init<'a> {
             tag: Tag::wished(&history, args.run.tag.as_deref(), recorded.as_ref())?,
             locks: asks_for_lock
                 || flags.recipe.flags() != Flags::default()
-                || !is_usable(&Existing::read(&setup.place.path(), false)?),
+                || !is_usable(&existing),
             args,
             setup,
             history,
@@ -149,7 +172,7 @@ impl<'a> Init<'a> {
     }
 
     /// The copy of the library, if it is to be written.
-    fn library(&self) -> Result<Option<Update>> {
+    pub fn library(&self) -> Result<Option<Update>> {
         let tools = tool::with_build_file(&self.setup.project, None);
         let tools = Vec::from_iter(tools.map(|tool| tool.command()));
         let plan = || Update::plan(&self.file(FOLDER), &tools);
@@ -250,7 +273,7 @@ impl<'a> Init<'a> {
     }
 
     /// The choices that the project had, or else those that the rehearsal suggests.
-    fn choose(&self, rehearsed: &Rehearsed) -> Result<Choices> {
+    pub fn choose(&self, rehearsed: &Rehearsed) -> Result<Choices> {
         let build = &rehearsed.build;
         let mut choices = self.known.clone().unwrap_or_else(|| {
             let stages = plan::stages(build, &self.history).into_values().max();
@@ -275,8 +298,7 @@ impl<'a> Init<'a> {
     }
 
     /// flake.nix comes last, so that a run which is cut short can be repeated.
-    pub fn write(&self, rehearsed: &Rehearsed) -> Result<Facts> {
-        let choices = self.choose(rehearsed)?;
+    pub fn write(&self, rehearsed: &Rehearsed, choices: Choices) -> Result<Facts> {
         let context = Context {
             project: &self.setup.project,
             history: &self.history,
@@ -299,8 +321,12 @@ impl<'a> Init<'a> {
                 .filter(|it| !choices.variables.contains_key(it));
             create(&self.file(choices::FILE), &choices.text(&open.collect())?)?;
         }
-        if self.writes_flake() {
-            create(&self.file(flake::FILE), &text::flake(self.input.as_deref()))?;
+        let (path, flake) = (self.file(flake::FILE), text::flake(self.input.as_deref()));
+        if self.args.migrate {
+            files::write_atomically(&path, flake.as_bytes())?;
+            ui::info(format!("Replaced {}", path.display()));
+        } else if self.writes_flake() {
+            create(&path, &flake)?;
         }
         Ok(facts)
     }

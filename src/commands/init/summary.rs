@@ -43,10 +43,19 @@ pub fn show(init: &Init, rehearsed: &Rehearsed, facts: &Facts) -> Result<()> {
     }
 
     let fails = init.needs(rehearsed).warn_of_lacks(&facts.choices);
+    // Without a flake, Nix reads the work tree.
+    let uses = init.needs(rehearsed).uses();
+    let differs =
+        init.entry != Entry::DefaultNix && init.setup.project.warn_of_differences_in_nix(&uses)?;
     let steps = next_steps(init, rehearsed, facts)?;
     if fails {
         ui::warn(
             "`nix build` will fail until you have dealt with the warnings above"
+                .hint(format!("then {steps}")),
+        );
+    } else if differs {
+        ui::warn(
+            "Nix may build something else than your shell does until you have dealt with the warnings above"
                 .hint(format!("then {steps}")),
         );
     } else {

@@ -29,7 +29,7 @@ pub fn class_paths(offline: &Offline, tool: Tool) -> Result<Resolution> {
     let kept = resolver.cache.answer(key(offline)?);
     let bytes = std::fs::read(&kept).ok().filter(|_| !resolver.keep_workdir);
     // A POM may have a profile for some JDKs. Without any JDK, the last answer is the best there is.
-    let jdk = jdks::identity();
+    let jdk = jdks::identity(&offline.resolver.request.project);
     let answer = bytes.and_then(|it| serde_json::from_slice::<(Option<String>, _)>(&it).ok());
     if let Some((_, resolution)) = answer.filter(|(asked_on, _)| jdk.is_none() || *asked_on == jdk)
     {

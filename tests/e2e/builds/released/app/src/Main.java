@@ -1,0 +1,1 @@
+public class Main { public static void main(String[] words) throws Exception { System.out.println(Core.word); } }

@@ -1,0 +1,1 @@
+public class Core { static String word = "hello"; }

@@ -1,0 +1,1 @@
+public class One { public static void main(String[] words) throws Exception { System.out.println("one"); } }

@@ -1,0 +1,54 @@
+"""A lock is made for the JDK that Nix will use."""
+
+import pytest
+from support import conda, write
+from support.projects import yaml_project
+from support.repository import depends_on, pom
+
+
+def profile(condition):
+    return f"<profiles><profile><activation><jdk>{condition}</jdk></activation>{depends_on('extra', '1')}</profile></profiles>"
+
+
+@pytest.mark.parametrize("place", ["downloaded", "in the project"])
+def test_a_jdk_that_is_not_installed_stops_only_a_lock_that_depends_on_it(place, mif, tmp_path):
+    folder = "$COURSIER_CACHE/https/repo.example/m/org/example/thing/1"
+    script = f'mkdir -p {folder}; cp thing.xml {folder}/thing-1.pom; echo "$JAVA_HOME $(command -v javac)" > "$REPORT"'
+    flake = "{ outputs = _: buildLockedJars { jdk = pkgs.jdk99; }; }"
+    project = write(tmp_path / "project", {"flake.nix": flake, "thing.xml": pom("thing", "1", profile("[9,)"))})
+    env = {"REPORT": tmp_path / "report"}
+    mif("run", "--", "sh", "-c", script, cwd=project, env=env)
+    before = (project / "lock.nix").read_bytes()
+
+    write(project, {"thing.xml" if place == "downloaded" else "repo/thing-1.pom": pom("thing", "1", profile("[90,)"))})
+    said = mif("run", "--force", cwd=project, env=env, status=2).stderr
+    assert "other dependencies there:\n  thing-1.pom\n" in said and "JDK 99 in JAVA_HOME or on PATH" in said
+    assert (project / "lock.nix").read_bytes() == before
+
+    home = write(tmp_path / "jdk", {"release": 'JAVA_VERSION="99.0.1"\n', "bin/java": "", "bin/javac": ""})
+    for program in (home / "bin").iterdir():
+        program.chmod(0o755)
+    mif("run", "--force", cwd=project, env=env | {"PATH": f"{mif.env['PATH']}:{home}/bin"})
+    assert env["REPORT"].read_text() == f"{home} {home}/bin/javac\n"
+
+
+@pytest.mark.slow
+def test_the_profiles_are_those_of_the_declared_jdk(warm_mif, serve, tmp_path):
+    mif, served = warm_mif, serve()
+    served.publish("thing", "1", profile("[21,)"))
+    served.publish("extra", "1")
+    (mif.home / ".jdks").mkdir()
+    (mif.home / ".jdks/newer").symlink_to(conda.java_home(21))
+    env = {"COURSIER_REPOSITORIES": f"central|{served.url}", "JAVA_HOME": conda.java_home(17)}
+    project = write(yaml_project(tmp_path / "project", ["org.example:thing:1"]), {".java-version": "20"})
+
+    def has_extra(*command):
+        mif(*command, cwd=project, env=env)
+        return "org.example:extra 1\n" in mif("list", cwd=project).stdout
+
+    # Until there is a flake, nothing says that Nix will go by the declaration.
+    assert not has_extra("run")
+    assert has_extra("init", "--library", "--no-store")
+    write(project, {".java-version": "17"})
+    assert "from 21 to 17" in mif("check", cwd=project, status=1).stdout
+    assert not has_extra("run")
