@@ -28,7 +28,7 @@ def test_a_jdk_that_is_not_installed_stops_only_a_lock_that_depends_on_it(place,
     home = write(tmp_path / "jdk", {"release": 'JAVA_VERSION="99.0.1"\n', "bin/java": "", "bin/javac": ""})
     for program in (home / "bin").iterdir():
         program.chmod(0o755)
-    mif("run", "--force", cwd=project, env=env | {"PATH": f"{mif.env['PATH']}:{home}/bin"})
+    mif("run", "--accept-changed", cwd=project, env=env | {"PATH": f"{mif.env['PATH']}:{home}/bin"})
     assert env["REPORT"].read_text() == f"{home} {home}/bin/javac\n"
 
 

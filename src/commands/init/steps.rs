@@ -105,8 +105,10 @@ impl<'a> Init<'a> {
             (false, true) => Entry::DefaultNix,
             (false, false) => Entry::NewFlake,
         };
-        let is_old = util::text::read(&file(flake::FILE))
-            .is_ok_and(|it| path.exists() || released::calls_builder(&it));
+        let code = util::text::read(&file(flake::FILE)).ok();
+        let is_old = code
+            .as_ref()
+            .is_some_and(|it| path.exists() || released::calls_builder(it));
         ensure!(
             args.refresh || args.migrate || known.is_some() || !is_old,
             format!("{} exists already, in the form of an earlier mif", file(flake::FILE).display())
@@ -118,7 +120,8 @@ impl<'a> Init<'a> {
             None => origin::own().filter(|_| !is_copied),
         };
 
-        let keeps_old_flake = args.refresh && known.is_none();
+        let keeps_old_flake =
+            args.refresh && (known.is_none() || code.is_some_and(|it| released::names_plan(&it)));
         let folder = setup.project.root().file_name().unwrap_or_default();
         let earlier = known.as_ref().or(old);
         let name = earlier.map_or(packages::name(&folder.to_string_lossy()), |it| {

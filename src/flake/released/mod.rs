@@ -39,8 +39,16 @@ impl Builder {
 
 /// Whether Nix code uses a builder, or gathers a lock itself. The code need not be valid.
 pub fn calls_builder(text: &str) -> bool {
-    let mut names = rnix::tokenize(text).filter(|(kind, _)| *kind == Kind::TOKEN_IDENT);
-    names.any(|(_, name)| Builder::named(name).is_some() || name == "ivy-gather")
+    names(text).any(|name| Builder::named(name).is_some() || name == "ivy-gather")
+}
+
+/// Whether it gives a builder a mif.json, which then has to be in format 1.
+pub fn names_plan(text: &str) -> bool {
+    names(text).any(|name| name == "planFile")
+}
+
+fn names(text: &str) -> impl Iterator<Item = &str> {
+    rnix::tokenize(text).filter_map(|(kind, name)| (kind == Kind::TOKEN_IDENT).then_some(name))
 }
 
 pub struct Released {
