@@ -51,14 +51,18 @@ def test_a_staged_mill_package_equals_run_after_an_edit(machine, tmp_path):
         "app/resources/motto.txt": "old",
     }
     project = initialised(machine, tmp_path / "hello", files)
-    old = compare(machine, project)
-    assert (old["module"], old["mainClass"], old["hasRun"], old["unsteady"]) == ("app", "Main", False, [])
-    assert not trace.exists() and git(project, "status", "--porcelain", "--ignored") == ""
+    machine.sh("nix build", project)
+    old = machine.nix.in_store(project / "result")
 
     edit(project / "app/resources/motto.txt", "old", "new")
     edit(project / "app/src/Main.java", "exit(3)", "exit(4)")
-    assert compare(machine, project, "--", "a b", "+")["hasRun"] and trace.exists()
-    stale = compare(machine, project, "--built", old["program"], "--", status=1)
+    before = git(project, "status", "--porcelain", "--ignored")
+    report = compare(machine, project)
+    assert (report["module"], report["mainClass"], report["hasRun"], report["unsteady"]) == ("app", "Main", False, [])
+    assert not trace.exists() and git(project, "status", "--porcelain", "--ignored") == before
+
+    stale = compare(machine, project, "--built", old, "--", "a b", "+", status=1)
+    assert trace.exists()
     expected = {"app: class-path app/resources motto.txt", "app: class-path out/app/compile.dest/classes Main.class", "app: exit-code"}
     assert places(stale["differences"]) == expected
 
