@@ -55,7 +55,7 @@ pub fn of_run(start: &Start, arguments: &[String]) -> Result<Ended> {
     finish(command, &start.places)
 }
 
-/// Starts the package's program in a fresh copy of the project, in the folder that `run` chooses.
+/// Starts the package's program in a fresh copy of the project, as `nix run` in the project would.
 pub fn of_package(
     program: &Path,
     run: &Start,
@@ -63,20 +63,11 @@ pub fn of_package(
     arguments: &[String],
 ) -> Result<Ended> {
     ui::info("Running the package's program");
-    let below = run.places.in_project(&run.working_folder);
-    let folder = copy
-        .project
-        .join(below.unwrap_or_else(|| run.working_folder.clone()));
-    files::create_dir(&folder)?;
     let mut command = Command::new(program);
-    prepare(&mut command, arguments, &folder);
+    prepare(&mut command, arguments, &copy.project);
     // A wrapper may let the caller's values win, and it adds JAVA_OPTS, which `run` does not.
-    for name in run
-        .variables
-        .keys()
-        .map(String::as_str)
-        .chain(["JAVA_OPTS"])
-    {
+    command.env_remove("JAVA_OPTS");
+    for name in run.variables.keys().filter(|name| *name != "PATH") {
         command.env_remove(name);
     }
     finish(command, copy)

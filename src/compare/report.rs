@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::difference::{Difference, Subject};
-use crate::util::ui;
+use crate::util::{secrets, ui};
 
 /// So many characters of a value are shown.
 const WIDTH: usize = 200;
@@ -36,7 +36,13 @@ impl Findings {
         let unsteady = own.iter().filter(|it| !it.is_allowed);
         let unsteady = BTreeSet::from_iter(unsteady.map(Difference::kind));
         let mut findings = Self::default();
-        for difference in found {
+        for mut difference in found {
+            for value in [&mut difference.run, &mut difference.package]
+                .into_iter()
+                .flatten()
+            {
+                *value = secrets::redact(value);
+            }
             let list = if difference.is_allowed {
                 &mut findings.allowed
             } else if unsteady.contains(&difference.kind()) {

@@ -114,6 +114,12 @@ fn a_place_that_the_program_fills_is_the_callers() {
         differ(run(option), package(option), &[]);
         differ(run(option), package("-Da=@/other"), &["Option -Da"]);
     }
+    let mut top = Side::new();
+    top.start.options = vec![format!(
+        "-Da={}",
+        top.start.places.scratch.join("top").display()
+    )];
+    differ(top, package("-Da=@/.."), &[]);
     differ(run("-Da=@:@/logs"), package("-Da=.:logs"), &[]);
     let copied = package("-Da=@/copy").file("copy/seed", b"a");
     differ(run("-Da=@/data"), copied, &["Option -Da"]);

@@ -183,8 +183,13 @@ impl Value {
             // What is missing, or is the caller's to fill, has no contents to compare.
             let is_place = rest.strip_prefix('/').is_some_and(starts_with_name)
                 || places.project.starts_with(path)
+                || path.ends_with("..")
                 || [&places.home, &places.temporary].contains(&&path.to_owned())
-                || (writes.iter()).any(|folder| path.starts_with(places.project.join(folder)));
+                || (writes.iter()).any(|folder| {
+                    places
+                        .in_project(path)
+                        .is_some_and(|it| it.starts_with(folder))
+                });
             value.shown.extend([before, &name]);
             value
                 .pattern

@@ -68,7 +68,7 @@ pub struct Module {
     #[serde(skip_serializing_if = "is_unset")]
     sources: Vec<PathBuf>,
     #[serde(skip_serializing_if = "is_unset")]
-    resources: Vec<PathBuf>,
+    pub resources: Vec<PathBuf>,
 }
 
 /// What mif.json is made from, beside the tool's answer.

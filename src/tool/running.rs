@@ -27,8 +27,8 @@ pub struct Ran {
     pub took_fallback: bool,
     /// The program would have shared the tool's JVM, and with it that JVM's options.
     pub shares_jvm: bool,
-    /// Each module, and the folder of what is built for it.
-    pub outputs: Vec<(String, PathBuf)>,
+    /// The folders that belong to each module. The tool names those that it builds in.
+    pub folders: Vec<(String, PathBuf)>,
 }
 
 pub trait Running: Sync {
@@ -48,7 +48,7 @@ pub trait Running: Sync {
 
 impl Ran {
     pub fn module_of(&self, path: &Path) -> Option<&str> {
-        let holders = self.outputs.iter().filter(|(_, it)| path.starts_with(it));
+        let holders = self.folders.iter().filter(|(_, it)| path.starts_with(it));
         let nearest = holders.max_by_key(|(_, folder)| folder.components().count());
         nearest.map(|(module, _)| module.as_str())
     }

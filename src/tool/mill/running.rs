@@ -81,7 +81,7 @@ impl Running for Mill {
         Ok(Ran {
             took_fallback,
             shares_jvm: false,
-            outputs: modules("compile")
+            folders: modules("compile")
                 .map(|(it, _)| (it.to_owned(), folder(it)))
                 .collect(),
         })

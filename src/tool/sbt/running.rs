@@ -33,7 +33,7 @@ impl Running for Sbt {
         let (mut ran, mut is_found) = (Ran::default(), false);
         for line in answer.lines() {
             match Vec::from_iter(line.split('\t'))[..] {
-                ["output", name, folder] => ran.outputs.push((name.to_owned(), folder.into())),
+                ["output", name, folder] => ran.folders.push((name.to_owned(), folder.into())),
                 ["found"] => is_found = true,
                 ["fallback"] => ran.took_fallback = true,
                 ["shares"] => ran.shares_jvm = true,
@@ -42,7 +42,7 @@ impl Running for Sbt {
             }
         }
         if !is_found {
-            let found = ran.outputs.iter().map(|(name, _)| ui::shell_words(&[name]));
+            let found = ran.folders.iter().map(|(name, _)| ui::shell_words(&[name]));
             let text = format!("`{}` is none of the build's projects:", order.module);
             bail!((text + &ui::list(found)).hint("name one with --module"));
         }

@@ -1,11 +1,13 @@
 //! Observes a package's program and the build tool's own `run`, and reports how they differ.
 
-use std::collections::BTreeMap;
+mod subject;
+
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
-use serde::{Deserialize, Serialize};
+use anyhow::{Result, ensure};
+use serde::Serialize;
 
+use self::subject::Subject;
 use super::setup::Setup;
 use super::{Outcome, suggest};
 use crate::cli::CompareArgs;
@@ -16,16 +18,13 @@ use crate::compare::observer::{OPTION_VARIABLES, Observer, SENTINEL};
 use crate::compare::package::{self, Package};
 use crate::compare::report::Findings;
 use crate::compare::start::{Places, Start};
-use crate::flake::facts::{self, Saved};
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::workspace::Workspace;
 use crate::recipe::Flags;
 use crate::resolve::offline::{Like, Offline, Prepared};
 use crate::tool::running::{Order, Ran, Running};
 use crate::util::message::{Explain, Hint};
-use crate::util::{text, ui};
-
-const DEFAULT: &str = "default";
+use crate::util::ui;
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -37,14 +36,6 @@ struct Report<'a> {
     has_run: bool,
     #[serde(flatten)]
     findings: Findings,
-}
-
-/// What is compared.
-struct Subject {
-    attribute: String,
-    module: String,
-    /// The folders that its program writes to.
-    writes: Vec<PathBuf>,
 }
 
 /// One build by the tool, and the start of its program.
@@ -119,94 +110,6 @@ fn build(setup: &Setup, attribute: &str) -> Result<PathBuf> {
     package::build(setup.project.root(), &format!(".{query}#{attribute}"))
 }
 
-impl Subject {
-    fn new(args: &CompareArgs, setup: &Setup) -> Result<Self> {
-        let plan = setup.place.project.file(facts::FILE);
-        let asked = args.package.as_deref().unwrap_or(DEFAULT);
-        let Some(facts) = Saved::read(&plan)?.facts else {
-            return Ok(Self {
-                attribute: asked.to_owned(),
-                module: args
-                    .module
-                    .clone()
-                    .map_or_else(|| of_old_plan(&plan, asked), Ok)?,
-                writes: Vec::new(),
-            });
-        };
-        let choices = setup.choices.as_ref().unwrap_or(&facts.choices);
-        let packaged = facts.modules.iter();
-        let packaged =
-            Vec::from_iter(packaged.filter_map(|(name, it)| Some((name, it.package.as_ref()?))));
-        let wanted = Some(asked)
-            .filter(|it| *it != DEFAULT)
-            .or(choices.default.as_deref());
-        let found = packaged
-            .iter()
-            .find(|(module, attribute)| match &args.module {
-                Some(name) => name == *module,
-                None => wanted == Some(attribute),
-            });
-        let Some(module) = args.module.as_ref().or(found.map(|it| it.0)) else {
-            let names = ui::list(packaged.iter().map(|it| it.1));
-            let text = format!(
-                "`{}` is none of the packages that can have a program:{names}",
-                wanted.unwrap_or("library")
-            );
-            bail!(text.hint("name one as in `mif compare PACKAGE`, or the module of your own package with --module"));
-        };
-        let attribute = found.map(|it| it.1.as_str());
-        let own = attribute.and_then(|it| choices.packages.get(it));
-        Ok(Self {
-            attribute: match (&args.package, &args.module) {
-                (None, Some(_)) => attribute.unwrap_or(asked),
-                _ => asked,
-            }
-            .to_owned(),
-            module: module.clone(),
-            writes: own
-                .iter()
-                .flat_map(|it| &it.writes)
-                .map(PathBuf::from)
-                .collect(),
-        })
-    }
-}
-
-/// A mif.json of format 1 names no packages. So this is the module of that name, or the only one that no other needs.
-fn of_old_plan(path: &Path, attribute: &str) -> Result<String> {
-    #[derive(Default, Deserialize)]
-    struct Plan {
-        modules: BTreeMap<String, Module>,
-    }
-    #[derive(Deserialize)]
-    struct Module {
-        needs: Vec<String>,
-        stage: Option<u64>,
-    }
-    let unknown = || {
-        format!(
-            "{} does not say which module the package is made from",
-            path.display()
-        )
-        .hint("name it with --module")
-    };
-    let read = || anyhow::Ok(serde_json::from_str::<Plan>(&text::read(path)?)?);
-    let mut modules = read().explain(unknown)?.modules;
-    modules.retain(|_, module| module.stage.is_some());
-    let is_top = |name: &String| modules.values().all(|other| !other.needs.contains(name));
-    let is_meant = |name: &&String| {
-        if attribute == DEFAULT {
-            is_top(name)
-        } else {
-            *name == attribute
-        }
-    };
-    match Vec::from_iter(modules.keys().filter(is_meant))[..] {
-        [only] => Ok(only.clone()),
-        _ => bail!(unknown()),
-    }
-}
-
 impl Comparison<'_> {
     fn report(&self) -> Result<Report<'_>> {
         let Subject { module, writes, .. } = self.subject;
@@ -278,7 +181,7 @@ impl Comparison<'_> {
             agent: &observation.option,
         };
         let ran = self.running.run(&copy.site(), &order);
-        let ran = ran.map_err(|error| match error.downcast_ref::<BuildFailure>() {
+        let mut ran = ran.map_err(|error| match error.downcast_ref::<BuildFailure>() {
             Some(failure) if !failure.missing().is_empty() => {
                 self.offline.explain(failure).caused_by(error)
             }
@@ -286,6 +189,9 @@ impl Comparison<'_> {
                 .caused_by(error),
             None => error,
         })?;
+        for (module, folder) in &self.subject.resources {
+            ran.folders.push((module.clone(), copy.top().join(folder)));
+        }
         let mut start = observation.start(&places(&copy.workspace))?.explain(|| {
             "the build's `run` has ended without starting the program in a JVM"
                 .hint("a `run` that the build or a plugin has replaced may not be comparable")
