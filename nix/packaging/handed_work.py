@@ -14,8 +14,8 @@ from pathlib import Path
 
 # Up to so many bytes of sources, a compiler ends before the JVM's optimiser has paid for itself.
 MOST_FOR_BRIEF = 1_500_000
-# The folder that has a module's classes and the compiler's record of them, for Mill and for sbt.
-COMPILED = re.compile(r"(.*?\.dest|.*?/target(?:/[^/]+)*?)/(?:[^/]+-)?classes(?:/|$)")
+# The folder of a module's classes, for Mill and for sbt. Its parent also has the compiler's record of them.
+COMPILED = re.compile(r"(?:.*?\.dest|.*?/target(?:/[^/]+)*?)/(?:[^/]+-)?classes(?=/|$)")
 
 Classes = dict[str, dict[str, int]]
 
@@ -33,7 +33,7 @@ def classes() -> Classes:
             below.clear()
         elif module := COMPILED.match(folder):
             files = [os.path.join(folder, name) for name in names if name.endswith(".class")]
-            found.setdefault(module[1], {}).update({file: os.lstat(file).st_ctime_ns for file in files})
+            found.setdefault(module[0], {}).update({file: os.lstat(file).st_ctime_ns for file in files})
     return {module: files for module, files in found.items() if files}
 
 
@@ -47,11 +47,11 @@ def review(record: Path) -> None:
     names = ", ".join(os.path.relpath(module) for module in rewritten)
     print(f"mif: the build has changed what a stage had compiled, so it compiles this from nothing: {names}", file=sys.stderr)
     # A module that this build has compiled goes too, or the next run would compile a part of that.
-    for module in map(Path, written):
-        if module.exists():
-            shutil.rmtree(module)
-        if module.suffix == ".dest":
-            module.with_suffix(".json").unlink(missing_ok=True)
+    for folder in {Path(module).parent for module in written}:
+        if folder.exists():
+            shutil.rmtree(folder)
+        if folder.suffix == ".dest":
+            folder.with_suffix(".json").unlink(missing_ok=True)
     record.write_text(json.dumps({module: files for module, files in classes().items() if module in handed}))
     print("again")
 

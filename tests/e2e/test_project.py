@@ -227,6 +227,8 @@ def test_a_module_that_a_later_stage_changes_is_compiled_from_nothing(project):
     done
     echo $name >out/core/compile.dest/classes/Stamp.class; ls out/*/compile.dest/classes | grep -e -"""
     assert project.said(steps) == "base-mif-modules-1.class\ncore-mif-compiled.class\n"
+    beside = "install -D /dev/null target/scala-3/$name-classes/A.class; ls target/scala-3"
+    assert project.said(beside) == "mif-compiled-classes\nmif-modules-1-classes\n"
 
 
 def test_the_check_says_what_it_leaves_out_and_needs_its_tests(project):

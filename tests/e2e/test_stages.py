@@ -234,4 +234,5 @@ def test_jgit_sees_the_real_commit_of_a_build_with_only_java(machine, tmp_path):
     assert "leaves its work" not in log and "[error]" not in log
     commit = git(project, "rev-parse", "HEAD")
     assert output(machine, project) == f"1.0-2-g{commit[:7]} {commit}"
-    assert "leaves its work" not in build(machine, project, "nix flake check")[1]
+    log = build(machine, project, "nix flake check")[1]
+    assert re.findall(r"compiling .* to /build/versioned/(\S+)", log) == ["core/target/scala-2.12/test-classes"]
