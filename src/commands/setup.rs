@@ -66,6 +66,19 @@ impl Setup {
         })
     }
 
+    /// Takes the lock and the libraries that an old flake names, where no flag names others.
+    pub fn follow(&mut self, old: &Choices) {
+        let file = |name: &String| self.place.project.file(name);
+        if self.given.is_empty() {
+            self.given = old
+                .local_libraries
+                .iter()
+                .flat_map(|it| file(it).canonicalize())
+                .collect();
+        }
+        self.place.lock = self.place.lock.clone().or(old.lock.as_ref().map(file));
+    }
+
     /// `flags` laid over what `lock` has recorded.
     pub fn request(&self, lock: &Lock, flags: &Flags) -> Result<Request> {
         let mut libraries = self.given.clone();

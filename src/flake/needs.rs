@@ -9,7 +9,7 @@ use crate::lock::Lock;
 use crate::project::history::History;
 use crate::project::in_nix::Uses;
 use crate::tool::jdks;
-use crate::tool::model::Build;
+use crate::tool::model::{Build, Module};
 use crate::tool::outside::Outside;
 use crate::util::message::Hint;
 use crate::util::ui;
@@ -162,22 +162,25 @@ impl Needs<'_> {
         fails
     }
 
-    /// All that the build is known to use. One without modules uses its whole folder.
+    /// All that the build is known to use. One whose sources have no folders of their own uses its whole folder.
     pub fn uses(&self) -> Uses {
-        let modules = || self.build.modules.values();
+        let folders = |of: fn(&Module) -> &Vec<PathBuf>| {
+            let all = self.build.modules.values().flat_map(of);
+            Vec::from_iter(
+                all.filter(|it| !self.history.subfolder.starts_with(it))
+                    .cloned(),
+            )
+        };
+        let (sources, resources) = (folders(|it| &it.sources), folders(|it| &it.resources));
         let build_files = self.lock.header.inputs.keys();
         let build_files = build_files.filter_map(|it| in_repository(self.history, Path::new(it)));
         let read = self.outside.used.files.iter().flatten();
-        let read = read
-            .filter(|it| self.history.top.join(it).is_file())
-            .cloned();
-        let whole = modules()
-            .all(|it| it.sources.is_empty())
-            .then(|| self.history.subfolder.clone());
+        let read = read.filter(|it| self.history.top.join(it).is_file());
+        let whole = sources.is_empty().then_some(&self.history.subfolder);
         Uses {
-            sources: modules().flat_map(|it| it.sources.clone()).collect(),
-            resources: modules().flat_map(|it| it.resources.clone()).collect(),
-            others: build_files.chain(read).chain(whole).collect(),
+            others: build_files.chain(read.chain(whole).cloned()).collect(),
+            sources,
+            resources,
         }
     }
 

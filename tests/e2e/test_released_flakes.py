@@ -204,7 +204,7 @@ def test_the_files_that_are_printed_for_an_edited_flake_build_the_same(project, 
     write(project, {"more/src/More.java": java("More", '"more"')})
     edit(project / "flake.nix", 'module = "tool";', 'module = "tool"; postInstall = "ln -s tool $out/bin/alias";')
     said = machine.sh("mif init --refresh", project)
-    assert "the program of `more` has no package" in said
+    assert "the program of `more` has no package" in said and "`git add more`" in said
 
     result = mif("init", "--migrate", cwd=project, status=2)
     _, *parts = re.split(r"^# ---- (.*)\n", result.stdout, flags=re.MULTILINE)

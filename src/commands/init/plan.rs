@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::steps::{Init, Rehearsed};
+use crate::choices::Choices;
 use crate::commands::{old_flake, to_json};
 use crate::flake::{facts, plan};
 use crate::util::message::Hint;
@@ -22,6 +23,14 @@ pub fn write(init: &Init, rehearsed: &Rehearsed) -> Result<()> {
     init.setup
         .project
         .warn_of_differences_in_nix(&needs.uses())?;
+    let untracked = needs.untracked(&Choices::default());
+    if init.history.is_repository && !untracked.is_empty() {
+        let hint = format!(
+            "in the project, run `git add {}`",
+            ui::shell_words(&untracked)
+        );
+        ui::warn("the build reads files that git does not track, so a flake lacks them".hint(hint));
+    }
     if let Some(obstacle) = &rehearsed.outside.obstacle {
         ui::warn(obstacle.to_string().hints(obstacle.next_steps().to_vec()));
     }

@@ -64,11 +64,8 @@ impl<'a> Init<'a> {
     /// `old` is what the flake that is to be replaced says.
     pub fn check(args: &'a InitArgs, old: Option<&Choices>) -> Result<Self> {
         let mut setup = run::setup(&args.run)?;
-        if let Some(lock) = old.and_then(|it| it.lock.as_ref()) {
-            setup
-                .place
-                .lock
-                .get_or_insert(args.run.fetch.project.file(lock));
+        if let Some(old) = old {
+            setup.follow(old);
         }
         let file = |name| args.run.fetch.project.file(name);
         let path = file(facts::FILE);
