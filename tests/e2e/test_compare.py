@@ -124,6 +124,8 @@ def test_the_faults_of_an_old_package_are_named(machine, tmp_path):
     report = compare(machine, project, "--built", built, "--module", "app", "--", status=1)
     assert places(report["differences"]) == {
         "app: option -Dmode",
+        "app: option -Dlib driver.jar",
+        "app: option -Dlib helper.jar",
         "app: variable app.mode",
         "app: class-path app/lib/helper.jar",
         "app: class-path app/resources hook",

@@ -70,8 +70,10 @@ pub fn run(args: &CompareArgs) -> Result<Outcome> {
     };
     let built = package::enter_store(&built)?;
 
-    let request = setup.request(&lock, &Flags::default())?;
+    let mut request = setup.request(&lock, &Flags::default())?;
     setup.warn_if_stale(&request, &lock, " first")?;
+    // The tool gets the package's JDK, and no installed one.
+    request.project = request.project.on_jdk(None);
     let downloads = super::downloads(&args.download)?;
     let resolver = setup.resolver(&request, &downloads, &lock);
     let observer = Observer::compile()?;
