@@ -28,7 +28,7 @@ impl Saved {
         text::decode(&self.0)
     }
 
-    /// Nix's `import` refuses such a file. mif's library imports a copy without the mark, which a flake may not.
+    /// Nix's `import` refuses such a file, and the released libraries cannot work around that in a flake.
     pub fn has_mark(&self) -> bool {
         self.0.starts_with(MARK)
     }

@@ -58,7 +58,7 @@ impl Request {
                 old.recipe.build_tool != build_tool,
             ),
             (
-                "it has a byte-order mark, which fails in a flake",
+                "it has a byte-order mark, which Nix refuses to import",
                 lock.has_mark,
             ),
             ("--keep-going differs", old.recipe.keep_going != keep_going),

@@ -68,7 +68,7 @@ def test_a_lock_with_a_byte_order_mark_is_stale_until_it_is_written_again(projec
     clean = lock.read_bytes()
     lock.write_bytes("\ufeff".encode() + clean)
     told = mif("check", cwd=project, status=1)
-    assert told.stdout == "it has a byte-order mark, which fails in a flake\n" and "`mif run`" in told.stderr
+    assert told.stdout == "it has a byte-order mark, which Nix refuses to import\n" and "`mif run`" in told.stderr
     mif("run", cwd=project)
     assert lock.read_bytes() == clean
 
