@@ -55,7 +55,7 @@ def test_a_mill_build_gets_what_its_shell_had(machine, tmp_path):
 
     assert "lacks the git submodule lib" in machine.sh("git add . ':!notes.txt'; ! nix build", project)
     edit(project / "mif.toml", '# TOOL_HOME = "..."', 'TOOL_HOME = "/tools"')
-    machine.sh("git commit -qam flake", project)
+    machine.sh("nix flake lock; git commit -qam flake", project)
     follow(machine, project, said)
     assert output(machine, project) == f"sub late 1.2.3-1-{git(project, 'rev-parse', 'HEAD')[:6]} 64 /tools 25\n"
     assert machine.sh("nix eval --raw '.?submodules=1#default.version'", project).endswith("1.2.3")
@@ -87,7 +87,7 @@ def test_an_sbt_build_gets_what_its_shell_had(machine, serve, tmp_path):
         git(project, "commit", "-qm", "later", "--allow-empty")
     said = machine.sh("mif init", project)
     assert "pins no version of sbt, so mif takes 1.12.11" in said and "will fail" not in said
-    machine.sh("git add .; git commit -qm flake", project)
+    machine.sh("git add .; nix flake lock; git commit -qam flake", project)
     follow(machine, project, said)
     assert output(machine, project) == "vendor app v2.0.1-3-g false 2.0.1+3- 64\n"
     assert "is up to date" in machine.sh("mif check", project) and not (project / "project/build.properties").exists()

@@ -51,7 +51,7 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
     def printed(package=""):
         return machine.sh(f"nix run .#{package}", project).splitlines()[-1]
 
-    machine.sh("mif init; git add -A; git commit -qm flake; mif check", project)
+    machine.sh("mif init; git add -A; nix flake lock; git commit -qam flake; mif check", project)
     assert (project / "flake.nix").read_bytes() == (ROOT / "templates/application/flake.nix").read_bytes()
     assert re.fullmatch(r"0\.1\.0[-+]1-\w+ 17", printed())
 
