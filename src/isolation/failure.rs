@@ -129,9 +129,9 @@ impl BuildFailure {
 
     /// Whether a compiler has refused a source, which no variable would change.
     pub fn is_of_compiler(&self) -> bool {
-        self.lines
-            .iter()
-            .any(|line| line.contains("Compilation failed"))
+        let signs = ["Compilation failed", "javac returned non-zero exit code"];
+        let shows_it = |line: &String| signs.iter().any(|sign| line.contains(sign));
+        self.lines.iter().any(shows_it)
     }
 
     /// Whether downloads are all that failed.
