@@ -59,7 +59,9 @@ def main_classes(answers: dict[str, Any]) -> dict[str, Any]:
 
 
 def program(folder: Path) -> dict[str, Any]:
-    printed = json.loads((folder / "answers.json").read_text())
+    # Before 1.0, what a build prints while it loads comes first. Only the answer's own brace starts a line.
+    text = (folder / "answers.json").read_text()
+    printed = json.loads(text[text.rfind("\n{") + 1 :])
     if not isinstance(printed, dict):
         raise TypeError("`showNamed` has not printed tasks with their values")
     # An inherited task may be printed as `app.forkArgs.super.JavaModule`.

@@ -43,8 +43,9 @@ class Places:
         folders = value.split(":")
         if name != "PATH" or not set(folders) & set(os.environ["PATH"].split(":")):
             return self.text(value)
-        store = os.environ.get("NIX_STORE", "/nix/store")
-        return ":".join(dict.fromkeys(CALLERS_PATH if folder.startswith(store) else self.text(folder) for folder in folders))
+        # The second holds the stand-in for git.
+        of_builder = (os.environ.get("NIX_STORE", "/nix/store"), f"{TOP}/.mif-watch/")
+        return ":".join(dict.fromkeys(CALLERS_PATH if folder.startswith(of_builder) else self.text(folder) for folder in folders))
 
     def text(self, text: str) -> str:
         result, done = "", 0

@@ -85,12 +85,13 @@ impl Setup {
         if libraries.is_empty() {
             libraries.extend(self.recorded_libraries().flat_map(|it| it.canonicalize()));
         }
-        let request = Request::new(
+        let mut request = Request::new(
             self.project.clone().on_jdk(self.jdk(lock)?),
             flags,
             &lock.header,
             &self.place.path(),
         )?;
+        request.is_project = self.is_project;
         Ok(request.using(self.launcher.clone(), &libraries))
     }
 

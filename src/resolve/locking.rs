@@ -15,7 +15,7 @@ use crate::isolation::workspace::{self, Network, Workspace};
 use crate::lock::{Header, Lock};
 use crate::tool::launcher::Launcher;
 use crate::tool::model::Build;
-use crate::util::message::Hint;
+use crate::util::message::{Hint, Message};
 use crate::util::{interrupt, ui};
 
 pub struct Resolved {
@@ -175,7 +175,11 @@ fn lock(
         &request.repositories,
         resolver.previous,
     )?;
-    other_jdk::ensure_no_difference(&request.project, &located)?;
+    match other_jdk::ensure_no_difference(&request.project, &located) {
+        // An earlier mif has locked such a project, and its flake may not need what differs.
+        Err(error) if !request.is_project => ui::warn(Message::of_error(&error, ": ")),
+        result => result?,
+    }
     let downloads = workspace.root().join("direct");
     let tool = launcher_file::lock_tool(
         resolver,

@@ -28,6 +28,8 @@ pub struct Request {
     pub launcher: Option<PathBuf>,
     /// Whether the run that locks also asks for the modules.
     pub describes: bool,
+    /// Whether `mifProject` builds the project.
+    pub is_project: bool,
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
     lock: PathBuf,
@@ -55,6 +57,7 @@ impl Request {
             private: recorded.bundles.private().cloned().collect(),
             launcher: None,
             describes: false,
+            is_project: false,
             inputs: BTreeMap::new(),
             lock: lock.to_owned(),
             libraries: Vec::new(),
