@@ -21,9 +21,13 @@ def test_a_jdk_that_is_not_installed_stops_only_a_lock_that_depends_on_it(place,
     before = (project / "lock.nix").read_bytes()
 
     write(project, {"thing.xml" if place == "downloaded" else "repo/thing-1.pom": pom("thing", "1", profile("[90,)"))})
+    write(project, {"mif.toml": 'name = "a"\njdk = 99\n'})
     said = mif("run", "--force", cwd=project, env=env, status=2).stderr
     assert "other dependencies there:\n  thing-1.pom\n" in said and "JDK 99 in JAVA_HOME or on PATH" in said
     assert (project / "lock.nix").read_bytes() == before
+    # A project that an earlier mif has locked still locks.
+    (project / "mif.toml").unlink()
+    assert "warning: Nix will build on JDK 99" in mif("run", "--accept-changed", cwd=project, env=env).stderr
 
     home = write(tmp_path / "jdk", {"release": 'JAVA_VERSION="99.0.1"\n', "bin/java": "", "bin/javac": ""})
     for program in (home / "bin").iterdir():
