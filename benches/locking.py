@@ -5,20 +5,11 @@ import statistics
 import subprocess
 from pathlib import Path
 
-from support import MIF, RELEASED, TARGET, central, released_source, write
+from baseline import released_mif
+from support import MIF, central, write
 from support.mif import Mif
 from support.projects import example
 from timing import hash_each_directory, median, row, seconds
-
-
-def released_mif() -> Path:
-    """mif as it was when it started Mill twice, built once from the repository's history."""
-    folder = TARGET / f"bench-{RELEASED}"
-    program = folder / "target/release/mif"
-    if not program.exists():
-        released_source(folder)
-        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", "target"], cwd=folder, check=True)
-    return program
 
 
 def measure(folder: Path) -> None:
@@ -44,6 +35,9 @@ def measure(folder: Path) -> None:
         run_mill("shutdown")
     row("Locking `examples/hello`: mill-ivy-fetcher's sequence", baseline, "baseline")
 
+    # Beside this file, `mif run` also asks for the modules. Version 0.6.0 ignores it.
+    write(project, {"mif.toml": 'name = "hello"\n'})
+
     def lock() -> None:
         mif("run", "-p", project, "--mill", mill)
 
@@ -64,5 +58,5 @@ def measure(folder: Path) -> None:
     released = released_mif()
     pairs = [(relock(released, f"before{run}"), relock(MIF, f"now{run}")) for run in range(3)]
     before, now = map(statistics.median, zip(*pairs))
-    row(f"One dependency changed: commit {RELEASED}", before, "baseline")
+    row("One dependency changed: version 0.6.0", before, "baseline")
     row("`mif run`", now, f"{now / before:.2f} of the baseline")

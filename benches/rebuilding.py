@@ -1,17 +1,15 @@
 """What `nix build` takes after an edit, with the flake that `mif init` writes and with that of version 0.6.0."""
 
-import os
 import shutil
-import subprocess
 from pathlib import Path
 
-from support import MIF, MILL, git, released_source, write
+from baseline import released_mif
+from support import MIF, MILL, git, write
 from support.flakes import mill_build, repository
 from support.machine import Machine
 from support.projects import example
 from timing import row, seconds
 
-BASELINE = "36eff34"
 RESOURCE = "app/resources/motto.txt"
 LOWER = ["base", "parser", "model", "store", "engine"]
 # A file has 52 lines. So the lower modules have 9,360, and the top one 1,040.
@@ -67,17 +65,8 @@ def timings(project: Path, machine: Machine) -> dict[str, float]:
     }
 
 
-def released_mif(folder: Path) -> Path:
-    """`MIF_BASELINE` names that program where it has been built already."""
-    if given := os.environ.get("MIF_BASELINE"):
-        return Path(given)
-    released = released_source(folder, BASELINE)
-    subprocess.run(["cargo", "build", "--quiet", "--locked", "--target-dir", released / "target"], cwd=released, check=True)
-    return Path(released, "target/debug/mif")
-
-
 def measure(folder: Path) -> None:
-    programs = {"old": released_mif(folder / "released"), "new": MIF}
+    programs = {"old": released_mif(), "new": MIF}
     author = Machine(folder / "author")
     author.env["MIF_LAUNCHER_REPOSITORIES"] = author.nix.variables["NIX_MIRRORS_maven"]
     (author.programs / "java").symlink_to(shutil.which("java") or "java")
