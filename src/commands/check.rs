@@ -76,10 +76,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
             .map(|reason| ui::one_line(reason) + "\n"),
     );
     if report.is_empty() {
-        let more = others
-            .map(|_| ", and so are mif's other files")
-            .unwrap_or_default();
-        ui::info(format!("{} is up to date{more}", path.display()));
+        ui::info(format!("{} is up to date", path.display()));
         return Ok(Outcome::Done);
     }
     ui::data(&report)?;

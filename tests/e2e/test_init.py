@@ -104,7 +104,7 @@ def test_a_projects_own_nix_file_stays_and_the_printed_lines_work(name, machine,
     else:
         (machine.programs / "nix-build").symlink_to(shutil.which("nix-build"))
         machine.sh(f"nix-build -I nixpkgs={tmp_path}/machine/nixpkgs", project)
-    assert output(machine, project, "word") == "own\n" and "other files" in machine.sh("mif check", project)
+    assert output(machine, project, "word") == "own\n" and "is up to date" in machine.sh("mif check", project)
 
 
 @pytest.mark.slow
