@@ -55,7 +55,8 @@ def test_a_mill_build_gets_what_its_shell_had(machine, tmp_path):
 
     assert "lacks the git submodule lib" in machine.sh("git add . ':!notes.txt'; ! nix build", project)
     edit(project / "mif.toml", '# TOOL_HOME = "..."', 'TOOL_HOME = "/tools"')
-    machine.sh("nix flake lock; git commit -qam flake", project)
+    # For a clean checkout Nix clones the submodule, which here is a folder.
+    machine.sh("git config --global protocol.file.allow always; nix flake lock; git commit -qam flake", project)
     follow(machine, project, said)
     assert output(machine, project) == f"sub late 1.2.3-1-{git(project, 'rev-parse', 'HEAD')[:6]} 64 /tools 25\n"
     assert machine.sh("nix eval --raw '.?submodules=1#default.version'", project).endswith("1.2.3")
