@@ -59,7 +59,7 @@ def test_a_mill_build_gets_what_its_shell_had(machine, tmp_path):
     machine.sh("git config --global protocol.file.allow always; nix flake lock; git commit -qam flake", project)
     follow(machine, project, said)
     assert output(machine, project) == f"sub late 1.2.3-1-{git(project, 'rev-parse', 'HEAD')[:6]} 64 /tools 25\n"
-    assert machine.sh("nix eval --raw '.?submodules=1#default.version'", project).endswith("1.2.3")
+    assert machine.sh("nix eval --raw '.?submodules=1#default.version'", project).endswith("1.2.3+1")
 
 
 @pytest.mark.slow
