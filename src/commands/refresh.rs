@@ -7,11 +7,11 @@ use anyhow::Result;
 use super::setup::Setup;
 use crate::choices::{self, Choices, Editor};
 use crate::cli::LibraryArgs;
+use crate::flake::beside;
 use crate::flake::facts::{self, Context, Facts, Saved};
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::packages::LIBRARY;
 use crate::flake::tag::Tag;
-use crate::flake::{self, beside};
 use crate::lock::Lock;
 use crate::project::history::History;
 use crate::tool::model::Build;
@@ -152,10 +152,7 @@ impl<'a> Refresh<'a> {
     /// `None` if the project has no copy, or one that is not for this mif to change.
     fn library(&self) -> Option<Update> {
         let file = |name| self.setup.place.project.file(name);
-        let is_imported =
-            |name| text::read(&file(name)).is_ok_and(|it| it.contains(&format!("./{FOLDER}/")));
-        let is_used = library::exists(&file(FOLDER))
-            || [flake::FILE, "default.nix"].into_iter().any(is_imported);
+        let is_used = library::is_used(self.setup.project.root());
         let tools = tool::with_build_file(&self.setup.project, None);
         let plan = || {
             Update::plan(

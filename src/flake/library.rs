@@ -51,6 +51,13 @@ pub fn exists(folder: &Path) -> bool {
     folder.join(MANIFEST).exists()
 }
 
+/// Whether a project has a copy, or Nix code that imports one.
+pub fn is_used(project: &Path) -> bool {
+    let imports =
+        |name| text::read(&project.join(name)).is_ok_and(|it| it.contains(&format!("./{FOLDER}/")));
+    exists(&project.join(FOLDER)) || [super::FILE, "default.nix"].into_iter().any(imports)
+}
+
 impl Update {
     /// `tools` are those that the project has builds for. Fails if the update would lose anything of the user's.
     pub fn plan(folder: &Path, tools: &[&str]) -> Result<Self> {

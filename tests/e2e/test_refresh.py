@@ -232,8 +232,10 @@ def test_choices_are_recorded_and_the_comments_stay(project, mif, tmp_path):
 
 @pytest.mark.slow
 def test_the_four_files_of_0_6_0_are_enough_and_a_lost_mif_toml_comes_back(project, machine):
-    choices = (project / "mif.toml").read_text()
-    git(project, "rm", "-q", "mif.toml")
+    # Mill starts `ps` where there is one, and this machine has none.
+    choices = re.sub(r"\n#.*\nprograms = .*\n", "", (project / "mif.toml").read_text())
+    machine.sh("mif run", write(project, {"mif.toml": choices}))
+    git(project, "rm", "-qf", "mif.toml")
     assert machine.sh("nix run", project).endswith("1\n")
     assert "`mif init --refresh` writes it again" in machine.sh("mif run", project)
     machine.sh("mif init --refresh; mif check", project)

@@ -111,7 +111,8 @@ impl<'a> Init<'a> {
             format!("{} exists already, in the form of an earlier mif", file(flake::FILE).display())
                 .hint("`mif init --migrate` moves it to today's form, and `mif init --refresh` keeps it as it is")
         );
-        let is_copied = args.vendor || entry == Entry::DefaultNix || library::exists(&file(FOLDER));
+        let is_copied =
+            args.vendor || entry == Entry::DefaultNix || library::is_used(setup.project.root());
         let input = match &args.mif_flake {
             Some(reference) => Some(origin::given(reference)?),
             None => origin::own().filter(|_| !is_copied),
@@ -183,7 +184,7 @@ impl<'a> Init<'a> {
         let is_settled = self.args.refresh || self.known.is_some() && self.entry == Entry::OwnFlake;
         !self.keeps_old_flake
             && self.input.is_none()
-            && (!is_settled || self.args.vendor || library::exists(&self.file(FOLDER)))
+            && (!is_settled || self.args.vendor || library::is_used(self.setup.project.root()))
     }
 
     pub fn is_first(&self) -> bool {
