@@ -15,6 +15,7 @@ let
     default = "library";
     jdk = 0;
     headless = false;
+    editor = false;
     git = false;
     programs = [ ];
     stages = 1;

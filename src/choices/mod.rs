@@ -29,6 +29,9 @@ pub struct Choices {
     pub jdk: Option<u32>,
     #[serde(skip_serializing_if = "is_unset")]
     pub headless: bool,
+    /// The lock has what an editor asks for.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub editor: bool,
     #[serde(skip_serializing_if = "is_unset")]
     pub git: bool,
     #[serde(skip_serializing_if = "is_unset")]
