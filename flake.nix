@@ -16,7 +16,10 @@
     in
     {
       overlays = {
-        default = import ./nix/overlay.nix;
+        # The later commits of mill-ivy-fetcher have `millVersions` here too.
+        default = final: prev: import ./nix/overlay.nix final prev // {
+          millVersions = prev.millVersions or (import ./nix/mill-overlay.nix final prev).millVersions;
+        };
         mill-ivy-fetcher-overlay = import ./nix/overlay.nix;
         mill-overlay = import ./nix/mill-overlay.nix;
       };
@@ -25,6 +28,8 @@
 
       packages = eachSystem (pkgs: {
         default = pkgs.mill-ivy-fetcher;
+        mif = pkgs.mill-ivy-fetcher;
+        mif-jar = pkgs.mill-ivy-fetcher;
         inherit (pkgs) mill-ivy-fetcher;
       });
 

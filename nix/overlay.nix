@@ -33,4 +33,5 @@ in
 
   chisel-simulator = from "programs" "chisel-simulator" { };
   add-determinism-hook = from "programs" "add-determinism-hook" { };
+  addDeterminismHook = final.add-determinism-hook;
 }

@@ -105,6 +105,7 @@ let
         inherit failureHook;
         lockedFiles = files;
         buildFiles = builtins.concatMap (header: builtins.attrNames header.inputs or { }) headers;
+        lockedTools = tools;
         lockedMills = millVersions;
         hasMill = builtins.any hasLauncher (toolsNamed "mill");
         mill = launcher "Mill" (toolsNamed "mill") release;
