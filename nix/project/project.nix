@@ -116,7 +116,7 @@ let
     package attribute tool.application (ofPublishing ++ ofJars) (
       {
         pname = if attribute == choices.default then choices.name else attribute;
-        ${tool.moduleArgument} = module;
+        ${tool.moduleArgument} = if tool.takesTask or false then graph.modules.${module}.task else module;
         packager = chosen.packager or "classpath";
         mainClassOptional = true;
         callerWins = false;

@@ -41,6 +41,8 @@ pub struct Module {
     pub resources: Vec<PathBuf>,
     pub version: Option<String>,
     pub publishes: bool,
+    /// The further versions of Scala that the lock has it for, where those are no modules of their own.
+    pub scala_versions: BTreeSet<String>,
     pub program: Program,
 }
 
