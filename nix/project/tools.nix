@@ -1,5 +1,5 @@
 # What mifProject does differently for each build tool. A project's copy of the library may have only its own.
-{ lib, pkgs }:
+{ lib, pkgs, ... }:
 {
   mill = {
     commands = import ../mill/commands.nix { inherit lib; };

@@ -74,7 +74,11 @@ impl Update {
         // The first two are for mif itself and for its maintainers.
         let left_out = ["package", "update"].into_iter();
         let left_out = Vec::from_iter(left_out.chain(parts.filter(is_needless)));
-        wanted.retain(|name, _| !left_out.contains(&name.split(['/', '-']).next().unwrap_or(name)));
+        let is_of = |name: &str, part: &str| {
+            name.strip_prefix(part)
+                .is_some_and(|rest| rest.starts_with(['/', '-']))
+        };
+        wanted.retain(|name, _| !left_out.iter().any(|part| is_of(name, part)));
         Self::towards(folder, &wanted)
     }
 

@@ -32,6 +32,15 @@ pub fn with_build_file(project: &Project, chosen: Option<Tool>) -> impl Iterator
     candidates(chosen).filter(|tool| tool.has_build_file(project))
 }
 
+/// The commands of the tools that the project has a build for. There are none if that cannot be told.
+pub fn in_use(project: &Project) -> Vec<&'static str> {
+    let mut tools = Vec::from_iter(with_build_file(project, None));
+    if tools.is_empty() {
+        tools.extend(recognise(project, None).ok().flatten());
+    }
+    tools.iter().map(|tool| tool.command()).collect()
+}
+
 /// The tool that the project's files are written for.
 fn recognise(project: &Project, chosen: Option<Tool>) -> Result<Option<Tool>> {
     if let Some(tool) = with_build_file(project, chosen).next() {

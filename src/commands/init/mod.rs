@@ -41,7 +41,7 @@ pub fn run(args: &InitArgs) -> Result<Outcome> {
 fn update(args: &InitArgs) -> Result<()> {
     let place = &args.run.fetch.project;
     let project = tool::open_project(&place.project_dir)?;
-    let tools = Vec::from_iter(tool::with_build_file(&project, None).map(|tool| tool.command()));
+    let tools = tool::in_use(&project);
     let (flake, copy) = (place.file(flake::FILE), place.file(FOLDER));
     let is_used = text::read(&flake).is_ok_and(|text| text.contains(FOLDER));
     let is_new = !library::exists(&copy);

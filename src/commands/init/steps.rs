@@ -174,9 +174,7 @@ impl<'a> Init<'a> {
 
     /// The copy of the library, if it is to be written.
     pub fn library(&self) -> Result<Option<Update>> {
-        let tools = tool::with_build_file(&self.setup.project, None);
-        let tools = Vec::from_iter(tools.map(|tool| tool.command()));
-        let plan = || Update::plan(&self.file(FOLDER), &tools);
+        let plan = || Update::plan(&self.file(FOLDER), &tool::in_use(&self.setup.project));
         self.has_copy().then(plan).transpose()
     }
 
