@@ -29,6 +29,7 @@ let
   };
   scripts = [
     ../failures/record-run.sh
+    ./in-shell.sh
   ]
   ++ {
     mill = [

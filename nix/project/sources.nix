@@ -23,7 +23,7 @@ let
     );
 
   # Without a flake, the source is the user's own folder, with all that tools have written there.
-  ofTools = name: builtins.match "result(-.*)?|[.](bsp|bloop|metals|scala-build|direnv)" name != null;
+  ofTools = name: builtins.match "result(-.*)?|[.](bsp|bloop|metals|mif|scala-build|direnv)" name != null;
   isInModule = tree.isInside folders;
   outputs =
     {

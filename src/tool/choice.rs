@@ -8,8 +8,8 @@ use super::Tool;
 use crate::project::{Layout, Project};
 use crate::util::message::{Explain, Hint};
 
-/// Tools that mif does not drive leave these folders.
-const OTHER_OUTPUT: [&str; 3] = [".bloop", ".bsp", ".bleep"];
+/// Tools that mif does not drive leave these folders, and so does its development shell.
+const OTHER_OUTPUT: [&str; 4] = [".bloop", ".bsp", ".bleep", ".mif"];
 
 pub fn open_project(path: &Path) -> Result<Project> {
     let layout = Layout {

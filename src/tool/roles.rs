@@ -133,6 +133,11 @@ pub trait Locking {
     /// The commands that [`Locking::download`] would run.
     fn dry_run(&self, job: &Job) -> Result<Vec<String>>;
 
+    /// The commands that download what an editor has this version ask for, sources aside.
+    fn editor_commands(&self, _job: &Job, _version: &str) -> Vec<Vec<String>> {
+        Vec::new()
+    }
+
     /// The version that has just run. What it has left behind counts for more than what its launcher claims.
     fn version_that_ran(
         &self,
