@@ -183,5 +183,5 @@ in
     default = built.${choices.default} or (refused "mif: the `default` of mif.toml is `${choices.default}`, which is no package. ${known}\nCorrect it, and then run in the project: mif run");
   };
   checks.default = check;
-  devShells.default = import ./shell.nix { inherit pkgs; } { inherit check plan; };
+  devShells.default = import ./shell.nix { inherit pkgs; } { inherit check plan overrides; };
 }

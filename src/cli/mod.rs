@@ -5,6 +5,7 @@ mod ask;
 mod common;
 mod compare;
 mod init;
+pub mod later;
 mod recipe;
 
 use std::ffi::OsString;
@@ -86,6 +87,8 @@ pub enum Command {
     },
     /// Print mif's version
     Version,
+    #[command(flatten)]
+    Later(later::LaterCommand),
     #[command(name = network::SUBCOMMAND, hide = true)]
     WithoutNetwork {
         #[arg(last = true)]

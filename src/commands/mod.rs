@@ -12,6 +12,7 @@ mod help;
 mod import;
 mod init;
 mod input;
+mod later;
 mod list;
 mod migrate;
 mod normalize;
@@ -69,6 +70,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Completions { shell } => done(help::completions(shell)),
         Command::Man { folder } => done(help::man(&folder)),
         Command::Version => done(ui::data(concat!("mif ", env!("CARGO_PKG_VERSION"), "\n"))),
+        Command::Later(command) => done(later::refuse(&command)),
         Command::WithoutNetwork { command } => done(crate::isolation::network::enter(&command)),
         Command::Watchdog { workspace } => {
             crate::isolation::group::watch(&workspace);

@@ -23,6 +23,8 @@ pub struct Job<'a> {
     pub libraries: &'a [std::path::PathBuf],
     /// Whether the run that downloads also asks for the modules.
     pub describes: bool,
+    /// Whether `mifProject` builds the project, so that a tool refuses what that cannot package.
+    pub is_project: bool,
     pub(super) chosen: Option<Tool>,
     /// The recipe's, except that a replay forgives nothing.
     keep_going: bool,
@@ -88,6 +90,7 @@ impl<'a> Job<'a> {
             recipe,
             libraries: &[],
             describes: false,
+            is_project: false,
             chosen: recipe.build_tool.as_ref().map(choose).transpose()?,
             keep_going: recipe.keep_going,
         })
