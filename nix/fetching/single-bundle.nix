@@ -2,7 +2,13 @@
 #
 # The name holds a digest of the file list. So another list is another store path, and a path that
 # exists cannot stand in for files that it lacks.
-{ bundle, addressOf }:
+{
+  lib,
+  bundle,
+  addressOf,
+  # As macOS's store does.
+  ignoresCase,
+}:
 { header, files, ... }:
 let
   downloads = builtins.filter (file: file ? download) files;
@@ -11,8 +17,13 @@ let
       builtins.concatStringsSep "" (map (file: "${file.path} ${file.download.hash}\n") downloads)
     )
   );
+  above = path: lib.optionals (path != ".") ([ path ] ++ above (dirOf path));
+  names = lib.genAttrs (builtins.concatMap (file: above file.path) downloads) lib.toLower;
+  hasTwins = builtins.any (twins: builtins.length twins > 1) (builtins.attrValues (builtins.groupBy (name: name) (builtins.attrValues names)));
 in
-if header.bundle.files != digest then
+if ignoresCase && hasTwins then
+  builtins.trace "mif: the lock's bundle has names that differ only in case, so its files are fetched one by one here." null
+else if header.bundle.files != digest then
   builtins.trace "mif: the lock's bundle does not fit its files, so they are fetched one by one. Run `mif run` to mend it." null
 else
   bundle {

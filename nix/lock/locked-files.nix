@@ -2,6 +2,7 @@
 {
   lib,
   callPackage,
+  stdenvNoCC,
   fetchurl,
 }:
 {
@@ -35,8 +36,9 @@ let
 
   bundle = callPackage ../fetching/bundle.nix { };
   singleBundle = import ../fetching/single-bundle.nix {
-    inherit bundle;
+    inherit lib bundle;
     inherit (fetchers) addressOf;
+    ignoresCase = stdenvNoCC.buildPlatform.isDarwin;
   };
   placeInBundle = import ../fetching/split-bundles.nix { inherit lib bundle fetchers; } {
     parts = builtins.concatMap (lock: lock.parts or [ ]) locks;

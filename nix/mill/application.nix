@@ -14,6 +14,7 @@ let
       # "" is the root module.
       module,
       packager,
+      mifCache,
       testTargets ? [ (lib.removePrefix "." "${module}.__.testCached") ],
       ...
     }:
@@ -23,7 +24,8 @@ let
         echo ${tasks} >"$mifPackage/tasks"
         mill -i showNamed ${lib.escapeShellArg (lib.removePrefix "." "${module}.${if tasks == "assembly" then tasks else "{${tasks}}"}")} >"$mifPackage/answers.json"'';
       version = lib.getVersion tool;
-      facts = "forkArgs,forkEnv,forkWorkingDir,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." version) ",allLocalMainClasses"}";
+      ofJdk = lib.optionalString (mifCache.moduleJdks or { } != { } && !lib.hasPrefix "0." version) ",javaHome";
+      facts = "forkArgs,forkEnv,forkWorkingDir,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." version) ",allLocalMainClasses"}${ofJdk}";
     in
     {
       modules = [ module ];
@@ -37,7 +39,7 @@ let
           else
             # Any module with a task of that name will do.
             ''
-              ${show "assembly,forkArgs"} || {
+              ${show "assembly,forkArgs${ofJdk}"} || {
                 ${show "assembly"}
                 echo "mif: warning: Mill has given no forkArgs for this module, so the program gets no options." >&2
               }''

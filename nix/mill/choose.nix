@@ -16,17 +16,28 @@ let
   fallbackVersion = lib.getVersion fallbackMill;
   fallbackFits = fallbackMill != null && builtins.elem fallbackVersion cache.lockedMills;
   # An overlay that sets `mill` to the lock's version, on a JDK of its own, knows better than the table.
-  fallbackIsStock =
-    takesJre fallbackMill && "${on buildPackages.jre fallbackMill}" == "${fallbackMill}";
+  fallbackIsStock = takesJre fallbackMill && runsOn buildPackages.jre;
   release = import ../environment/mill-release.nix { inherit lib buildPackages; } (
     if fallbackFits then lib.optional fallbackIsStock fallbackVersion else cache.lockedMills
   );
+
+  # That JDK also counts for the lock's own Mill. nixpkgs' package does not tell it, so each is tried.
+  runsOn = jre: (builtins.tryEval ("${on jre fallbackMill}" == "${fallbackMill}")).value;
+  overlaysJdk =
+    if fallbackMill == null || !takesJre fallbackMill || runsOn buildPackages.jre then
+      null
+    else
+      fallbackMill.jre or (lib.findFirst runsOn null (
+        map (name: buildPackages.${name}) (
+          builtins.filter (name: builtins.match "(jdk|jre|zulu|temurin-bin-)[0-9]*(_headless)?" name != null) (builtins.attrNames buildPackages)
+        )
+      ));
 
   chosen = on jdk (
     if mill != null then
       mill.__spliced.buildHost or mill
     else if cache.hasMill || fallbackMill == null then
-      cache.mill
+      on (if jdk == null then overlaysJdk else null) cache.mill
     else if release != null then
       release
     else

@@ -75,7 +75,10 @@ def program(folder: Path) -> dict[str, Any]:
     names_roots = any(mill_paths.written_path(reference).startswith("$") for reference in references)
     variables = own_variables(answers.get("forkEnv", {}), os.fsdecode((folder / "variables").read_bytes()).split("\0"))
     [working] = texts("forkWorkingDir", [answers.get("forkWorkingDir", os.getcwd())])
+    # Mill writes an `Option` as null or its value.
+    homes = texts("javaHome", [answers["javaHome"]] if answers.get("javaHome") else [])
     return {
+        **{"jdk": mill_paths.path_of(home, roots) for home in homes},
         **({"jar": paths[0]} if "assembly" in answers else {"classPath": paths}),
         **(main_classes(answers) if "finalMainClassOpt" in answers else {}),
         "options": [mill_paths.with_plain_paths(option, roots, names_roots) for option in texts("forkArgs", answers.get("forkArgs", []))],

@@ -6,12 +6,12 @@ mifCheckChoices() {
 }
 
 mifCheckFolders() {
-  local folder
-  while IFS= read -r folder; do
-    [[ -z $folder || -n $(find -L "$mifSource/$folder" -type f -print -quit 2>/dev/null) ]] || mifRefuse \
-      "mif: $folder had sources when mif last ran, and Nix's copy of the project has none there." \
-      "If they are gone, run in the project: mif run" \
-      "If not, \`git add\` them, and see that .gitattributes does not give them \`export-ignore\`."
+  local path
+  while IFS= read -r path; do
+    [[ -z $path || -n $(find -L "$mifSource/$path" -type f -print -quit 2>/dev/null) ]] || mifRefuse \
+      "mif: the build had $path when mif last ran, and Nix's copy of the project has no file there." \
+      "If it is gone, run in the project: mif run" \
+      "If not, \`git add\` it, and see that .gitattributes does not give it \`export-ignore\`."
   done <<<"${mifFilled-}"
 }
 

@@ -13,9 +13,9 @@
   chooseTool,
   # The builder's arguments that are not for mkDerivation, those of all builders aside.
   ownArguments,
-  # A function of the user's arguments and `{ tool, finalPackage }`. The user's are laid over its result.
-  # `build` and `check` there are shell code that leaves only files, and `modules` are those that `build`
-  # makes, if not all.
+  # A function of the user's arguments with the lock's cache as `mifCache`, and of `{ tool, finalPackage }`.
+  # The user's are laid over its result. `build` and `check` there are shell code that leaves only files,
+  # and `modules` are those that `build` makes, if not all.
   defaults,
 }:
 let
@@ -59,7 +59,7 @@ stdenvNoCC.mkDerivation (
       inherit jdk;
       cache = ivyCacheEnv;
     };
-    base = defaults arguments {
+    base = defaults (arguments // { mifCache = ivyCacheEnv; }) {
       inherit tool;
       inherit (finalAttrs) finalPackage;
     };

@@ -128,7 +128,11 @@ class Installer:
 
 
 def main(folder: Path, out: Path, wishes: dict[str, Any]) -> None:
-    installer = Installer(Program(folder / "program.json"), out, wishes)
+    program = Program(folder / "program.json")
+    for jdk in wishes.get("moduleJdks", []):
+        if program.jdk and Path(program.jdk).resolve() == Path(jdk["home"]).resolve():
+            wishes["jre"] = jdk["jre"]
+    installer = Installer(program, out, wishes)
     installer.install_wrappers()
     for name, paths in [("jars", installer.copies.jars), ("scripts", installer.copies.scripts)]:
         (folder / name).write_bytes(b"".join(bytes(path) + b"\0" for path in paths))

@@ -11,6 +11,7 @@ Every path is absolute, and only the first two keys are required.
     mainClass          the build's own choice, if it has settled on one
     mainClasses        all that it has found
     withoutMainClass   why the build has to stop if nobody has chosen one. Without it, the package needs none
+    jdk                the home of the JDK that `run` starts, if that is not the tool's own
     options            for the JVM
     variables          those that the build sets for `run`
     workingFolder      where `run` starts
@@ -42,6 +43,7 @@ class Program:
         self.main_class: str | None = facts.get("mainClass")
         self.main_classes: list[str] = sorted(facts.get("mainClasses", []))
         self.without_main_class: str | None = facts.get("withoutMainClass")
+        self.jdk: str | None = facts.get("jdk")
         self.options: list[str] = facts.get("options", [])
         self.variables: dict[str, str] = facts.get("variables", {})
         self.working_folder = Path(facts.get("workingFolder", os.getcwd()))

@@ -24,6 +24,10 @@ mifUnpackFirtool() {
   [[ -z ${FIRTOOL_CACHE-}${mifInShell-}${IN_NIX_SHELL-} && -n ${COURSIER_CACHE-} ]] || return 0
   export FIRTOOL_CACHE=$NIX_BUILD_TOP/.cache/llvm-firtool
   $mifRunTime "$FIRTOOL_CACHE" "$mifSystem"
+  if [[ ! -d $FIRTOOL_CACHE && -z ${CHISEL_FIRTOOL_PATH-} ]] && type -P firtool >/dev/null; then
+    CHISEL_FIRTOOL_PATH=$(dirname "$(type -P firtool)")
+    export CHISEL_FIRTOOL_PATH
+  fi
 }
 
 # A stage hands this file on with the others that it writes.

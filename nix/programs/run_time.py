@@ -9,14 +9,11 @@ import sys
 from pathlib import Path
 from zipfile import ZipFile, is_zipfile
 
+from program import log
+
 # The class that holds the version of firtool which a Chisel asks for.
 CHOOSER = "chisel3/BuildInfo$.class"
-CLASSIFIERS = {
-    "x86_64-linux": ["linux-x64"],
-    "aarch64-linux": ["linux-aarch64"],
-    "x86_64-darwin": ["macos-x64"],
-    "aarch64-darwin": ["macos-aarch64", "macos-x64"],
-}
+CLASSIFIERS = {system: names for system, *names in map(str.split, Path(__file__).with_name("firtool-systems.txt").read_text().splitlines())}
 
 
 def chooser(class_path: list[Path]) -> bytes:
@@ -41,15 +38,22 @@ def unpack(path: Path, folder: Path) -> None:
 
 
 def install(class_path: list[Path], folder: Path, system: str) -> dict[str, str]:
-    """The variables that lead the program to what has been put into `folder`."""
-    jars = locked(system)
-    constants = chooser(class_path) if jars else b""
-    for version, path in jars.items():
-        # A class file has each text after its length.
-        if len(version).to_bytes(2, "big") + version.encode() in constants:
-            unpack(path, folder)
-            return {"CHISEL_FIRTOOL_PATH": str(folder)}
-    return {}
+    """The variables that lead the program to what has been put into `folder`, or else to the build's own firtool."""
+    versions = [path.name for path in Path(os.environ["COURSIER_CACHE"]).glob("**/llvm-firtool/*")]
+    constants = chooser(class_path) if versions else b""
+    # A class file has each text after its length.
+    version = next((it for it in versions if len(it).to_bytes(2, "big") + it.encode() in constants), None)
+    if version is None:
+        return {}
+    if jar := locked(system).get(version):
+        unpack(jar, folder)
+    elif own := shutil.which("firtool"):
+        folder = Path(own).parent
+    else:
+        log(f"warning: the lock has no firtool {version} for {system}, so the program will try to download it.")
+        log(f"In the project, run: mif run --platform {system}")
+        return {}
+    return {"CHISEL_FIRTOOL_PATH": str(folder)}
 
 
 if __name__ == "__main__":

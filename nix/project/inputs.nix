@@ -3,13 +3,15 @@
 {
   facts,
   choices,
+  cache,
   top,
   # From a path of mif.toml to one of the repository, or null.
   locate,
 }:
 let
   number = facts.jdk or choices.jdk;
-  jdkName = "jdk${lib.optionalString (number != 0) (toString number)}";
+  nameOf = number: "jdk${lib.optionalString (number != 0) (toString number)}";
+  jreOf = number: jdkOf pkgs (nameOf number + lib.optionalString choices.headless "_headless");
   jdkOf =
     packages: name:
     packages.${name} or (throw "mif: this nixpkgs has no `${name}`.\nChoose another JDK in the build or with `jdk` in mif.toml, and run: mif run");
@@ -21,10 +23,18 @@ let
   libraries = builtins.partition isPresent choices.local-libraries;
   lostLibraries = builtins.filter (path: locate path != null) libraries.wrong;
   needsOverride = choices.needs-local-library || lostLibraries != libraries.wrong;
+
+  inherit (pkgs.stdenvNoCC.hostPlatform) system;
+  programInputs = overrides: builtins.filter (input: input ? name) (map packageAt programs.right ++ overrides.nativeBuildInputs or [ ]);
+  rows = map (lib.splitString " ") (import ../util/lines.nix ../programs/firtool-systems.txt);
+  classifiers = builtins.tail (lib.findFirst (row: builtins.head row == system) [ system ] rows);
+  firtools = builtins.filter (lib.hasInfix "/llvm-firtool/") (builtins.attrNames cache.lockedFiles);
+  hasJarBeside = pom: builtins.any (classifier: cache.lockedFiles ? "${lib.removeSuffix ".pom" pom}-${classifier}.jar") classifiers;
+  lacksFirtool = !builtins.all hasJarBeside (builtins.filter (lib.hasSuffix ".pom") firtools);
 in
 {
   arguments = {
-    jdk = jdkOf pkgs.buildPackages jdkName;
+    jdk = jdkOf pkgs.buildPackages (nameOf number);
     env = builtins.mapAttrs (_: value: if builtins.isBool value then lib.boolToString value else toString value) choices.variables;
     nativeBuildInputs = map packageAt programs.right;
     localLibraries = map (
@@ -35,7 +45,16 @@ in
       }
     ) libraries.right;
   };
-  jre = jdkOf pkgs (jdkName + lib.optionalString choices.headless "_headless");
+  # Unlike a `jre` of the user's, it gives way to the JDK that a module asks for.
+  jre = jreOf number // { ofModule = jreOf; };
+
+  # Why the project's code cannot run on this system.
+  lacksToRun =
+    overrides:
+    lib.optional (lacksFirtool && !builtins.any (input: lib.getName input == "circt") (programInputs overrides) && !overrides ? env.CHISEL_FIRTOOL_PATH) ''
+      mif: Chisel needs firtool, and the lock has none for ${system}.
+      In the project, run: mif run --platform ${system}
+      If that finds none, run: mif add program circt'';
 
   # These fail a build and not its evaluation, so that the development shell still opens.
   refusals =

@@ -14,7 +14,7 @@ let
   };
   choices = import ./choices.nix { inherit lib; } (src + "/mif.toml") facts.choices or { };
   tool =
-    (import ./tools.nix { inherit lib pkgs; }).${facts.tool}
+    (import ./tools.nix { inherit lib pkgs facts; }).${facts.tool}
       or (throw "mif: this library does not know the build tool `${facts.tool}`.\nIn the project, run: mif run");
 
   project = facts.subfolder or "";
@@ -79,6 +79,7 @@ let
 
   canAsk = tool.commands ? ask;
   lost = builtins.filter tree.isEmpty facts.filled or [ ];
+  unexported = builtins.filter (path: tree.typeOf path == "absent") facts.unexported or [ ];
 in
 {
   inherit
@@ -94,6 +95,7 @@ in
     inherit
       facts
       choices
+      cache
       top
       locate
       ;
@@ -101,13 +103,14 @@ in
   version = lib.concatMapStrings (part: if builtins.isString part then part else "-") (builtins.split "[^A-Za-z0-9+._]" version);
   isStaged = canAsk && choices.stages > 0;
 
-  # Of the folders that Nix's source lacks, those that these modules need.
+  # Of the files and folders that Nix's source lacks, those that these modules need.
   lostBy =
     names:
     let
-      needed = graph.foldersOf "sources" (graph.closure names);
+      folders = kind: graph.foldersOf kind (graph.closure names);
     in
-    builtins.filter (folder: builtins.elem folder needed) lost;
+    builtins.filter (tree.overlaps (folders "sources" ++ folders "resources" ++ inside choices.keep)) unexported
+    ++ builtins.filter (folder: builtins.elem folder (folders "sources")) lost;
 
   # The variables that the hooks in packaging/ read.
   attributes = {

@@ -44,23 +44,28 @@ pub struct Facts {
     pub tag: Option<Tag>,
     #[serde(default, skip_serializing_if = "is_unset")]
     filled: BTreeSet<PathBuf>,
+    /// What has the attribute `export-ignore` among the files that the build is known to use.
+    #[serde(default, skip_serializing_if = "is_unset")]
+    unexported: BTreeSet<PathBuf>,
     pub modules: BTreeMap<String, Module>,
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct Module {
-    task: String,
+    pub task: String,
     #[serde(skip_serializing_if = "is_unset")]
     pub package: Option<String>,
     #[serde(skip_serializing_if = "is_unset")]
-    jar_only: bool,
+    pub jar_only: bool,
     #[serde(skip_serializing_if = "is_unset")]
-    publishes: bool,
+    pub publishes: bool,
     #[serde(skip_serializing_if = "is_unset")]
-    test: Option<String>,
+    pub scala_versions: BTreeSet<String>,
     #[serde(skip_serializing_if = "is_unset")]
-    skipped: Option<String>,
+    pub test: Option<String>,
+    #[serde(skip_serializing_if = "is_unset")]
+    pub skipped: Option<String>,
     #[serde(skip_serializing_if = "is_unset")]
     needs: BTreeSet<String>,
     #[serde(skip_serializing_if = "is_unset")]
@@ -175,6 +180,7 @@ impl Context<'_> {
             package: None,
             jar_only: module.role == Role::JarOnly,
             publishes: module.publishes,
+            scala_versions: module.scala_versions.clone(),
             test,
             skipped,
             needs: build.direct_needs(name),
@@ -216,6 +222,7 @@ impl Facts {
             version: own.map(|version| version.replace(is_unfit, "-")),
             tag,
             filled: BTreeSet::new(),
+            unexported: BTreeSet::new(),
             modules,
         }
         .refreshed(context)
@@ -241,19 +248,35 @@ impl Facts {
         let sources = self.modules.values().flat_map(|it| &it.sources);
         let sources = sources.map(PathBuf::as_path).collect();
         let locked = context.lock.header.tool.as_ref();
-        let oldest = locked.map_or(0, |it| context.tool.oldest_jdk(&it.version));
-        let declared = jdks::declared(context.tool, project, &history.top);
+        let version = locked.map(|it| it.version.as_str());
+        let jdks = jdks::wanted(context.tool, project, &history.top, version);
         let needs_tag = choices.git || self.version.is_none();
         Ok(Self {
             inputs: context.inputs(),
             choices: choices.clone(),
             folder: project.clone().named(&choices.name).copy_name(),
-            jdk: declared.map(|jdk| jdks::in_nixpkgs(jdk.max(oldest))),
+            jdk: (jdks.declared).or(jdks.default.filter(|_| choices.jdk.is_none())),
             tag: Tag::latest(history, self.tag.as_ref())?.filter(|_| needs_tag),
             filled: folders::filled(project, history, &sources, &self.filled)?,
+            unexported: self.unexported_now(context, history)?,
             subfolder,
             ..self.clone()
         })
+    }
+
+    /// A copy without git may be one that has been exported, so it keeps what is recorded.
+    fn unexported_now(&self, context: &Context, history: &History) -> Result<BTreeSet<PathBuf>> {
+        let kept = context.choices.keep.iter();
+        let kept = Vec::from_iter(kept.filter_map(|it| in_repository(history, Path::new(it))));
+        let modules = self.modules.values();
+        let folders = modules.flat_map(|it| it.sources.iter().chain(&it.resources));
+        let used = Vec::from_iter(folders.chain(&kept));
+        let mut paths = context.project.unexported()?;
+        paths.retain(|path| used.iter().any(|it| overlap(it, path)));
+        if !history.is_repository {
+            paths.extend(self.unexported.iter().cloned());
+        }
+        Ok(paths)
     }
 
     /// The differences to `now` for which the build tool has to be asked again.
@@ -310,6 +333,9 @@ impl Facts {
                 .as_ref()
                 .map(|it| format!("the tag {} no longer counts", it.name)),
         });
+        if self.unexported != now.unexported {
+            reasons.push("other files of the build have the attribute `export-ignore`".to_owned());
+        }
         if reasons.is_empty() && self != now {
             reasons.push(format!("{FILE} is not as `mif run` writes it"));
         }

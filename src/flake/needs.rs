@@ -212,3 +212,15 @@ pub fn build_command(history: &History) -> &'static str {
         "nix build"
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_package_has_its_programs_on_macos_too() {
+        for (program, package) in [("make", Some("gnumake")), ("gmake", None), ("cc", Some("stdenv.cc")), ("g++", Some("gcc")), ("pgrep", None)] {
+            assert_eq!(package_of(program), package, "{program}");
+        }
+    }
+}

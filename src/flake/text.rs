@@ -2,6 +2,7 @@
 
 use super::library::FOLDER;
 use crate::lock::write::quote;
+use crate::util::message::{Hint, Message};
 
 /// It holds no fact about a build, so every project gets the same.
 const FLAKE: &str = include_str!("../../templates/application/flake.nix");
@@ -26,6 +27,15 @@ pub fn flake(input: Option<&str>) -> String {
     let text = FLAKE.replace(&overlay(None), &overlay(input));
     let declaration = input.map(declaration).unwrap_or_default();
     text.replacen("\n\n", &format!("\n{declaration}\n"), 1)
+}
+
+/// The warning for one who writes a new flake on a `system` that it has no packages for.
+pub fn lacking_system(system: &str) -> Option<Message> {
+    (!FLAKE.contains(&quote(system))).then(|| {
+        format!("the flake has no packages for {system}, which nixpkgs has dropped with 26.11").hint(
+            "add it to the systems in flake.nix, and there take the branch nixpkgs-26.05-darwin of nixpkgs",
+        )
+    })
 }
 
 /// As [`flake`], with further `lines` of arguments, which may use `pkgs`.
@@ -70,6 +80,13 @@ pub fn lines_without_flake() -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_intel_mac_is_told_that_it_gets_nothing() {
+        assert!(lacking_system("aarch64-darwin").is_none());
+        let text = lacking_system("x86_64-darwin").unwrap().to_string();
+        assert!(text.contains("no packages for x86_64-darwin"), "{text}");
+    }
 
     #[test]
     fn a_reference_stays_text() {

@@ -144,17 +144,20 @@ impl Environment {
                 jdk.home.display()
             ))
         });
-        let folders = Vec::from_iter(std::env::split_paths(&self.path()));
-        self.set(
-            "PATH",
-            std::env::join_paths([vec![jdk.home.join("bin")], folders].concat())?,
-        );
-        self.set("JAVA_HOME", jdk.home);
+        self.use_jdk(&jdk.home)?;
         // Only the caller's JDK may have been told of a company's certificates. Their own options come later, and win.
         if let Some(store) = callers.and_then(|it| it.trust_store()) {
             self.java_options
                 .insert(0, format!("-Djavax.net.ssl.trustStore={}", store.display()));
         }
+        Ok(())
+    }
+
+    pub fn use_jdk(&mut self, home: &Path) -> Result<()> {
+        let folders = Vec::from_iter(std::env::split_paths(&self.path()));
+        let path = std::env::join_paths([vec![home.join("bin")], folders].concat())?;
+        self.set("PATH", path);
+        self.set("JAVA_HOME", home);
         Ok(())
     }
 
@@ -218,6 +221,10 @@ impl Environment {
         for (property, folder) in [("user.home", "home"), ("java.io.tmpdir", "tmp")] {
             self.java_options
                 .push(format!("-D{property}={}", self.root.join(folder).display()));
+        }
+        // On macOS, Coursier takes `system` for JAVA_HOME or for Apple's choice, and never for the JDK on PATH.
+        if let Some(jdk) = java().filter(|_| java_home_bin().is_none()).and_then(|it| Jdk::of(&it)) {
+            self.set("JAVA_HOME", jdk.home);
         }
         // A launcher may start JAVA_HOME's java and then PATH's, which should be one JVM.
         if let Some(bin) = java_home_bin() {

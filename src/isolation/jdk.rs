@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use walkdir::{DirEntry, WalkDir};
+
 use crate::util::{files, text};
 
 /// Each entry of these is a JDK: those of distributions, and those of version managers and IDEs in the home.
@@ -27,6 +29,20 @@ pub struct Jdk {
     pub number: u32,
 }
 
+/// The `bin` of what Coursier has unpacked for the caller, as it does for Mill.
+fn of_coursier() -> impl Iterator<Item = PathBuf> {
+    let home = std::env::home_dir().unwrap_or_default();
+    let caches = files::path_from_env("XDG_CACHE_HOME").unwrap_or(home.join(".cache"));
+    let usual = [caches.join("coursier/arc"), home.join("Library/Caches/Coursier/arc")];
+    let folders = files::path_from_env("COURSIER_ARCHIVE_CACHE").into_iter().chain(usual);
+    folders.flat_map(|folder| {
+        let is_on_the_way = |it: &DirEntry| !files::parent(it.path()).join("release").exists();
+        let walk = WalkDir::new(folder).max_depth(12).sort_by_file_name();
+        let entries = walk.into_iter().filter_entry(is_on_the_way).flatten();
+        entries.map(|it| it.path().join("bin"))
+    })
+}
+
 impl Jdk {
     /// The one that a program belongs to. A version manager's shim belongs to none.
     pub fn of(java: &Path) -> Option<Self> {
@@ -46,8 +62,19 @@ impl Jdk {
         })
     }
 
-    /// One of this feature release that can compile. Those that the caller's variables name come first.
+    /// One of this feature release.
     pub fn installed(number: u32) -> Option<Self> {
+        Self::all().find(|jdk| jdk.number == number)
+    }
+
+    /// The oldest that is no older than this feature release.
+    pub fn nearest(number: u32) -> Option<Self> {
+        let newer = Self::all().filter(|jdk| jdk.number >= number);
+        newer.min_by_key(|jdk| jdk.number)
+    }
+
+    /// Those that can compile. Those that the caller's variables name come first.
+    fn all() -> impl Iterator<Item = Self> {
         // GitHub's runners have JAVA_HOME_21_X64 and the like.
         let named =
             std::env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("JAVA_HOME"));
@@ -64,9 +91,10 @@ impl Jdk {
                 homes
             });
         let usual = homes.flat_map(|home| [home.join("bin"), home.join("Contents/Home/bin")]);
-        let folders = named.chain(std::env::split_paths(&path)).chain(usual);
-        let mut all = folders.filter_map(|folder| Self::of(&folder.join("java")));
-        all.find(|jdk| jdk.number == number && files::is_executable(&jdk.home.join("bin/javac")))
+        let on_path = Vec::from_iter(std::env::split_paths(&path));
+        let folders = named.chain(on_path).chain(usual).chain(of_coursier());
+        let all = folders.filter_map(|folder| Self::of(&folder.join("java")));
+        all.filter(|jdk| files::is_executable(&jdk.home.join("bin/javac")))
     }
 
     pub fn trust_store(&self) -> Option<PathBuf> {

@@ -26,6 +26,7 @@ use crate::cache::listing::Listing;
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::Recipe;
 use crate::util::hash::Hash;
+use crate::util::jvm_index::JvmIndex;
 
 /// The format that this mif writes, and the newest that it reads.
 pub const FORMAT: i64 = 1;
@@ -50,6 +51,7 @@ pub struct Header {
     pub recipe: Recipe,
     /// The entries of `COURSIER_REPOSITORIES` that the offline build needs too.
     pub repositories: Vec<String>,
+    pub jdks: JvmIndex,
     pub bundles: bundles::Bundles,
     /// The fingerprint of each file that decides the dependencies, by its path in the project.
     pub inputs: BTreeMap<String, Hash>,

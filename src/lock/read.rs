@@ -15,6 +15,7 @@ use super::{bundles_text, code};
 use crate::cache::listing::{Listing, Metadata, Snapshot};
 use crate::cache::path::{Address, CachePath};
 use crate::recipe::{Recipe, Target};
+use crate::util::jvm_index::JvmIndex;
 use crate::util::message::{Hint, Message};
 use crate::util::ui;
 
@@ -165,6 +166,7 @@ fn read_header(node: &Node) -> Result<Header> {
             keep_going: fields.or_default("keepGoing", Node::boolean)?,
         },
         repositories: fields.or_default("repositories", Node::texts)?,
+        jdks: fields.or_default("jdks", read_jdks)?,
         bundles: fields.or_default("bundle", read_bundle)?,
         inputs: fields.or_default("inputs", |node| {
             node.set()?
@@ -190,6 +192,18 @@ fn read_tool(node: &Node) -> Result<LockedTool> {
     };
     fields.finish()?;
     Ok(tool)
+}
+
+fn read_jdks(node: &Node) -> Result<JvmIndex> {
+    let mut fields = node.set()?;
+    let numbered = |(name, number): (String, Node)| Ok((name, number.number()?.try_into()?));
+    let names = fields.require("names")?.set()?.into_iter().map(numbered);
+    let index = JvmIndex {
+        jdks: names.collect::<Result<_>>()?,
+        versions: fields.require("index")?.texts()?.into_iter().collect(),
+    };
+    fields.finish()?;
+    index.checked().map_err(|error| node.error(error))
 }
 
 fn read_bundle(node: &Node) -> Result<Bundles> {

@@ -44,6 +44,7 @@ impl Settings {
             tool,
             recipe,
             repositories,
+            jdks,
             bundles,
             // They change with each edit of a build file, and decide nothing that runs.
             inputs: _,
@@ -101,6 +102,7 @@ impl Settings {
         let found = vec![
             ("tool", tool.collect()),
             ("launcher", launcher.map(ToString::to_string).collect()),
+            ("JDK", jdks.jdks.iter().map(|(name, jdk)| format!("{name} as jdk{jdk}")).collect()),
             ("cache folder", cache_folders(lock)),
             ("cache file", displaced_files(lock)),
         ];

@@ -87,6 +87,12 @@ fn header_value(lock: &Lock) -> Value {
             ),
         ])
     });
+    let names = header.jdks.jdks.iter();
+    let names = names.map(|(name, &number)| (name.clone(), Value::Number(number.into())));
+    let jdks = Value::sparse_set([
+        ("index", Value::texts(&Vec::from_iter(&header.jdks.versions))),
+        ("names", Value::Set(names.collect())),
+    ]);
     let bundle = match &header.bundles {
         Bundles::Single(bundle) => Value::set([
             ("hash", Value::text(bundle.hash)),
@@ -123,6 +129,7 @@ fn header_value(lock: &Lock) -> Value {
         ("platforms", Value::texts(&recipe.platforms)),
         ("keepGoing", Value::Boolean(recipe.keep_going)),
         ("repositories", Value::texts(&header.repositories)),
+        ("jdks", jdks),
         ("coordinates", lock.declared.value()),
         ("bundle", bundle),
         ("inputs", Value::Spaced(inputs.collect())),

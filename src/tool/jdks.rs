@@ -1,16 +1,21 @@
-//! The JDK that a project wants, and the warning about one that its build downloads.
+//! The JDKs that a project wants, and the warning about one that its build downloads.
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
 use walkdir::WalkDir;
 
 use super::Tool;
 use crate::isolation::jdk::Jdk;
 use crate::isolation::workspace::{Workspace, java};
 use crate::project::Project;
+use crate::util::jvm_index::{self, JvmIndex};
 use crate::util::message::Hint;
-use crate::util::{regex, text, ui};
+use crate::util::{files, regex, text, ui};
 
-pub const HINT: &str =
-    "set the module's jvmId (jvmVersion from Mill 1.1) to \"system\", and choose the JDK in Nix";
+/// The file in a workspace that has what its modules have asked for.
+const ASKED: &str = "jdks.json";
 
 /// The files of version managers, and what starts the line that names a JDK.
 const MANAGERS: [(&str, &str); 3] = [
@@ -31,9 +36,34 @@ pub fn number(name: &str) -> Option<u32> {
     digits.as_str().parse().ok()
 }
 
-/// The JDK that a file of the project, or of a folder above it in `top`, asks for.
-pub fn declared(tool: Tool, project: &Project, top: &std::path::Path) -> Option<u32> {
-    let in_file = |folder: &std::path::Path, (name, start): (&str, &str)| {
+/// The JDKs of nixpkgs that suit a build. One that mif.toml names comes between the two.
+#[derive(Default)]
+pub struct Wanted {
+    /// What a file of the project, or of a folder above it, asks for.
+    pub declared: Option<u32>,
+    /// What the tool takes if nothing does.
+    pub default: Option<u32>,
+}
+
+/// `top` is the repository's, and `version` the tool's.
+pub fn wanted(tool: Tool, project: &Project, top: &Path, version: Option<&str>) -> Wanted {
+    let oldest = version.map_or(0, |it| tool.oldest_jdk(it));
+    let default = version.and_then(|it| tool.default_jdk(project, it));
+    // A tool that fetches its own JDK does not run on a version manager's.
+    let managed = || managed(project, top).filter(|_| default.is_none());
+    let declared = tool.declared_jdk(project).or_else(managed);
+    Wanted {
+        declared: declared.map(|jdk| in_nixpkgs(jdk.max(oldest))),
+        default,
+    }
+}
+
+pub fn declared(tool: Tool, project: &Project, top: &Path) -> Option<u32> {
+    wanted(tool, project, top, None).declared
+}
+
+fn managed(project: &Project, top: &Path) -> Option<u32> {
+    let in_file = |folder: &Path, (name, start): (&str, &str)| {
         let text = text::read(&folder.join(name))
             .ok()?
             .replace(" =", "=")
@@ -45,14 +75,11 @@ pub fn declared(tool: Tool, project: &Project, top: &std::path::Path) -> Option<
         .root()
         .ancestors()
         .filter(|folder| folder.starts_with(top));
-    let managed = || {
-        folders.find_map(|folder| {
-            MANAGERS
-                .into_iter()
-                .find_map(|manager| in_file(folder, manager))
-        })
-    };
-    tool.declared_jdk(project).or_else(managed)
+    folders.find_map(|folder| {
+        MANAGERS
+            .into_iter()
+            .find_map(|manager| in_file(folder, manager))
+    })
 }
 
 /// The JDK that builds run on here.
@@ -84,6 +111,57 @@ pub fn in_nixpkgs(wanted: u32) -> u32 {
     known.unwrap_or(25)
 }
 
+/// Notes the `ids` that modules will look up in these `versions` of Coursier's index, and offers them JDKs.
+pub fn ask_for(
+    workspace: &Workspace,
+    ids: &BTreeSet<String>,
+    versions: BTreeSet<String>,
+) -> Result<()> {
+    let (mut jdks, mut unknown) = (BTreeMap::new(), Vec::new());
+    for id in ids {
+        match (number(id), jvm_index::names(id)) {
+            (Some(number), names) if !names.is_empty() => {
+                jdks.extend(names.into_iter().map(|name| (name, in_nixpkgs(number))));
+            }
+            _ => unknown.push(ui::one_line(id)),
+        }
+    }
+    if !unknown.is_empty() {
+        ui::warn(
+            format!(
+                "a module asks for a JDK that Nix has no counterpart of:{}",
+                ui::list(unknown)
+            )
+            .hint("name it by its version, as in \"temurin:21\", or write \"system\""),
+        );
+    } else if !jdks.is_empty() {
+        let index = JvmIndex { versions, jdks }.checked()?;
+        files::write(&workspace.root().join(ASKED), serde_json::to_vec(&index)?)?;
+        offer(workspace, &index, None)?;
+    }
+    Ok(())
+}
+
+/// What [`ask_for`] has noted.
+pub fn asked(workspace: &Workspace) -> Result<JvmIndex> {
+    let path = workspace.root().join(ASKED);
+    let read = || Ok(serde_json::from_str(&text::read(&path)?)?);
+    path.exists().then(read).unwrap_or(Ok(JvmIndex::default()))
+}
+
+/// Leads Coursier to the nearest JDKs that are installed, or to `given`. If one has none, Coursier downloads.
+pub fn offer(workspace: &Workspace, index: &JvmIndex, given: Option<Jdk>) -> Result<()> {
+    let home = |&number: &u32| match &given {
+        Some(jdk) if jdk.number == number => Some((number, jdk.home.clone())),
+        _ => Some((number, Jdk::nearest(number)?.home)),
+    };
+    let homes: Option<BTreeMap<u32, PathBuf>> = index.jdks.values().map(home).collect();
+    let repository = workspace.root().join("home/.ivy2/local");
+    homes.map_or(Ok(()), |homes| {
+        index.lay_out(&repository, &workspace.archives(), &homes)
+    })
+}
+
 pub fn warn_if_unpacked(workspace: &Workspace) {
     let archives = workspace.archives();
     let javas = WalkDir::new(&archives)
@@ -106,10 +184,10 @@ pub fn warn_if_unpacked(workspace: &Workspace) {
     if !jdks.is_empty() {
         ui::warn(
             format!(
-                "the build downloaded a JDK, which cannot run in Nix:{}",
+                "the build downloaded a JDK, which makes the lock large and cannot run in Nix:{}",
                 ui::list(jdks)
             )
-            .hint(HINT),
+            .hint("install a JDK of that version, and lock again with `mif run --force`"),
         );
     }
 }

@@ -6,6 +6,7 @@ pub mod graph;
 pub mod hash;
 pub mod interrupt;
 pub mod java_options;
+pub mod jvm_index;
 pub mod message;
 pub mod nar;
 mod remove;

@@ -15,7 +15,7 @@ use self::stored::Repository;
 use super::checkout::Checkout;
 use super::{Project, tree};
 use crate::util::message::{Hint, Message};
-use crate::util::ui;
+use crate::util::{files, ui};
 
 /// What a build is known to use, from the repository's top.
 #[derive(Default)]
@@ -61,12 +61,25 @@ impl Project {
         Ok(has_warned)
     }
 
+    /// The outermost files and folders that `git archive` leaves out, from the repository's top.
+    pub fn unexported(&self) -> Result<BTreeSet<PathBuf>> {
+        let outer = self.outer()?;
+        outer.map_or(Ok(BTreeSet::new()), |it| it.unexported())
+    }
+
+    /// `None` if git cannot be asked.
+    fn outer(&self) -> Result<Option<Repository>> {
+        Ok(match self.repository()? {
+            Some(checkout) if checkout.answers => Some(Repository::at(&checkout.top)),
+            None if files::which("git").is_some() => Some(Repository::planned(&self.root)?),
+            _ => None,
+        })
+    }
+
     fn differences_in_nix(&self, uses: &Uses) -> Result<(Vec<Message>, BTreeSet<PathBuf>)> {
         let (mut warnings, mut others, mut found) = (Vec::new(), BTreeSet::new(), Found::new());
-        let outer = match self.repository()? {
-            Some(checkout) if checkout.answers => Repository::at(&checkout.top),
-            None if crate::util::files::which("git").is_some() => Repository::planned(&self.root)?,
-            _ => return Ok((warnings, others)),
+        let Some(outer) = self.outer()? else {
+            return Ok((warnings, others));
         };
         let top = outer.top.clone();
         let listing = Checkout::at(&top)

@@ -152,6 +152,14 @@ impl Repository {
         Ok(answer == b"true\n")
     }
 
+    pub fn unexported(&self) -> Result<BTreeSet<PathBuf>> {
+        let mut attributes = self.attributes(&with_folders(&self.entries()?))?;
+        attributes.retain(|_, pairs| pairs.iter().any(|it| it == "export-ignore=set"));
+        let is_outermost = |path: &&PathBuf| !path.ancestors().skip(1).any(|it| attributes.contains_key(it));
+        let paths = attributes.keys().filter(is_outermost);
+        Ok(paths.map(|it| it.components().collect()).collect())
+    }
+
     /// `outermost` is the top of the repository that the flake is made from.
     pub fn compare(&self, outermost: &Path, found: &mut Found) -> Result<()> {
         let mut add = |cause, path: &Path| {
@@ -161,11 +169,7 @@ impl Repository {
             }
         };
         let entries = self.entries()?;
-        let folders = entries.keys().flat_map(|path| path.ancestors().skip(1));
-        let folders = folders
-            .filter(|it| it.file_name().is_some())
-            .map(|it| it.join(""));
-        let paths = BTreeSet::from_iter(folders.chain(entries.keys().cloned()));
+        let paths = with_folders(&entries);
         let attributes = self.attributes(&paths)?;
         let of = |path: &Path| attributes.get(path).into_iter().flatten();
         let has = |path: &Path, pair: &str| of(path).any(|it| it == pair);
@@ -261,6 +265,13 @@ impl Repository {
         }
         Ok(())
     }
+}
+
+/// The files, and their folders with a slash at the end.
+fn with_folders(entries: &BTreeMap<PathBuf, Entry>) -> BTreeSet<PathBuf> {
+    let folders = entries.keys().flat_map(|path| path.ancestors().skip(1));
+    let folders = folders.filter(|it| it.file_name().is_some());
+    folders.map(|it| it.join("")).chain(entries.keys().cloned()).collect()
 }
 
 /// Whether the folder of `path` has its name only in another case.

@@ -27,19 +27,19 @@ const LIBRARY: Name = ("org.chipsalliance", "firtool-resolver");
 const PROGRAM: Name = ("org.chipsalliance", "llvm-firtool");
 /// The library that chooses the program's version.
 const CHOOSER: Name = ("org.chipsalliance", "chisel");
-/// For each of [`Platform::ALL`], the classifiers that versions of the library ask for.
-const CLASSIFIERS: [&[&str]; 4] = [
-    &["linux-x64"],
-    &["linux-aarch64"],
-    &["macos-x64"],
-    &["macos-x64", "macos-aarch64"],
-];
+/// Each line is a system, and the classifiers that versions of the library ask for there, the best first.
+const SYSTEMS: &str = include_str!("../../../nix/programs/firtool-systems.txt");
+
+fn classifiers(system: Platform) -> impl Iterator<Item = &'static str> {
+    let row = SYSTEMS.lines().filter_map(move |it| it.strip_prefix(system.name()));
+    row.flat_map(str::split_whitespace)
+}
 
 fn is_named(module: &Module, (group, artifact): Name) -> bool {
     module.group == group && module.artifact.split('_').next() == Some(artifact)
 }
 
-/// Whether [`CLASSIFIERS`], and no convention, says what this module's files are called on other systems.
+/// Whether [`SYSTEMS`], and no convention, says what this module's files are called on other systems.
 pub fn is_program(module: &Module) -> bool {
     is_named(module, PROGRAM)
 }
@@ -70,7 +70,7 @@ fn version_in(jar: &Path) -> Option<String> {
 
 /// Puts the program on the class paths of the libraries that would download it, since a package holds it too.
 pub fn add_programs(resolution: &mut Resolution, lock: &Lock, files: &Files) {
-    let classifiers = Platform::host().map_or(&[][..], |it| it.pick(CLASSIFIERS));
+    let classifiers = Vec::from_iter(Platform::host().into_iter().flat_map(classifiers));
     for path in &mut resolution.paths {
         let member = |name| {
             let is_member = |jar: &Download| {
@@ -82,7 +82,7 @@ pub fn add_programs(resolution: &mut Resolution, lock: &Lock, files: &Files) {
         };
         let library = member(LIBRARY).and_then(|jar| Coordinates::of(jar.relative()));
         let version = member(CHOOSER).and_then(|jar| version_in(&files[jar.path]));
-        let program = classifiers.iter().rev().find_map(|classifier| {
+        let program = classifiers.iter().find_map(|classifier| {
             files_of(lock, PROGRAM).find(|(_, it)| {
                 Some(&it.module.version) == version.as_ref() && it.classifier == *classifier
             })
@@ -174,13 +174,13 @@ fn lock_program(
     let platforms = &resolver.request.recipe.platforms;
     for system in BTreeSet::from_iter(platforms.iter().copied().chain(Platform::host())) {
         let mut found = false;
-        for classifier in system.pick(CLASSIFIERS) {
+        for classifier in classifiers(system) {
             found |= add(classifier, "jar").with_context(|| name.clone())?;
         }
         if !found {
             ui::warn(
                 format!("{} has no {name} for {system}", repository.url)
-                    .hint("give the Nix build on that system the program from nixpkgs"),
+                    .hint("give the Nix build on that system the program from nixpkgs, as `mif add program circt` does"),
             );
         }
     }

@@ -17,6 +17,7 @@ use super::assembly::lay_out::lay_out;
 use super::kept::reuse;
 use super::{Files, Resolver};
 use crate::cache::path::CachePath;
+use crate::isolation::jdk::Jdk;
 use crate::isolation::network;
 use crate::isolation::watch::{Used, Watch};
 use crate::isolation::workspace::{Network, Workspace, callers_variables, has_java};
@@ -27,7 +28,8 @@ use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::model::{Build, Question};
-use crate::tool::{Job, Site, Tool};
+use crate::tool::{Job, Site, Tool, jdks};
+use crate::util::jvm_index::JvmIndex;
 use crate::util::{files, regex, text, ui};
 
 const HISTORY: &str = include_str!("../../../nix/packaging/git-history.sh");
@@ -60,6 +62,7 @@ pub struct Prepared<'a> {
     pub workspace: Workspace,
     pub history: History,
     pub files: Files,
+    jdks: &'a JvmIndex,
     job: Job<'a>,
     finder: Finder<'a>,
 }
@@ -72,6 +75,20 @@ impl Prepared<'_> {
     /// The copy of the repository's top.
     pub fn top(&self) -> PathBuf {
         self.workspace.top(&self.history.subfolder)
+    }
+
+    /// Lets a program start on this JDK. The tool runs on it too, unless it is one that only a module asks for.
+    pub fn use_jdk(&mut self, home: &Path) -> Result<()> {
+        let jdk = Jdk::of(&home.join("bin/java"));
+        let is_of_module = jdk.as_ref().is_some_and(|jdk| {
+            self.jdks.jdks.values().any(|it| *it == jdk.number)
+                && self.job.project.jdk() != Some(jdk.number)
+        });
+        jdks::offer(&self.workspace, self.jdks, jdk)?;
+        if !is_of_module {
+            self.workspace.environment.use_jdk(home)?;
+        }
+        Ok(())
     }
 
     /// Also tells what `work` takes from its surroundings.
@@ -129,6 +146,7 @@ impl<'a> Offline<'a> {
             }
             workspace
         };
+        jdks::offer(&workspace, &self.lock.header.jdks, None)?;
         if resolver.keep_workdir {
             workspace.keep();
         }
@@ -143,6 +161,7 @@ impl<'a> Offline<'a> {
             workspace,
             history,
             files,
+            jdks: &self.lock.header.jdks,
             job,
             finder,
         })

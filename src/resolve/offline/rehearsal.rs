@@ -19,8 +19,10 @@ pub fn run(offline: &Offline, tool: Tool, question: Question) -> Result<(Build, 
     } else {
         Like::Nix
     };
+    let (project, locked) = (&offline.resolver.request.project, &offline.lock.header.tool);
+    let default = locked.as_ref().and_then(|it| tool.default_jdk(project, &it.version));
     let mut outside = Outside {
-        jdk: jdks::running(),
+        jdk: jdks::running().filter(|_| default.is_none()),
         named_variables: offline.named_variables(),
         ..Outside::default()
     };

@@ -11,6 +11,7 @@ mod describe;
 mod download;
 mod files;
 mod graph;
+mod jdks;
 mod launcher;
 mod out;
 mod paths;
@@ -80,6 +81,10 @@ impl Reading for Mill {
 
     fn declared_jdk(&self, project: &Project) -> Option<u32> {
         pin::jdk(project)
+    }
+
+    fn default_jdk(&self, project: &Project, version: &str) -> Option<u32> {
+        pin::default_jdk(project, version)
     }
 
     fn input_rules(
@@ -204,6 +209,18 @@ impl Locking for Mill {
     fn comes_with_launcher(&self, relative: &str, version: &str) -> bool {
         relative.starts_with("com/lihaoyi/mill-")
             && relative.contains(&format!("/{}/", escape(version)))
+    }
+
+    /// Mill's default SemanticDB, for the modules and for the build's definition. Before 1.0, the BSP server is a download too.
+    fn editor_commands(&self, _: &Job, version: &str) -> Vec<Vec<String>> {
+        let more = if version.starts_with("0.") {
+            "__.resolvedSemanticDbJavaPluginIvyDeps + mill.bsp.BSP/install"
+        } else {
+            "__.resolvedSemanticDbJavaPluginMvnDeps"
+        };
+        let modules = format!("mill -i -k __.semanticDbPluginClasspath + {more}");
+        let definition = "mill -i -k --meta-level 1 semanticDbData";
+        [&modules, definition].map(java_options::split).into()
     }
 
     fn json_key(&self) -> Option<&'static str> {

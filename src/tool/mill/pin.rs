@@ -50,21 +50,36 @@ pub fn tested(project: &Project) -> &'static str {
     }
 }
 
-/// The newest JDK that the project asks for, for Mill itself or for a module.
-pub fn jdk(project: &Project) -> Option<u32> {
-    let setting_pattern = regex!(
-        r#"(?m)^(?://\||[^/#\n]*?)\W*\b(?:mill-jvm-version|jvmId|jvmVersion)["']?(?:\s*:[^=\n]*=|\s*[:=])(.*)"#
-    );
+/// The JDK that the project asks for Mill itself to run on. Its launcher reads the same files.
+fn jvm_setting(project: &Project) -> Option<String> {
     let text = |name: &str| text::read(&project.root().join(name)).ok();
-    let own = [".mill-jvm-version", ".config/mill-jvm-version"]
-        .into_iter()
-        .find_map(text);
-    let build = ROOTS.into_iter().find_map(text).unwrap_or_default();
-    let in_build = setting_pattern
-        .captures_iter(&build)
-        .filter(|parts| own.is_none() || !parts[0].contains("mill-jvm"));
-    let in_build = in_build.filter_map(|parts| jdks::number(&parts[1]));
-    in_build.chain(own.as_deref().and_then(jdks::number)).max()
+    let line_pattern = regex!(r#"(?m)^(?://\|[ \t]*)?["']?mill-jvm-version["']?[ \t]*:([^#\n]*)"#);
+    let in_header = || Some(line_pattern.captures(&ROOTS.into_iter().find_map(text)?)?[1].to_owned());
+    let files = [".mill-jvm-version", ".config/mill-jvm-version"];
+    files.into_iter().find_map(text).or_else(in_header)
+}
+
+/// Before Mill 1.0 a module does not tell its JDK, so its program gets the newest that the build names.
+pub fn jdk(project: &Project) -> Option<u32> {
+    let version = of(project).ok().flatten();
+    let is_old = version.as_deref().unwrap_or(tested(project)).starts_with("0.");
+    let text = |name| text::read(&project.root().join(name)).ok();
+    let build = ROOTS.into_iter().filter(|_| is_old).find_map(text).unwrap_or_default();
+    let ids = regex!(r"(?m)^[^/\n]*\bjvmId\b[^=\n]*=(.*)").captures_iter(&build);
+    let own = jvm_setting(project).filter(|it| !it.contains("system"));
+    ids.filter_map(|parts| jdks::number(&parts[1]))
+        .chain(own.as_deref().and_then(jdks::number))
+        .max()
+}
+
+/// The launcher's `defaultJvmVersion`.
+pub fn default_jdk(project: &Project, version: &str) -> Option<u32> {
+    let default = match text::version_numbers(version)[..] {
+        [0, ..] | [1, 0, ..] => return None,
+        [1, 1, ..] => 21,
+        _ => 25,
+    };
+    jvm_setting(project).is_none().then_some(default)
 }
 
 fn header_version(text: &str) -> Option<String> {

@@ -10,7 +10,7 @@ use super::survey::Survey;
 
 /// The `--all` flag of `prepareOffline` is no help: that also wants Ammonite, which does not exist
 /// for every Scala version.
-const TASKS: [&str; 15] = [
+const TASKS: [&str; 16] = [
     "prepareOffline",
     "scalaCompilerClasspath",
     "scalaDocClasspath",
@@ -27,6 +27,7 @@ const TASKS: [&str; 15] = [
     // These download nothing. Their values show whether a module wants its own JDK.
     "jvmId",
     "jvmVersion",
+    "jvmIndexVersion",
 ];
 
 /// Kotlin's documentation tool is large, and only publishing needs it.

@@ -1,0 +1,42 @@
+"""Writes an index of JDKs for Coursier's cache, and the archive cache that it leads to. module-jdks.nix calls it."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+from zipfile import ZipFile, ZipInfo
+
+GROUP = "io.get-coursier.jvm.indices"
+HOST = "jdk.invalid"
+
+
+def publish(repository: Path, system: str, version: str, vendors: dict[str, dict[str, str]]) -> None:
+    name = f"index-{system}"
+    folder = repository / GROUP.replace(".", "/") / name / version
+    folder.mkdir(parents=True, exist_ok=True)
+    coordinates = f"<groupId>{GROUP}</groupId><artifactId>{name}</artifactId><version>{version}</version>"
+    (folder / f"{name}-{version}.pom").write_text(f"<project><modelVersion>4.0.0</modelVersion>{coordinates}</project>")
+    with ZipFile(folder / f"{name}-{version}.jar", "w") as jar:
+        jar.writestr(ZipInfo(f"coursier/jvm/indices/v1/{system}.json"), json.dumps(vendors))
+
+
+def main(out: Path, wishes: dict[str, Any]) -> None:
+    for number, home in wishes["homes"].items():
+        folder = out / "archives/https" / HOST / f"{number}.tar.gz"
+        folder.mkdir(parents=True)
+        (folder / "jdk").symlink_to(home)
+    vendors: dict[str, dict[str, str]] = {}
+    for index in wishes["indices"]:
+        for name, number in index["names"].items():
+            vendor, _, version = name.partition(":")
+            vendors.setdefault(vendor, {})[version] = f"tgz+https://{HOST}/{number}.tar.gz"
+    for index in wishes["indices"]:
+        # Mill looks for the index in the repositories from which it has come itself.
+        repository = out / "cache" / index["launcher"].rpartition("/com/lihaoyi/")[0]
+        for system in wishes["systems"]:
+            for version in index["index"]:
+                publish(repository, system, version, vendors)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), json.loads(sys.argv[2]))
