@@ -116,7 +116,7 @@ let
     package attribute tool.application (ofPublishing ++ ofJars) (
       {
         pname = if attribute == choices.default then choices.name else attribute;
-        ${tool.moduleArgument} = if tool.takesTask or false then graph.modules.${module}.task else module;
+        ${tool.moduleArgument} = module;
         packager = chosen.packager or "classpath";
         mainClassOptional = true;
         callerWins = false;
@@ -183,5 +183,5 @@ in
     default = built.${choices.default} or (refused "mif: the `default` of mif.toml is `${choices.default}`, which is no package. ${known}\nCorrect it, and then run in the project: mif run");
   };
   checks.default = check;
-  devShells.default = import ./shell.nix { inherit pkgs; } { inherit check plan overrides; };
+  devShells.default = import ./shell.nix { inherit pkgs; } { inherit check plan overrides src; };
 }

@@ -153,13 +153,7 @@ impl<'a> Refresh<'a> {
     fn library(&self) -> Option<Update> {
         let file = |name| self.setup.place.project.file(name);
         let is_used = library::is_used(self.setup.project.root());
-        let tools = tool::with_build_file(&self.setup.project, None);
-        let plan = || {
-            Update::plan(
-                &file(FOLDER),
-                &Vec::from_iter(tools.map(|tool| tool.command())),
-            )
-        };
+        let plan = || Update::plan(&file(FOLDER), &tool::in_use(&self.setup.project));
         let warn =
             |error: &anyhow::Error| ui::warn(format!("{FOLDER} is left as it is").because(error));
         let update = is_used.then(plan)?.inspect_err(warn).ok()?;

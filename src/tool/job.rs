@@ -140,14 +140,14 @@ impl<'a> Job<'a> {
     /// A scratch copy of the project, ready for its tools.
     pub fn workspace(&self, repositories: &Repositories, network: Network) -> Result<Workspace> {
         let mut workspace = Workspace::new(self.project, repositories, network)?;
-        for folder in self.libraries {
-            workspace.add_library(folder)?;
-        }
         for tool in Tool::all() {
             tool.isolate(&mut workspace)?;
         }
         for tool in with_build_file(self.project, self.chosen) {
             tool.prepare_copy(self.project, &mut workspace)?;
+        }
+        for folder in self.libraries {
+            workspace.add_library(folder)?;
         }
         Ok(workspace)
     }
