@@ -22,7 +22,7 @@ use std::fmt;
 
 use anyhow::Result;
 
-pub use self::choice::{in_use, open_project, require, with_build_file};
+pub use self::choice::{in_use, open_project, require};
 pub use self::job::{Coverage, Job, Site};
 use self::roles::{Describing, Launching, Locking, Reading, Replaying};
 use crate::cache::path::CachePath;

@@ -43,6 +43,11 @@ pub trait Reading {
         None
     }
 
+    /// The JDK that this version fetches for itself, whatever the shell has, because the project asks for none.
+    fn default_jdk(&self, _project: &Project, _version: &str) -> Option<u32> {
+        None
+    }
+
     /// Which files decide its dependencies, if it may run. It is `outranked` if an earlier tool has
     /// a build file.
     fn input_rules(
