@@ -149,6 +149,11 @@ impl Locking for Sbt {
         run::download(job, workspace, launcher)
     }
 
+    fn editor_commands(&self, _: &Job, _version: &str) -> Vec<Vec<String>> {
+        let command = "set every semanticdbEnabled := true; update";
+        vec![ui::texts(&["sbt", command])]
+    }
+
     fn dry_run(&self, job: &Job) -> Result<Vec<String>> {
         let arguments = ui::shell_words(&run::arguments(job, run::compile_and_complete(job)));
         Ok(vec![format!("sbt {arguments}")])
