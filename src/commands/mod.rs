@@ -7,7 +7,6 @@ mod check;
 mod codegen;
 mod compare;
 mod diff;
-mod editor;
 mod fetch;
 mod help;
 mod import;
