@@ -107,6 +107,7 @@ rec {
     suffix: string:
     if hasSuffix suffix string then substring 0 (stringLength string - stringLength suffix) string else string;
   hasInfix = infix: string: builtins.match ".*${escapeRegex (text infix)}.*" "${string}" != null;
+  toLower = replaceStrings (stringToCharacters "ABCDEFGHIJKLMNOPQRSTUVWXYZ") (stringToCharacters "abcdefghijklmnopqrstuvwxyz");
   stringToCharacters = string: genList (index: substring index 1 string) (stringLength string);
   escape = characters: replaceStrings characters (map (character: "\\${character}") characters);
   escapeRegex = escape (stringToCharacters "\\[{()^$?*+|.");
