@@ -219,7 +219,13 @@ mod tests {
 
     #[test]
     fn a_package_has_its_programs_on_macos_too() {
-        for (program, package) in [("make", Some("gnumake")), ("gmake", None), ("cc", Some("stdenv.cc")), ("g++", Some("gcc")), ("pgrep", None)] {
+        for (program, package) in [
+            ("make", Some("gnumake")),
+            ("gmake", None),
+            ("cc", Some("stdenv.cc")),
+            ("g++", Some("gcc")),
+            ("pgrep", None),
+        ] {
             assert_eq!(package_of(program), package, "{program}");
         }
     }

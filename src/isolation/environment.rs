@@ -223,7 +223,10 @@ impl Environment {
                 .push(format!("-D{property}={}", self.root.join(folder).display()));
         }
         // On macOS, Coursier takes `system` for JAVA_HOME or for Apple's choice, and never for the JDK on PATH.
-        if let Some(jdk) = java().filter(|_| java_home_bin().is_none()).and_then(|it| Jdk::of(&it)) {
+        if let Some(jdk) = java()
+            .filter(|_| java_home_bin().is_none())
+            .and_then(|it| Jdk::of(&it))
+        {
             self.set("JAVA_HOME", jdk.home);
         }
         // A launcher may start JAVA_HOME's java and then PATH's, which should be one JVM.

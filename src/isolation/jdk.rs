@@ -33,8 +33,13 @@ pub struct Jdk {
 fn of_coursier() -> impl Iterator<Item = PathBuf> {
     let home = std::env::home_dir().unwrap_or_default();
     let caches = files::path_from_env("XDG_CACHE_HOME").unwrap_or(home.join(".cache"));
-    let usual = [caches.join("coursier/arc"), home.join("Library/Caches/Coursier/arc")];
-    let folders = files::path_from_env("COURSIER_ARCHIVE_CACHE").into_iter().chain(usual);
+    let usual = [
+        caches.join("coursier/arc"),
+        home.join("Library/Caches/Coursier/arc"),
+    ];
+    let folders = files::path_from_env("COURSIER_ARCHIVE_CACHE")
+        .into_iter()
+        .chain(usual);
     folders.flat_map(|folder| {
         let is_on_the_way = |it: &DirEntry| !files::parent(it.path()).join("release").exists();
         let walk = WalkDir::new(folder).max_depth(12).sort_by_file_name();

@@ -102,7 +102,13 @@ impl Settings {
         let found = vec![
             ("tool", tool.collect()),
             ("launcher", launcher.map(ToString::to_string).collect()),
-            ("JDK", jdks.jdks.iter().map(|(name, jdk)| format!("{name} as jdk{jdk}")).collect()),
+            (
+                "JDK",
+                jdks.jdks
+                    .iter()
+                    .map(|(name, jdk)| format!("{name} as jdk{jdk}"))
+                    .collect(),
+            ),
             ("cache folder", cache_folders(lock)),
             ("cache file", displaced_files(lock)),
         ];

@@ -90,7 +90,10 @@ fn header_value(lock: &Lock) -> Value {
     let names = header.jdks.jdks.iter();
     let names = names.map(|(name, &number)| (name.clone(), Value::Number(number.into())));
     let jdks = Value::sparse_set([
-        ("index", Value::texts(&Vec::from_iter(&header.jdks.versions))),
+        (
+            "index",
+            Value::texts(&Vec::from_iter(&header.jdks.versions)),
+        ),
         ("names", Value::Set(names.collect())),
     ]);
     let bundle = match &header.bundles {

@@ -14,6 +14,8 @@ use crate::util::jvm_index::{self, JvmIndex};
 use crate::util::message::Hint;
 use crate::util::{files, regex, text, ui};
 
+pub const HINT: &str = "name it by its version, as in \"temurin:21\"";
+
 /// The file in a workspace that has what its modules have asked for.
 const ASKED: &str = "jdks.json";
 

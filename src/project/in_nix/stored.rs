@@ -155,7 +155,12 @@ impl Repository {
     pub fn unexported(&self) -> Result<BTreeSet<PathBuf>> {
         let mut attributes = self.attributes(&with_folders(&self.entries()?))?;
         attributes.retain(|_, pairs| pairs.iter().any(|it| it == "export-ignore=set"));
-        let is_outermost = |path: &&PathBuf| !path.ancestors().skip(1).any(|it| attributes.contains_key(it));
+        let is_outermost = |path: &&PathBuf| {
+            !path
+                .ancestors()
+                .skip(1)
+                .any(|it| attributes.contains_key(it))
+        };
         let paths = attributes.keys().filter(is_outermost);
         Ok(paths.map(|it| it.components().collect()).collect())
     }
@@ -271,7 +276,10 @@ impl Repository {
 fn with_folders(entries: &BTreeMap<PathBuf, Entry>) -> BTreeSet<PathBuf> {
     let folders = entries.keys().flat_map(|path| path.ancestors().skip(1));
     let folders = folders.filter(|it| it.file_name().is_some());
-    folders.map(|it| it.join("")).chain(entries.keys().cloned()).collect()
+    folders
+        .map(|it| it.join(""))
+        .chain(entries.keys().cloned())
+        .collect()
 }
 
 /// Whether the folder of `path` has its name only in another case.

@@ -31,7 +31,9 @@ const CHOOSER: Name = ("org.chipsalliance", "chisel");
 const SYSTEMS: &str = include_str!("../../../nix/programs/firtool-systems.txt");
 
 fn classifiers(system: Platform) -> impl Iterator<Item = &'static str> {
-    let row = SYSTEMS.lines().filter_map(move |it| it.strip_prefix(system.name()));
+    let row = SYSTEMS
+        .lines()
+        .filter_map(move |it| it.strip_prefix(system.name()));
     row.flat_map(str::split_whitespace)
 }
 

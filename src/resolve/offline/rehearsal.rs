@@ -20,7 +20,9 @@ pub fn run(offline: &Offline, tool: Tool, question: Question) -> Result<(Build, 
         Like::Nix
     };
     let (project, locked) = (&offline.resolver.request.project, &offline.lock.header.tool);
-    let default = locked.as_ref().and_then(|it| tool.default_jdk(project, &it.version));
+    let default = locked
+        .as_ref()
+        .and_then(|it| tool.default_jdk(project, &it.version));
     let mut outside = Outside {
         jdk: jdks::running().filter(|_| default.is_none()),
         named_variables: offline.named_variables(),

@@ -54,7 +54,8 @@ pub fn tested(project: &Project) -> &'static str {
 fn jvm_setting(project: &Project) -> Option<String> {
     let text = |name: &str| text::read(&project.root().join(name)).ok();
     let line_pattern = regex!(r#"(?m)^(?://\|[ \t]*)?["']?mill-jvm-version["']?[ \t]*:([^#\n]*)"#);
-    let in_header = || Some(line_pattern.captures(&ROOTS.into_iter().find_map(text)?)?[1].to_owned());
+    let in_header =
+        || Some(line_pattern.captures(&ROOTS.into_iter().find_map(text)?)?[1].to_owned());
     let files = [".mill-jvm-version", ".config/mill-jvm-version"];
     files.into_iter().find_map(text).or_else(in_header)
 }
@@ -62,9 +63,16 @@ fn jvm_setting(project: &Project) -> Option<String> {
 /// Before Mill 1.0 a module does not tell its JDK, so its program gets the newest that the build names.
 pub fn jdk(project: &Project) -> Option<u32> {
     let version = of(project).ok().flatten();
-    let is_old = version.as_deref().unwrap_or(tested(project)).starts_with("0.");
+    let is_old = version
+        .as_deref()
+        .unwrap_or(tested(project))
+        .starts_with("0.");
     let text = |name| text::read(&project.root().join(name)).ok();
-    let build = ROOTS.into_iter().filter(|_| is_old).find_map(text).unwrap_or_default();
+    let build = ROOTS
+        .into_iter()
+        .filter(|_| is_old)
+        .find_map(text)
+        .unwrap_or_default();
     let ids = regex!(r"(?m)^[^/\n]*\bjvmId\b[^=\n]*=(.*)").captures_iter(&build);
     let own = jvm_setting(project).filter(|it| !it.contains("system"));
     ids.filter_map(|parts| jdks::number(&parts[1]))
