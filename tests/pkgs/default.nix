@@ -11,6 +11,7 @@ let
     final:
     {
       inherit lib;
+      pkgs = final;
       buildPackages = if crossSystem == null then final else import ./. { inherit overlays system; };
       pkgsCross.riscv64 = import ./. {
         inherit overlays system;
