@@ -1,6 +1,7 @@
 # What buildMillApplication and buildSbtApplication share: a derivation with a wrapper in bin/.
 {
   lib,
+  pkgs,
   callPackage,
   buildPackages,
   stdenvNoCC,
@@ -26,6 +27,7 @@ let
       version,
       src,
       lockFile,
+      mifCache,
       jdk ? null,
       jre ? if jdk == null then packages.jre else jdk,
       jvmFlags ? [ ],
@@ -41,12 +43,15 @@ let
     let
       program = arguments.meta.mainProgram or pname;
       own = steps tool (arguments // { inherit packager mainClass; });
+      # A `jre` of the user's wins over the JDK that a module asks for.
+      jreOf = if arguments ? jre then arguments.jre.ofModule or (_: jre) else number: pkgs."jdk${toString number}";
       wishes = builtins.toJSON {
         inherit pname program mainClass;
         inherit fallbackMainClass mainClassOptional;
         inherit writes callerWins;
         inherit (stdenvNoCC.hostPlatform) system;
         jre = "${jre}";
+        moduleJdks = lib.mapAttrsToList (number: home: { inherit home; jre = "${jreOf (lib.toInt number)}"; }) mifCache.moduleJdks or { };
         jvmFlags = map toString jvmFlags;
         shell = runtimeShell;
         coreutils = "${lib.getBin coreutils}/bin";

@@ -65,7 +65,9 @@ let
     }:
     let
       given = merge (builtins.removeAttrs overrides foreign) user;
-      refusal = builtins.concatStringsSep "\n" (plan.inputs.refusals given);
+      refusal = builtins.concatStringsSep "\n" (
+        plan.inputs.refusals given ++ lib.optionals (!own ? publishTargets && !own ? command) (plan.inputs.lacksToRun given)
+      );
       isStaged = plan.isStaged && !given ? src;
       mifPlan = {
         inherit (chain) stages;

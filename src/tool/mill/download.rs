@@ -11,7 +11,7 @@ use super::session::Session;
 use super::survey::Survey;
 use super::{bridge, files, recorded_tasks, required};
 use crate::isolation::failure::BuildFailure;
-use crate::tool::{Job, jdks};
+use crate::tool::Job;
 use crate::util::message::{Explain, Hint};
 use crate::util::{text, ui};
 
@@ -20,7 +20,7 @@ pub fn run(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
     let selector = Selector::new(survey, &sources);
 
     let required = required::tasks(survey);
-    let downloaded = session.run_planned(Vec::from_iter(required.clone()), "that download");
+    let downloaded = super::jdks::run_required(session, survey, &required);
     job.tolerate(downloaded)?;
 
     let further = further_tasks(session, survey, &selector, &required)?;
@@ -131,27 +131,14 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
 /// Warns of what any task has used and a lock cannot supply.
 fn warn_about_outsiders(session: &Session) -> Result<()> {
     let roots = Roots::of(session.workspace);
-    let (mut jdks, mut jars) = (BTreeSet::new(), BTreeSet::new());
+    let mut jars = BTreeSet::new();
     for left in out::tasks(&roots.out) {
-        let is_overridden = left.file.to_string_lossy().contains(".super/");
         let value = || out::value(&left.file).map(Option::unwrap_or_default);
-        if ["jvmId", "jvmVersion"].contains(&left.name.as_str()) && !is_overridden {
-            jdks.extend(value()?.as_str().map(str::to_owned));
-        } else if left.name.starts_with("resolved") && left.name.ends_with("Deps") {
+        if left.name.starts_with("resolved") && left.name.ends_with("Deps") {
             jars.extend(roots.among(&value()?)?);
         }
     }
-    jdks.retain(|id| !id.is_empty() && !id.starts_with("system"));
     jars.retain(|jar| !jar.starts_with(session.workspace.root()));
-    if !jdks.is_empty() {
-        ui::warn(
-            format!(
-                "a module asks for a downloaded JDK, which cannot run in Nix:{}",
-                ui::list(jdks)
-            )
-            .hint(jdks::HINT),
-        );
-    }
     if !jars.is_empty() {
         ui::warn(
             format!(
