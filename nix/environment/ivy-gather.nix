@@ -66,6 +66,7 @@ let
           runtime: matches ".*/${builtins.replaceStrings [ "." ] [ "[.]" ] runtime}/([^/]+)/[^/]+[.]jar"
         ) (import ../util/lines.nix ./mill-runtimes.txt)
       );
+      moduleJdks = callPackage ./module-jdks.nix { inherit configure-mill-env-hook; } headers;
       release = import ./mill-release.nix { inherit lib buildPackages; } millVersions;
       failureHook = callPackage ../failures/failure-hook.nix { } { inherit locks files; };
       repositories = builtins.concatMap (header: header.repositories or [ ]) headers;
@@ -86,7 +87,7 @@ let
       name = "build-ivy-cache-env";
       prefix = "cache";
       files = builtins.listToAttrs withoutUser // files;
-      propagated = [ configure-mill-env-hook ];
+      propagated = [ configure-mill-env-hook ] ++ moduleJdks.hooks;
       hook =
         script
           {
@@ -107,6 +108,7 @@ let
         buildFiles = builtins.concatMap (header: builtins.attrNames header.inputs or { }) headers;
         lockedTools = tools;
         lockedMills = millVersions;
+        moduleJdks = moduleJdks.homes;
         hasMill = builtins.any hasLauncher (toolsNamed "mill");
         mill = launcher "Mill" (toolsNamed "mill") release;
         launcher = launcher "its build tool" tools release;

@@ -98,7 +98,10 @@ impl Setup {
     /// The JDK that Nix will build on, if that is known.
     pub fn jdk(&self, lock: &Lock) -> Result<Option<u32>> {
         Ok(match self.is_project {
-            true => self.declared_jdk(lock)?.or(self.chosen_jdk),
+            true => {
+                let wanted = self.wanted_jdks(lock)?;
+                wanted.declared.or(self.chosen_jdk).or(wanted.default)
+            }
             // A flake that is being edited must not keep anybody from locking.
             false => self.old_flake().ok().flatten().and_then(|it| it.jdk()),
         })
@@ -106,14 +109,18 @@ impl Setup {
 
     /// The JDK of nixpkgs that suits the project's files, if they name one.
     pub fn declared_jdk(&self, lock: &Lock) -> Result<Option<u32>> {
+        Ok(self.wanted_jdks(lock)?.declared)
+    }
+
+    fn wanted_jdks(&self, lock: &Lock) -> Result<jdks::Wanted> {
         let Ok(tool) = self.tool(lock) else {
-            return Ok(None);
+            return Ok(jdks::Wanted::default());
         };
         let locked = lock.header.tool.as_ref().map(|it| it.version.clone());
         let version = tool.pinned_version(&self.project)?.or(locked);
-        let oldest = version.map_or(0, |it| tool.oldest_jdk(&it));
-        let declared = jdks::declared(tool, &self.project, &self.project.own_top()?);
-        Ok(declared.map(|jdk| jdks::in_nixpkgs(jdk.max(oldest))))
+        let version = version.as_deref().or(tool.tested_version(&self.project));
+        let top = self.project.own_top()?;
+        Ok(jdks::wanted(tool, &self.project, &top, version))
     }
 
     /// The project's flake, if it calls the builders itself and there is no mif.toml.

@@ -13,6 +13,7 @@ use crate::cache::seed::{self, Seed};
 use crate::isolation::failure;
 use crate::isolation::workspace::{self, Network, Workspace};
 use crate::lock::{Header, Lock};
+use crate::tool::jdks;
 use crate::tool::launcher::Launcher;
 use crate::tool::model::Build;
 use crate::util::message::{Hint, Message};
@@ -194,6 +195,7 @@ fn lock(
     run_time::lock_run_time_downloads(resolver, &mut located, repository.as_ref(), &downloads)?;
     located.lock.header = Header {
         tool,
+        jdks: jdks::asked(workspace)?,
         ..request.header()
     };
     assemble::warn_about_direct_jars(&located.lock);
