@@ -20,6 +20,7 @@ let
     programs = [ ];
     stages = 1;
     keep = [ ];
+    exclude = [ ];
     skip-tests = [ ];
     lock = "lock.nix";
     local-libraries = [ ];

@@ -7,8 +7,12 @@
   packages ? { },
 }:
 let
-  plan = import ./plan.nix { inherit lib pkgs; } {
-    src = if builtins.isPath src then src else throw "mif: the `src` of mifProject has to be a path.\nWrite `src = ./.;`, and pass a flake as `self`.";
+  toExclude = "To leave files out, use `exclude` in mif.toml.";
+  warnOfSource = lib.warnIf (
+    overrides ? src && !overrides.src ? drvPath
+  ) "mif: `overrides.src` turns the stages off, so every edit compiles everything. ${toExclude}";
+  plan = warnOfSource (import ./plan.nix { inherit lib pkgs; }) {
+    src = if builtins.isPath src then src else throw "mif: the `src` of mifProject has to be a path.\nWrite `src = ./.;`, and pass a flake as `self`. ${toExclude}";
     self = if self == null then { } else self;
     lockFile = overrides.lockFile or null;
   };

@@ -41,6 +41,8 @@ pub struct Choices {
     #[serde(skip_serializing_if = "is_unset")]
     pub keep: Vec<String>,
     #[serde(skip_serializing_if = "is_unset")]
+    pub exclude: Vec<String>,
+    #[serde(skip_serializing_if = "is_unset")]
     pub skip_tests: Vec<String>,
     #[serde(skip_serializing_if = "is_unset")]
     pub lock: Option<String>,
@@ -103,7 +105,7 @@ impl Choices {
             );
         }
         let writes = choices.packages.values().flat_map(|it| &it.writes);
-        let paths = [&choices.keep, &choices.local_libraries].into_iter();
+        let paths = [&choices.keep, &choices.exclude, &choices.local_libraries].into_iter();
         for path in paths.flatten().chain(&choices.lock).chain(writes) {
             ensure!(
                 !path.is_empty() && !path.starts_with(['/', '~']),
