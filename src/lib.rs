@@ -41,7 +41,8 @@ pub fn main() -> ExitCode {
     };
     ui::init();
     let result = commands::dispatch(cli.command);
-    if let Some(code) = interrupt::exit_code() {
+    // A signal that comes after the last step has interrupted nothing.
+    if let Some(code) = interrupt::exit_code().filter(|_| result.is_err()) {
         ui::error(&anyhow::anyhow!("interrupted"));
         return ExitCode::from(code);
     }
@@ -49,7 +50,7 @@ pub fn main() -> ExitCode {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Differs) => ExitCode::from(1),
         Err(error) => {
-            ui::error(&error);
+            ui::error(&store::DownloadCache::explain_lack_of_room(error));
             ExitCode::from(2)
         }
     }

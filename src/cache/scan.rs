@@ -16,7 +16,7 @@ use super::walk::{self, Payload};
 use super::{descriptor, integrity, xml};
 use crate::util::hash::Hash;
 use crate::util::message::Hint;
-use crate::util::{text, ui};
+use crate::util::{progress, text, ui};
 
 pub struct Scanned {
     pub payload: Payload,
@@ -49,7 +49,7 @@ pub fn scan(roots: &[PathBuf]) -> Result<Vec<Scanned>> {
     }
     payloads.sort_by(|a, b| a.path.cmp(&b.path));
 
-    let bar = ui::progress("Hashing", Some(payloads.len()));
+    let bar = progress::show("Hashing", Some(payloads.len()));
     // The largest go first, so that no core is left with one of them at the end.
     let mut queue: Vec<(u64, usize)> = payloads
         .iter()

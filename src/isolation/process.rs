@@ -82,11 +82,12 @@ pub fn run(
         command.get_args().collect::<Vec<_>>()
     ));
     let log_path = workspace.join(LOG);
+    let cannot_log = || format!("cannot write {}", log_path.display());
     let mut log = std::fs::File::options()
         .create(true)
         .append(true)
         .open(&log_path)
-        .context("cannot open the log")?;
+        .with_context(cannot_log)?;
 
     // An early return drops it, which kills the build.
     let running = group.take().map_or_else(|| Group::start(workspace), Ok)?;
@@ -125,7 +126,7 @@ pub fn run(
         match (lines.recv_timeout(POLL), ended) {
             (_, Some((status, at))) if at.elapsed() > LAST_WORDS => break status,
             (Ok((line, wanted)), _) => {
-                writeln!(log, "{line}").context("cannot write the log")?;
+                writeln!(log, "{line}").with_context(cannot_log)?;
                 transcript.add(line, wanted);
             }
             (Err(RecvTimeoutError::Disconnected), Some((status, _))) => break status,

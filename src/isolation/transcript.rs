@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::ProgressBar;
 
 use super::unavailable;
-use crate::util::ui;
+use crate::util::{progress, ui};
 
 const KEPT: usize = 5000;
 /// How many lines an error quotes: of any output, and of a report.
@@ -39,6 +39,7 @@ pub struct Transcript {
     progress: ProgressBar,
     dialect: Dialect,
     downloads: usize,
+    compiled: usize,
     /// Each line, and whether the user has seen it.
     lines: VecDeque<(String, bool)>,
     held: Vec<String>,
@@ -48,9 +49,10 @@ pub struct Transcript {
 impl Transcript {
     pub fn new(label: &str, dialect: Dialect) -> Self {
         Self {
-            progress: ui::progress(label, None),
+            progress: progress::show(label, None),
             dialect,
             downloads: 0,
+            compiled: 0,
             lines: VecDeque::new(),
             held: Vec::new(),
             held_since: Instant::now(),
@@ -59,7 +61,7 @@ impl Transcript {
 
     /// Takes in one line. One that is not `wanted` is a result for mif, and no message for the user.
     pub fn add(&mut self, line: String, wanted: bool) {
-        self.count_download(&line);
+        self.count(&line);
         if is_noise(&line) || (self.dialect.is_ticker)(&line) || !(wanted || line.contains(' ')) {
             return;
         }
@@ -84,15 +86,25 @@ impl Transcript {
         self.lines.push_back((line, seen));
     }
 
-    fn count_download(&mut self, line: &str) {
+    fn count(&mut self, line: &str) {
         if line.contains("Downloaded http") && !line.ends_with(".sha1") {
             self.downloads += 1;
-            let message = format!("Downloaded {}", ui::count(self.downloads, "file"));
             if self.progress.is_hidden() && self.downloads.is_multiple_of(100) {
-                self.show(&message);
+                self.show(&format!("Downloaded {}", ui::count(self.downloads, "file")));
             }
-            self.progress.set_message(message);
+        } else if line.ends_with("done compiling") {
+            self.compiled += 1;
+        } else {
+            return;
         }
+        let counts = [
+            (self.downloads, "file", "downloaded"),
+            (self.compiled, "module", "compiled"),
+        ];
+        let counts = counts.into_iter().filter(|(count, ..)| *count > 0);
+        let counts =
+            counts.map(|(count, noun, verb)| format!("{} {verb}, ", ui::count(count, noun)));
+        self.progress.set_prefix(String::from_iter(counts));
     }
 
     fn show(&self, line: &str) {
@@ -131,6 +143,11 @@ fn is_noise(line: &str) -> bool {
         "Checking http",
         "Checked http",
     ];
+    // sbt puts the level before each line.
+    let frame = line
+        .strip_prefix("[error] ")
+        .filter(|it| it.starts_with("\tat "));
+    let line = frame.unwrap_or(line);
     let text = line.trim_start();
     let frame = line.starts_with([' ', '\t'])
         && text.ends_with(')')

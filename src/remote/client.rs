@@ -19,7 +19,7 @@ use url::Url;
 use super::access::Access;
 use crate::util::hash::{Hash, Hasher};
 use crate::util::message::Hint;
-use crate::util::{files, interrupt, ui};
+use crate::util::{files, interrupt, progress, ui};
 
 const CONNECTIONS: usize = 16;
 const ATTEMPTS: u32 = 5;
@@ -296,7 +296,7 @@ pub fn in_parallel<T: Sync, R: Send>(
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(CONNECTIONS.min(items.len()).max(1))
         .build()?;
-    let bar = ui::progress(label, Some(items.len()));
+    let bar = progress::show(label, Some(items.len()));
     pool.install(|| {
         items
             .par_iter()

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -15,7 +16,7 @@ use crate::util::files;
 use crate::util::hash::Hash;
 use crate::util::message::{Explain, Hint};
 use crate::util::scratch::Scratch;
-use crate::util::ui;
+use crate::util::{space, ui};
 
 /// Everything lies in this one folder, since `MIF_CACHE_DIR` may name a folder that has other uses.
 const LAYOUT: &str = "downloads-v1";
@@ -47,6 +48,13 @@ impl DownloadCache {
         })?)?)
     }
 
+    /// If an error comes from a full cache or a full scratch folder, says which, and how to move it.
+    pub fn explain_lack_of_room(error: anyhow::Error) -> anyhow::Error {
+        let cache = Self::directory().map(|folder| ("MIF_CACHE_DIR", folder));
+        let folders = cache.into_iter().chain([("TMPDIR", std::env::temp_dir())]);
+        space::explain(error, &Vec::from_iter(folders))
+    }
+
     fn users_root() -> Result<PathBuf> {
         Ok(Self::directory()?.join(LAYOUT))
     }
@@ -62,9 +70,24 @@ impl DownloadCache {
         match Self::users_root().and_then(open) {
             Ok(cache) => Ok(cache),
             Err(error) => {
-                ui::warn("downloads will not be kept".because(&error));
+                Self::warn_of(error);
                 Self::temporary()
             }
+        }
+    }
+
+    fn warn_of(error: anyhow::Error) {
+        static WARNED: Once = Once::new();
+        let error = Self::explain_lack_of_room(error);
+        WARNED.call_once(|| ui::warn("downloads will not be kept".because(&error)));
+    }
+
+    /// Nothing depends on what the cache keeps, and only a full disk is worth a warning.
+    pub fn forgive(result: Result<()>) {
+        match result {
+            Err(error) if space::is_lacking(&error) => Self::warn_of(error),
+            Err(error) => ui::trace(format!("a download was not kept: {error:#}")),
+            Ok(()) => {}
         }
     }
 

@@ -1,17 +1,20 @@
 //! File operations that are whole or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use rustix::fs::{FlockOperation, flock};
 use tempfile::NamedTempFile;
 
 use super::message::Hint;
 pub use super::remove::remove_tree;
-use super::stream;
 pub use super::stream::is_stream;
+use super::{interrupt, regex, stream};
 
 /// The folder that holds `path`, also for a bare file name.
 pub fn parent(path: &Path) -> &Path {
@@ -44,15 +47,60 @@ pub fn replace(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     write(path, content)
 }
 
-/// A temporary file beside `path`, which can be renamed to it.
+/// A temporary file beside `path`, which can be renamed to it. A signal lets mif delete it, and after SIGKILL the
+/// next mif that writes in that folder does.
 pub fn staging_file(path: &Path) -> Result<NamedTempFile> {
-    create_dir(parent(path))?;
-    tempfile::Builder::new()
+    static SWEPT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    let folder = parent(path);
+    create_dir(folder)?;
+    interrupt::listen()?;
+    let mut swept = SWEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    if swept.insert(folder.to_owned()) {
+        entries(folder)
+            .filter(is_abandoned)
+            .for_each(|it| drop(fs::remove_file(it.path())));
+    }
+    drop(swept);
+    let file = tempfile::Builder::new()
         .prefix(".mif-")
         .suffix(".tmp")
         .permissions(Permissions::from_mode(0o666))
-        .tempfile_in(parent(path))
-        .with_context(|| format!("cannot write in {}", parent(path).display()))
+        .tempfile_in(folder)
+        .with_context(|| format!("cannot write in {}", folder.display()))?;
+    // Where there are no locks, no other mif can get one either.
+    let _ = flock(&file, FlockOperation::NonBlockingLockExclusive);
+    Ok(file)
+}
+
+/// Its owner holds a lock on a staging file, from a moment after making it.
+fn is_abandoned(entry: &fs::DirEntry) -> bool {
+    let is_begun = |meta: fs::Metadata| {
+        let age = meta.modified().ok().and_then(|time| time.elapsed().ok());
+        meta.is_file() && (meta.len() > 0 || age.is_some_and(|age| age.as_secs() > 10))
+    };
+    let is_free = |file: fs::File| flock(&file, FlockOperation::NonBlockingLockExclusive).is_ok();
+    regex!(r"^\.mif-\w{6}\.tmp$").is_match(&entry.file_name().to_string_lossy())
+        && entry.metadata().is_ok_and(is_begun)
+        && fs::File::open(entry.path()).is_ok_and(is_free)
+}
+
+/// Writes a file that appears whole, and never in place of one with another text.
+pub fn create(path: &Path, text: &str) -> Result<()> {
+    let create = || -> Result<()> {
+        let mut staged = staging_file(path)?;
+        staged.write_all(text.as_bytes())?;
+        match staged.persist_noclobber(path) {
+            Err(failure) if failure.error.kind() != io::ErrorKind::AlreadyExists => {
+                Err(failure.error.into())
+            }
+            Err(_) if fs::read(path)? != text.as_bytes() => bail!(
+                "something else has written it in the meantime"
+                    .hint("if that was another mif, run this command again")
+            ),
+            _ => Ok(()),
+        }
+    };
+    create().with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Fails now, rather than after minutes of work, if `path` could not be written.
@@ -113,7 +161,6 @@ pub fn link_or_copy(from: &Path, to: &Path) -> Result<()> {
     fs::hard_link(from, to).or_else(|_| copy_atomically(from, to))
 }
 
-/// The executable of that name on `PATH`.
 /// Whether two paths name one file, which need not exist.
 pub fn is_same(a: &Path, b: &Path) -> bool {
     let real = |path: &Path| Some(parent(path).canonicalize().ok()?.join(path.file_name()?));
@@ -132,6 +179,7 @@ pub fn way(from: &Path, to: &Path) -> Result<PathBuf> {
     found.with_context(|| format!("there is no way to {}", to.display()))
 }
 
+/// The executable of that name on `PATH`.
 pub fn which(name: &str) -> Option<PathBuf> {
     std::path::absolute(::which::which_global(name).ok()?).ok()
 }
@@ -146,4 +194,24 @@ pub fn path_from_env(variable: &str) -> Option<PathBuf> {
     std::env::var_os(variable)
         .filter(|value| !value.is_empty())
         .map(PathBuf::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_file_gives_way_to_its_twin_and_to_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("flake.nix");
+        create(&path, "one").unwrap();
+        create(&path, "one").unwrap();
+        let error = format!("{:#}", create(&path, "two").unwrap_err());
+        assert!(
+            error.contains("flake.nix: something else has written it"),
+            "{error}"
+        );
+        assert_eq!(fs::read_to_string(&path).unwrap(), "one");
+        assert_eq!(entries(folder.path()).count(), 1);
+    }
 }

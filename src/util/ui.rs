@@ -2,11 +2,11 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use console::{StyledObject, style};
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::message::{Hint, Message};
 use super::{secrets, stream};
@@ -60,6 +60,7 @@ fn emit(level: Level, label: Option<StyledObject<&str>>, message: Message) {
         let label = style("hint:").cyan().bold().for_stderr();
         text += &format!("\n{label} {}", printable(&secrets::redact(hint)));
     }
+    *last_message() = Instant::now();
     // A closed stderr leaves nowhere to report the failure.
     let _ = writeln!(std::io::stderr(), "{text}");
 }
@@ -131,26 +132,14 @@ pub fn data(text: &str) -> Result<()> {
     stream::write_to(std::io::stdout().lock(), text.as_bytes()).context("cannot write to stdout")
 }
 
-/// A progress bar, or a spinner when the length is unknown. It is drawn on a terminal only.
-pub fn progress(message: &str, length: Option<usize>) -> ProgressBar {
-    if !enabled(Level::Info) {
-        return ProgressBar::hidden();
-    }
-    let (bar, template) = match length {
-        Some(length) => (
-            ProgressBar::new(length as u64),
-            "{msg} {bar:30} {pos}/{len}",
-        ),
-        None => (ProgressBar::new_spinner(), "{spinner} {wide_msg}"),
-    };
-    if let Ok(style) = ProgressStyle::with_template(template) {
-        bar.set_style(style);
-    }
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(std::time::Duration::from_millis(120));
-    }
-    bar.with_message(one_line(&secrets::redact(message)))
-        .with_finish(indicatif::ProgressFinish::AndClear)
+/// The time since the last message.
+pub(super) fn silence() -> Duration {
+    last_message().elapsed()
+}
+
+fn last_message() -> MutexGuard<'static, Instant> {
+    static TIME: LazyLock<Mutex<Instant>> = LazyLock::new(|| Mutex::new(Instant::now()));
+    TIME.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Each item as it is shown.
