@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from support import MIF, QUICK_JVM
+from support import MIF, QUICK_JVM, current_nix
 from support.machine import Machine, committed_checkout
 from support.mif import Mif
 from support.nix import Nix
@@ -14,7 +14,13 @@ from support.repository import Repository
 from support.shared import once
 
 
-def pytest_sessionstart():
+def pytest_addoption(parser):
+    parser.addoption("--current-nix", action="store_true", help="run every test on a current Nix, and not on the machine's")
+
+
+def pytest_sessionstart(session):
+    if session.config.getoption("--current-nix"):
+        os.environ["PATH"] = f"{current_nix.programs()}:{os.environ['PATH']}"
     tools = ["java", "mvn", "nix-build", "git", "curl", "openssl", "unzip", "unshare", "bwrap", "gawk", "micromamba", MIF]
     if missing := [str(tool) for tool in tools if not shutil.which(tool)]:
         pytest.exit(f"missing: {', '.join(missing)}; run tests/run", returncode=1)

@@ -53,8 +53,8 @@ class Machine:
         (self.home / "tmp").mkdir(parents=True)
         self.programs.mkdir()
         for name in [*BASE.split(), "sh", "git", "nix-store"]:
-            (self.programs / name).symlink_to(shutil.which(name) or name)
-        real, override = shutil.which("nix"), shlex.join(["--override-input", "nixpkgs", f"path:{nixpkgs}"])
+            (self.programs / name).symlink_to(self.nix.program(name))
+        real, override = self.nix.program("nix"), shlex.join(["--override-input", "nixpkgs", f"path:{nixpkgs}"])
         self.script("nix", f'case $1 in flake) words="$1 $2"; shift;; *) words=$1;; esac; shift\nexec {real} $words {override} "$@"')
 
         # sbt's launcher has further repositories of its own, and the package set's JDK trusts nobody.

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -28,9 +29,9 @@ def literal(value):
 
 
 class Nix:
-    def __init__(self, root, syncs=True):
-        """The benchmarks keep `syncs`, since a user's Nix waits for the disk too."""
-        self.root = root
+    def __init__(self, root, syncs=True, programs=None):
+        """The benchmarks keep `syncs`, since a user's Nix waits for the disk too. `programs` has another Nix than PATH's."""
+        self.root, self.programs = root, programs
         root.parent.mkdir(parents=True, exist_ok=True)
         once(root, host_tools.install)
         settings = {
@@ -69,9 +70,12 @@ class Nix:
               quick = {{ JAVA_TOOL_OPTIONS = "{OFFLINE_JVM}"; }};
             in with pkgs; {body}"""
 
-    def run(self, *command, ok=True, env=None, **options):
+    def program(self, name):
+        return self.programs and shutil.which(name, path=self.programs) or shutil.which(name) or name
+
+    def run(self, name, *arguments, ok=True, env=None, **options):
         variables = os.environ | self.variables | (env or {})
-        result = subprocess.run(list(map(str, command)), env=variables, capture_output=True, text=True, timeout=1800, check=False, **options)
+        result = subprocess.run([self.program(name), *map(str, arguments)], env=variables, capture_output=True, text=True, timeout=1800, check=False, **options)
         assert (result.returncode == 0) == ok, result.stdout[-2000:] + result.stderr[-6000:]
         return result
 
