@@ -77,7 +77,13 @@ let
 
   # Nix could look into any other source only by building it first.
   isLocal = builtins.isPath arguments.src;
-  source = if isLocal then tree.without { inherit absent; } else { inherit (arguments) src; placeholders = ""; };
+  source =
+    if isLocal then
+      tree.without { inherit absent; }
+    else
+      lib.warnIf (!arguments.src ? drvPath && arguments.staged or true)
+        "mif: this `src` is no plain path, so there are no stages and every edit compiles everything. Write `src = ./.;`, or `staged = false;`."
+        { inherit (arguments) src; placeholders = ""; };
 in
 {
   sourceFor = _: source;
