@@ -1,6 +1,7 @@
 """Writes an index of JDKs for Coursier's cache, and the archive cache that it leads to. module-jdks.nix calls it."""
 
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -20,16 +21,27 @@ def publish(repository: Path, system: str, version: str, vendors: dict[str, dict
         jar.writestr(ZipInfo(f"coursier/jvm/indices/v1/{system}.json"), json.dumps(vendors))
 
 
+def unpacked(out: Path, name: str, home: Path) -> None:
+    """An archive, and the JDK that Coursier takes it to hold. It follows a link to a folder when it deletes, so only files are linked."""
+    (out / "cache" / name).parent.mkdir(parents=True, exist_ok=True)
+    with ZipFile(out / "cache" / name, "w") as archive:
+        archive.writestr(ZipInfo("empty"), "")
+    for parent, _, files in os.walk(home, followlinks=True):
+        folder = out / "archives" / name / "jdk" / Path(parent).relative_to(home)
+        folder.mkdir(parents=True)
+        for file in files:
+            if Path(parent, file).exists():
+                (folder / file).symlink_to(Path(parent, file))
+
+
 def main(out: Path, wishes: dict[str, Any]) -> None:
     for number, home in wishes["homes"].items():
-        folder = out / "archives/https" / HOST / f"{number}.tar.gz"
-        folder.mkdir(parents=True)
-        (folder / "jdk").symlink_to(home)
+        unpacked(out, f"https/{HOST}/{number}.zip", Path(home))
     vendors: dict[str, dict[str, str]] = {}
     for index in wishes["indices"]:
         for name, number in index["names"].items():
             vendor, _, version = name.partition(":")
-            vendors.setdefault(vendor, {})[version] = f"tgz+https://{HOST}/{number}.tar.gz"
+            vendors.setdefault(vendor, {})[version] = f"zip+https://{HOST}/{number}.zip"
     for index in wishes["indices"]:
         # Mill looks for the index in the repositories from which it has come itself.
         repository = out / "cache" / index["launcher"].rpartition("/com/lihaoyi/")[0]

@@ -1,4 +1,4 @@
-# Gives the modules that ask Coursier for a JDK one of nixpkgs. src/util/jvm_index.rs does the same while mif runs.
+# Gives the modules that ask Coursier for a JDK one of nixpkgs. src/isolation/own_index.rs does the same while mif runs.
 {
   lib,
   buildPackages,

@@ -1,14 +1,16 @@
 # shellcheck shell=bash disable=SC2154
 mifInstallJdks() {
-  local tree number
+  local tree folder java
   mifConfigureEnvironment
   mkdir -p "$COURSIER_ARCHIVE_CACHE"
   for tree in "${mifJdks[@]}"; do
-    cp -RP --no-preserve=mode --remove-destination "$tree/cache/." "$COURSIER_CACHE"
-    cp -RP --no-preserve=mode --remove-destination "$tree/archives/." "$COURSIER_ARCHIVE_CACHE"
+    # Coursier unpacks an archive again unless its folder has the same time.
+    cp -RP --no-preserve=mode --preserve=timestamps --remove-destination "$tree/cache/." "$COURSIER_CACHE"
+    cp -RP --no-preserve=mode --preserve=timestamps --remove-destination "$tree/archives/." "$COURSIER_ARCHIVE_CACHE"
     # In a development shell, `mif run` finds the JDKs by these variables.
-    for number in "$tree"/archives/https/*/*; do
-      export "JAVA_HOME_$(basename "$number" .tar.gz)=$(readlink "$number/jdk")"
+    for folder in "$tree"/archives/https/*/*; do
+      java=$(readlink "$folder/jdk/bin/java")
+      [[ -z ${mifInShell-} ]] || export "JAVA_HOME_$(basename "$folder" .zip)=${java%/bin/java}"
     done
   done
 }

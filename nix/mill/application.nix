@@ -24,7 +24,7 @@ let
         echo ${tasks} >"$mifPackage/tasks"
         mill -i showNamed ${lib.escapeShellArg (lib.removePrefix "." "${module}.${if tasks == "assembly" then tasks else "{${tasks}}"}")} >"$mifPackage/answers.json"'';
       version = lib.getVersion tool;
-      ofJdk = lib.optionalString (mifCache.moduleJdks or { } != { } && !lib.hasPrefix "0." version) ",javaHome";
+      ofJdk = lib.optionalString (mifCache.moduleJdks != { } && !lib.hasPrefix "0." version) ",javaHome";
       facts = "forkArgs,forkEnv,forkWorkingDir,finalMainClassOpt${lib.optionalString (!lib.hasPrefix "0.11." version) ",allLocalMainClasses"}${ofJdk}";
     in
     {

@@ -129,8 +129,8 @@ class Installer:
 
 def main(folder: Path, out: Path, wishes: dict[str, Any]) -> None:
     program = Program(folder / "program.json")
-    for jdk in wishes.get("moduleJdks", []):
-        if program.jdk and Path(program.jdk).resolve() == Path(jdk["home"]).resolve():
+    for jdk in wishes["moduleJdks"]:
+        if program.jdk and Path(program.jdk, "bin/java").resolve() == Path(jdk["home"], "bin/java").resolve():
             wishes["jre"] = jdk["jre"]
     installer = Installer(program, out, wishes)
     installer.install_wrappers()

@@ -7,6 +7,7 @@ pub mod group;
 pub mod jdk;
 mod jit;
 pub mod network;
+pub mod own_index;
 pub mod process;
 pub mod transcript;
 mod unavailable;

@@ -8,13 +8,12 @@ use walkdir::WalkDir;
 
 use super::Tool;
 use crate::isolation::jdk::Jdk;
+use crate::isolation::own_index;
 use crate::isolation::workspace::{Workspace, java};
 use crate::project::Project;
 use crate::util::jvm_index::{self, JvmIndex};
 use crate::util::message::Hint;
 use crate::util::{files, regex, text, ui};
-
-pub const HINT: &str = "name it by its version, as in \"temurin:21\"";
 
 /// The file in a workspace that has what its modules have asked for.
 const ASKED: &str = "jdks.json";
@@ -58,10 +57,6 @@ pub fn wanted(tool: Tool, project: &Project, top: &Path, version: Option<&str>) 
         declared: declared.map(|jdk| in_nixpkgs(jdk.max(oldest))),
         default,
     }
-}
-
-pub fn declared(tool: Tool, project: &Project, top: &Path) -> Option<u32> {
-    wanted(tool, project, top, None).declared
 }
 
 fn managed(project: &Project, top: &Path) -> Option<u32> {
@@ -158,10 +153,7 @@ pub fn offer(workspace: &Workspace, index: &JvmIndex, given: Option<Jdk>) -> Res
         _ => Some((number, Jdk::nearest(number)?.home)),
     };
     let homes: Option<BTreeMap<u32, PathBuf>> = index.jdks.values().map(home).collect();
-    let repository = workspace.root().join("home/.ivy2/local");
-    homes.map_or(Ok(()), |homes| {
-        index.lay_out(&repository, &workspace.archives(), &homes)
-    })
+    homes.map_or(Ok(()), |homes| own_index::publish(workspace, index, &homes))
 }
 
 pub fn warn_if_unpacked(workspace: &Workspace) {
@@ -169,7 +161,7 @@ pub fn warn_if_unpacked(workspace: &Workspace) {
     let javas = WalkDir::new(&archives)
         .into_iter()
         .flatten()
-        .filter(|entry| entry.path().ends_with("bin/java"));
+        .filter(|entry| entry.path().ends_with("bin/java") && entry.file_type().is_file());
     let jdks: Vec<String> = javas
         .filter_map(|java| {
             Some(

@@ -1,28 +1,18 @@
-//! Coursier finds a JDK by an index, which is an artifact, and unpacks it into its archive cache. An index of
-//! mif's own leads it to JDKs that are there already. nix/environment/module-jdks.nix does the same in Nix.
+//! The JDKs that a build's modules ask Coursier for, as a lock records them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{Cursor, Write};
-use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 
-use super::{files, regex};
+use super::regex;
 
-const GROUP: &str = "io.get-coursier.jvm.indices";
-/// No such host can exist.
-const HOST: &str = "jdk.invalid";
-/// The systems that Coursier has an index for.
-const SYSTEMS: &str = include_str!("../../nix/environment/jdk-systems.txt");
 /// Which of them an id without a vendor means depends on the system and on Coursier's version.
 const USUAL_VENDORS: [&str; 3] = ["adoptium", "temurin", "zulu"];
 
-/// The JDKs that a build's modules ask Coursier for.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct JvmIndex {
-    /// The versions of the index in which they look.
+    /// The versions of Coursier's index of JDKs in which they look.
     pub versions: BTreeSet<String>,
     /// The number of nixpkgs' JDK for each `VENDOR:VERSION`.
     pub jdks: BTreeMap<String, u32>,
@@ -49,47 +39,6 @@ impl JvmIndex {
             "a JDK's name or the version of its index is malformed"
         );
         Ok(self)
-    }
-
-    /// Publishes the index in an Ivy repository, and links each JDK into the archive cache.
-    pub fn lay_out(
-        &self,
-        repository: &Path,
-        archives: &Path,
-        homes: &BTreeMap<u32, PathBuf>,
-    ) -> Result<()> {
-        for (number, home) in homes {
-            let folder = archives.join(format!("https/{HOST}/{number}.tar.gz"));
-            files::create_dir(&folder)?;
-            std::fs::remove_file(folder.join("jdk")).ok();
-            std::os::unix::fs::symlink(home, folder.join("jdk"))?;
-        }
-        let mut vendors = json!({});
-        for (name, number) in &self.jdks {
-            let (vendor, version) = name.split_once(':').unwrap_or_default();
-            vendors[vendor][version] = json!(format!("tgz+https://{HOST}/{number}.tar.gz"));
-        }
-        for system in SYSTEMS.lines() {
-            let mut jar = zip::ZipWriter::new(Cursor::new(Vec::new()));
-            let options = zip::write::SimpleFileOptions::default();
-            jar.start_file(format!("coursier/jvm/indices/v1/{system}.json"), options)?;
-            jar.write_all(vendors.to_string().as_bytes())?;
-            let (jar, module) = (jar.finish()?.into_inner(), format!("index-{system}"));
-            for version in &self.versions {
-                let folder = repository.join(GROUP).join(&module).join(version);
-                let descriptor = format!(
-                    r#"<ivy-module version="2.0"><info organisation="{GROUP}" module="{module}" revision="{version}"/></ivy-module>"#
-                );
-                for (name, content) in [
-                    ("ivys/ivy.xml".to_owned(), descriptor.as_bytes()),
-                    (format!("jars/{module}.jar"), &jar),
-                ] {
-                    files::create_dir(files::parent(&folder.join(&name)))?;
-                    files::write(&folder.join(name), content)?;
-                }
-            }
-        }
-        Ok(())
     }
 }
 

@@ -1,8 +1,14 @@
-"""A lock is made for the JDK that Nix will use."""
+"""Which JDKs Nix uses, and that a lock is made for them. test_current_nix.py has a module with its own."""
+
+import json
+import re
+import shutil
+import zipfile
 
 import pytest
-from support import conda, write
-from support.projects import yaml_project
+from support import OLD_MILL, central, conda, write
+from support.flakes import java, mill_build, output, repository
+from support.projects import DOWNLOAD, yaml_project
 from support.repository import depends_on, pom
 
 
@@ -44,7 +50,7 @@ def test_the_profiles_are_those_of_the_declared_jdk(warm_mif, serve, tmp_path):
     (mif.home / ".jdks").mkdir()
     (mif.home / ".jdks/newer").symlink_to(conda.java_home(21))
     env = {"COURSIER_REPOSITORIES": f"central|{served.url}", "JAVA_HOME": conda.java_home(17)}
-    project = write(yaml_project(tmp_path / "project", ["org.example:thing:1"]), {".java-version": "20"})
+    project = write(yaml_project(tmp_path / "project", ["org.example:thing:1"]), {".java-version": "20", ".mill-jvm-version": "system"})
 
     def has_extra(*command):
         mif(*command, cwd=project, env=env)
@@ -56,3 +62,42 @@ def test_the_profiles_are_those_of_the_declared_jdk(warm_mif, serve, tmp_path):
     write(project, {".java-version": "17"})
     assert "from 21 to 17" in mif("check", cwd=project, status=1).stdout
     assert not has_extra("run")
+
+
+def test_the_command_gets_the_home_of_the_jdk_on_path(mif, tmp_path):
+    home = conda.java_home(21)
+    env = {"REPORT": tmp_path / "report", "JAVA_HOME": "", "PATH": f"{home}/bin:{mif.env['PATH']}"}
+    mif("run", "--", "sh", "-c", f'{DOWNLOAD}; echo "$JAVA_HOME" > "$REPORT"', cwd=write(tmp_path / "project", {"a": ""}), env=env)
+    assert env["REPORT"].read_text() == f"{home.resolve()}\n"
+
+
+def test_mills_own_default_counts_until_the_project_names_a_jdk(plain, warm_mif, tmp_path):
+    resource = zipfile.ZipFile(central.mill()).read("mill/constants/BuildInfo.buildinfo.properties").decode()
+    default = int(re.search(r"defaultJvmVersion=\D*(\d+)", resource)[1])
+    project = write(shutil.copytree(plain, tmp_path / "project"), {".java-version": "17"})
+    # Mill has fetched this one for its owner.
+    fetched = warm_mif.home / ".cache/coursier/arc/https/repo.example/jdk.tar.gz"
+    fetched.mkdir(parents=True)
+    (fetched / "jdk").symlink_to(conda.java_home(default))
+    said = warm_mif("init", "--library", "--no-store", cwd=project, env={"JAVA_HOME": conda.java_home(17)}).stderr
+    assert f"since Nix will use JDK {default}" in said
+    assert json.loads((project / "mif.json").read_text())["jdk"] == default and "jdk" not in (project / "mif.toml").read_text()
+
+    def change(files):
+        write(project, files)
+        return re.findall("the JDK has changed from (.*)", warm_mif("check", cwd=project, status=1).stdout)
+
+    assert change({"mif.toml": (project / "mif.toml").read_text() + "jdk = 25\n"}) == [f"{default} to 25"]
+    assert change({".mill-jvm-version": "system"}) == [f"{default} to 17"]
+    assert change({".mill-jvm-version": "temurin:11"}) == [f"{default} to 17"]
+
+
+@pytest.mark.slow
+def test_a_worker_of_mill_0_12_gets_its_jdk(machine, tmp_path):
+    build = """object worker extends JvmWorkerModule { def jvmId = "25" }
+    object app extends JavaModule { def jvmWorker = mill.define.ModuleRef(worker) }"""
+    project = repository(tmp_path / "hello", mill_build(OLD_MILL, build) | {"app/src/Main.java": java("Main", "Runtime.version().feature()")})
+    machine.env["JAVA_HOME_25"] = str(conda.java_home(25))
+    assert "warning" not in machine.sh("mif init", project)
+    machine.sh("git add .; nix build", project)
+    assert output(machine, project) == "25\n"

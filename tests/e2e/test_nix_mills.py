@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from support import MILL, OLD_MILL, git, write
 from support.builds import Build
-from support.nix import literal, project_build, scripted_mill, source
+from support.nix import PACKAGES, literal, project_build, scripted_mill, source
 from support.projects import old_json_lock
 
 HOME = 'public class Main { public static void main(String[] a) { System.out.println("on " + System.getProperty("java.home")); } }'
@@ -138,3 +138,16 @@ def test_a_build_in_a_subfolder_reads_its_repository(locker, nix, tmp_path):
     package = f"""buildMillApplication (quick // {{ pname = "app"; version = "1"; module = "app";
         src = {source(top)}; projectDir = "services/my api"; lockFile = {literal(project / "lock.nix")}; }})"""
     assert "org/objectweb/asm/Type.class" in zipfile.ZipFile(nix.build(package) / "share/java/app.jar").namelist()
+
+
+@pytest.mark.parametrize("base", ["final.millVersions.mill_0_12_17", "prev.mill"])
+def test_the_jdk_of_an_overlays_mill_runs_the_locks_own(base, project, nix):
+    def jdk(overlay, more=""):
+        library = f'publishMillJar {{ name = "a"; src = {source(project)}; lockFile = {literal(project / "lock.nix")}; publishTargets = [ "" ]; {more} }}'
+        own = f"(import {literal(PACKAGES)} {{ overlays = overlays ++ [ (final: prev: {{ mill = {overlay}; }}) ]; }})"
+        return nix.evaluate(f"""let mill = lib.findFirst (it: it ? usesSystemJdk) null ({own}.{library}).nativeBuildInputs;
+            in [ mill.version (lib.versions.major mill.jre.version) ]""")
+
+    assert jdk(base) == [MILL, "21"]
+    assert jdk(f"{base}.override {{ jre = final.jdk17; }}") == [MILL, "17"]
+    assert jdk(f"{base}.override {{ jre = final.jdk17; }}", "jdk = jdk25;") == [MILL, "25"]

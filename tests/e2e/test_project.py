@@ -14,6 +14,7 @@ from support import ROOT, git, write
 from support.flakes import repository
 from support.machine import Machine
 from support.nix import PACKAGES, literal, scripted_mill
+from support.projects import old_json_lock
 
 MILL = """
 [ "$2" != resolve ] || exec cat modules.txt
@@ -305,3 +306,30 @@ def test_a_failure_is_explained_in_the_terms_of_mif_toml(steps, advice, project)
     project.choose("stages = 0")
     write(project.folder, {"steps.sh": steps})
     assert advice in project.ending()
+
+
+def test_a_resource_that_git_does_not_export_fails_only_what_needs_it(project):
+    project.choose('default = "tool"')
+    project.record(unexported=["app/resources/V1.sql"])
+    project.nix.build(project.body("packages.library"))
+    (project.folder / "app/resources/V1.sql").unlink()
+    ending = project.ending("packages.library")
+    assert "the build had app/resources/V1.sql" in ending and "`export-ignore`" in ending
+
+
+def test_a_system_without_firtool_fails_before_it_compiles(project, tmp_path):
+    folder = "org/chipsalliance/llvm-firtool/1.0"
+
+    def lock(*names):
+        files = {f"https://repo.example/{folder}/llvm-firtool-1.0{name}": b"" for name in (".pom", *names)}
+        return f"overrides.lockFile = {literal(old_json_lock('https://repo.example', files, 3, tmp_path / str(len(names))))};"
+
+    def refusal(attribute, arguments):
+        return project.nix.evaluate(f"{project.body(attribute, arguments)}.mifRefusal")
+
+    system, other = project.nix.evaluate("builtins.currentSystem"), lock("-macos-x64.jar")
+    for attribute in ("packages.app", "checks.default"):
+        assert f"run: mif run --platform {system}\n" in refusal(attribute, other) and project.stages(attribute, other) == {}
+    assert refusal("packages.library", other) == ""
+    assert refusal("packages.app", lock("-linux-x64.jar", "-linux-aarch64.jar")) == ""
+    assert refusal("packages.app", other + 'overrides.nativeBuildInputs = [ (runCommand "circt-1" { } "") ];') == ""

@@ -53,7 +53,7 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
 
     machine.sh("mif init; git add -A; nix flake lock; git commit -qam flake; mif check", project)
     assert (project / "flake.nix").read_bytes() == (ROOT / "templates/application/flake.nix").read_bytes()
-    assert re.fullmatch(r"0\.1\.0[-+]1-\w+ 17", printed())
+    assert re.fullmatch(rf"0\.1\.0[-+]1-\w+ {21 if is_mill else 17}", printed())
 
     # A module, a second program that needs it, and a first test. One source is not finished.
     more = "object core extends JavaModule\nobject admin extends JavaModule { def moduleDeps = Seq(core) }\n"
@@ -68,14 +68,14 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
 
     git(project, "mv", "app", "server")
     edit(build, " app ", " server ")
-    write(project, {".java-version": "21\n"})
+    write(project, {".mill-jvm-version": "temurin:25\n"} if is_mill else {".java-version": "25\n"})
     assert "mif run" in machine.sh("git add -A; ! nix build", project)
-    assert "the JDK has changed from 17 to 21" in machine.sh("! mif check", project)
+    assert f"the JDK has changed from {21 if is_mill else 17} to 25" in machine.sh("! mif check", project)
     assert "`app` is gone and `server` is new" in refresh(f"app/{sources} has no sources any more", "--tag v0.2.0")
     machine.sh("git tag v0.2.0; mif check", project)
-    assert printed() == "0.2.0 21"
+    assert printed() == "0.2.0 25"
     machine.sh("git commit -qm later --allow-empty; mif check", project)
-    assert re.fullmatch(r"0\.2\.0[-+]1-\w+ 21", printed())
+    assert re.fullmatch(r"0\.2\.0[-+]1-\w+ 25", printed())
     assert (project / "flake.nix").read_bytes() == (ROOT / "templates/application/flake.nix").read_bytes()
 
 
@@ -142,12 +142,19 @@ def test_a_second_run_changes_nothing_and_another_lock_changes_only_itself(proje
     mif("run", cwd=project)
     assert own_files(project) == before
     shutil.copy(project / "lock.nix", project / "other.nix")
-    edit(project / "mif.toml", "jdk", "headless = true\njdk")
+    edit(project / "mif.toml", "name = ", "headless = true\nname = ")
     mif("run", "-o", "other.nix", cwd=project)
     mif("check", "--lock", "other.nix", cwd=project)
     assert (project / "mif.json").read_bytes() == before["mif.json"]
     mend(mif, project, "mif.toml has changed")
     assert facts(project)["choices"]["headless"]
+
+
+def test_what_git_would_not_export_is_recorded_if_the_build_uses_it(project, mif):
+    attributes = "*.txt export-ignore\napp/resources/db export-ignore\n"
+    write(project, dict.fromkeys(["notes.txt", "app/resources/a.txt", "app/resources/db/b.txt", "app/resources/c"], "") | {".gitattributes": attributes})
+    mend(mif, project, "`export-ignore`")
+    assert facts(project)["unexported"] == ["app/resources/a.txt", "app/resources/db"]
 
 
 def test_a_release_is_recorded_before_its_tag(project, mif):

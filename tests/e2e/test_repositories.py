@@ -192,7 +192,7 @@ object app extends JavaModule {{
 }}
 """
     message = warm_mif("run", "-p", write(tmp_path / "project", {"build.mill": build}), "--task", "app.direct").stderr
-    assert "JDK, which cannot run in Nix" in message and 'to "system"' in message
+    assert "JDK that Nix has no counterpart of" in message and 'write "system"' in message
     assert f"came from a local repository, so they are not in the lock:\n  {tmp_path}/local/org/example/local/1/local-1.jar" in message
     assert f"the build will fail:\n  {repository.url}/files/direct.jar" in message
 

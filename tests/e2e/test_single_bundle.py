@@ -4,7 +4,7 @@ import re
 
 from support import write
 from support.network import Authority
-from support.nix import literal
+from support.nix import PACKAGES, literal
 
 ALPHA = "org/example/alpha/1.0/alpha-1.0.jar"
 
@@ -65,3 +65,16 @@ def test_a_bundle_names_the_file_that_is_wrong(mif, empty_nix, small_lock, tmp_p
     mif("codegen", "--cache", tmp_path / "small-cache", "-o", lock, "--bundle")
     repository.files[ALPHA] = b"other"
     assert f"{ALPHA}: HTTP status 200, but not the locked bytes" in empty_nix.failure(f"ivy-gather {literal(lock)}")
+
+
+def test_macos_fetches_names_that_differ_only_in_case_one_by_one(mif, nix, small_lock, tmp_path):
+    repository, lock = small_lock
+
+    def is_bundled(system):
+        mif("codegen", "--cache", repository.as_cache(tmp_path / f"cache-{len(repository.files)}-{system}"), "-o", lock, "--bundle")
+        cache = f'(import {literal(PACKAGES)} {{ inherit overlays; system = "{system}"; }}).ivy-gather {literal(lock)}'
+        return "-mif-bundle-" in nix.evaluate(f'"${{({cache}).lockedFiles."{repository.cache_dir}/{ALPHA}".source}}"')
+
+    assert is_bundled("aarch64-darwin")
+    repository.publish("Alpha", "2.0")
+    assert is_bundled("x86_64-linux") and not is_bundled("aarch64-darwin")
