@@ -19,9 +19,14 @@ mifConfigureEnvironment() {
 
   # Coursier and Mill each have a property of their own for Ivy's home. The user's options come
   # last, so they win.
-  options=("-Dcoursier.ivy.home=$NIX_COURSIER_DIR" "-Divy.home=$NIX_COURSIER_DIR" "-Duser.home=$top")
-  # A JVM ignores TMPDIR, and builds without a sandbox would share /tmp and sbt's sockets in it.
-  [[ -n ${mifInShell-} ]] || options+=("-Djava.io.tmpdir=${TMPDIR:-$top}")
+  options=("-Dcoursier.ivy.home=$NIX_COURSIER_DIR" "-Divy.home=$NIX_COURSIER_DIR")
+  if [[ -z ${mifInShell-} ]]; then
+    # A JVM ignores TMPDIR, and builds without a sandbox would share /tmp and sbt's sockets in it.
+    options+=("-Duser.home=$top" "-Djava.io.tmpdir=${TMPDIR:-$top}")
+  elif [[ $HOME != "$(unset HOME && echo ~)" ]]; then
+    # It also ignores HOME, where the user's logins are, and takes the account's.
+    options+=("-Duser.home=$HOME")
+  fi
   for option in "${options[@]}"; do
     if [[ " ${JAVA_TOOL_OPTIONS-}" == *[[:space:]]"${option%%=*}="* ]]; then
       continue

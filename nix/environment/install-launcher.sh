@@ -12,3 +12,9 @@ if [[ $settings == *defaultJvmVersion=* ]]; then
   mkdir -p "$out/share/defaults/${resource%/*}"
   printf '%s\ndefaultJvmVersion=system\n' "$settings" >"$out/share/defaults/$resource"
 fi
+
+# A shell gives sbt's launcher a copy of its configuration with another default for the boot folder.
+if settings=$(unzip -p "$jar" sbt/sbt.boot.properties 2>/dev/null); then
+  mkdir -p "$out/share"
+  sed '/^\[boot]/,/^\[/s/^\( *directory:\).*/\1 @boot@/' <<<"$settings" >"$out/share/sbt.boot.properties"
+fi

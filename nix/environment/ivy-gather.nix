@@ -93,11 +93,13 @@ let
           {
             mifLockMills = toString millVersions;
             mifLockNamesMill = toString (toolsNamed "mill" != [ ]);
+            mifLockRoots = toString (builtins.attrNames (builtins.groupBy (file: file.root) (builtins.attrValues files)));
             mifLockRepositories = toString repositories;
             mifLockUsesDefaults = toString (!builtins.all (header: header ? repositories) headers);
           }
           [
             ./check-mill-version.sh
+            ./mirrors.sh
             ./ivy-gather.sh
           ]
         + failureHook;
@@ -105,7 +107,7 @@ let
         inherit (locked) sources;
         inherit failureHook;
         lockedFiles = files;
-        buildFiles = builtins.concatMap (header: builtins.attrNames header.inputs or { }) headers;
+        buildFiles = builtins.concatMap (import ../lock/build-files.nix { inherit lib; }) headers;
         lockedTools = tools;
         lockedMills = millVersions;
         moduleJdks = moduleJdks.homes;

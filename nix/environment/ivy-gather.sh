@@ -3,17 +3,20 @@
 # the lists that one function works through.
 
 mifCaches+=("$mifTree/cache")
+mifRoots+=("$mifLockRoots")
 mifMills+=" $mifLockMills"
 mifNamesMill+=$mifLockNamesMill
 mifRepositories+=" $mifLockRepositories"
 mifUsesDefaults+=$mifLockUsesDefaults
 
 mifInstallCaches() {
-  local cache
+  local index roots
   mifConfigureEnvironment
-  for cache in "${mifCaches[@]}"; do
+  for index in "${!mifCaches[@]}"; do
     # Coursier takes locks beside the files, so the directories have to be real and writable.
-    cp -RP --no-preserve=mode --remove-destination "$cache/." "$COURSIER_CACHE"
+    cp -RP --no-preserve=mode --remove-destination "${mifCaches[index]}/." "$COURSIER_CACHE"
+    read -r -a roots <<<"${mifRoots[index]-}"
+    [[ -z ${mifInShell-} ]] || mifLinkUnderMirrors "${mifCaches[index]}" "${roots[@]}"
   done
   mifSetRepositories
 

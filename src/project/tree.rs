@@ -13,8 +13,9 @@ use crate::util::files;
 use crate::util::message::Hint;
 
 /// Large or machine-specific, and never part of a build's definition.
-const NOT_SEARCHED: [&str; 6] = [
+const NOT_SEARCHED: [&str; 7] = [
     ".git",
+    ".mif",
     "node_modules",
     ".direnv",
     ".idea",

@@ -106,8 +106,8 @@ def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_
     env = {"HOME": "/proc/nowhere", "NIX_BUILD_SHELL": "/bin/bash", "NIX_REMOTE": "local"}
     nix.build(shell)
     result = nix.run("unshare", "--map-root-user", "--mount", "--net", "sh", "-c", enter, "sh", *command, env=env, cwd=project)
-    assert result.stdout.splitlines()[-2:] == ["chained", f"{project}/out/.coursier/cache"]
-    assert sorted(path.name for path in project.iterdir()) == ["app", "build.mill", "out"]
+    assert result.stdout.splitlines()[-2:] == ["chained", f"{project}/.mif/.coursier/cache"]
+    assert sorted(path.name for path in project.iterdir()) == [".mif", "app", "build.mill", "out"]
 
 
 FORKED = """object app extends JavaModule {
