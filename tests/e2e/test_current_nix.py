@@ -24,6 +24,10 @@ SHOWN = f'Word.text() + " " + {COMPILER.format("Word")} + " " + {COMPILER.format
 TEST = 'public class AppTest { @org.junit.Test public void runs() { System.out.println("tested on " + Runtime.version().feature()); } }'
 
 
+def compiled(log):
+    return re.findall(r"compiling .* to \S*out/(\w+)/", log)
+
+
 @pytest.fixture
 def current(tmp_path, locker):
     machine = Machine(tmp_path / "machine", Nix(tmp_path / "store", syncs=False, programs=current_nix.programs()))
@@ -55,7 +59,7 @@ def test_from_init_to_a_check_with_a_submodule_and_a_module_on_its_own_jdk(curre
     edit(project / "app/src/Main.java", "Word.text()", 'Word.text() + "!"')
     current.sh(f"nix flake lock {flake.replace('#', '')}; git add .; git commit -qm two", project)
     log = current.sh(f"nix run -L {flake}", project)
-    assert log.endswith("one! 21 25 25\n") and re.findall(r"(\S+) compiling \d", log) == ["app.compile"]
+    assert log.endswith("one! 21 25 25\n") and compiled(log) == ["app"]
     assert "tested on 25" in current.sh(f"nix flake check -L {flake.replace('#', '')}", project)
     compare(current, project)
 
@@ -63,10 +67,10 @@ def test_from_init_to_a_check_with_a_submodule_and_a_module_on_its_own_jdk(curre
     def build():
         log = current.sh(f"nix build -L {flake}", project)
         package = current.nix.in_store(project / "result")
-        return package, current.nix.run("nix-store", "--query", "--hash", package).stdout, re.findall(r"(\S+) compiling \d", log)
+        return package, current.nix.run("nix-store", "--query", "--hash", package).stdout, compiled(log)
 
     package, before, _ = build()
     (project / "result").unlink()
     stages = [current.nix.in_store(path) for path in current.nix.on_disk("/nix/store").glob("*-mif-*") if re.search(r"mif-(compiled|modules-\d)$", path.name)]
     current.nix.run("nix-store", "--delete", package, *stages)
-    assert build() == (package, before, ["words.compile", "app.compile"])
+    assert build() == (package, before, ["words", "app"])
