@@ -81,6 +81,7 @@ let
           mifWishes = wishes;
         } [ ./install-program.sh ]}
         runHook postInstall
+        ${import ../results/keep.nix { inherit lib; inherit (buildPackages) python3; } "filled" "the module has neither classes nor resources, so the package would be empty.\nName another module, or `git add` its sources." ""}
       '';
       meta.mainProgram = program;
     };

@@ -27,6 +27,7 @@ let
     needs-local-library = false;
     variables = { };
     packages = { };
+    checks = { };
   };
   wrong = builtins.filter (key: builtins.typeOf given.${key} != builtins.typeOf defaults.${key}) (
     builtins.attrNames (builtins.intersectAttrs defaults given)

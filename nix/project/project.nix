@@ -66,6 +66,7 @@ let
       goals,
       ends,
       user ? { },
+      hasTests ? false,
     }:
     let
       given = merge (builtins.removeAttrs overrides foreign) user;
@@ -82,7 +83,7 @@ let
           if given ? src then
             { inherit (given) src; placeholders = ""; }
           else
-            plan.sources.forPackage (wish // { isWhole = wish.isWhole || !isStaged; });
+            plan.sources.forPackage (wish // { isWhole = wish.isWhole || !isStaged; hasTests = wish.hasTests || hasTests; });
         isShared = true;
         attributes = plan.attributes // {
           mifRefusal = refusal;
@@ -107,22 +108,22 @@ let
 
   userOf = attribute: merge (lib.optionalAttrs (attribute == choices.default) packages.default or { }) packages.${attribute} or { };
   package =
-    attribute: builder: foreign: own:
+    attribute: builder: foreign: more: own:
     call builder {
       inherit own foreign;
       goals = goalsOf.${attribute};
       ends = if attribute == choices.default then [ "compiled" ] else chain.endsFor goalsOf.${attribute};
-      user = userOf attribute;
+      user = userOf attribute // more;
     };
   application =
-    attribute: module:
+    attribute: more:
     let
       chosen = choices.packages.${attribute} or { };
     in
-    package attribute tool.application (ofPublishing ++ ofJars) (
+    package attribute tool.application (ofPublishing ++ ofJars) more (
       {
         pname = if attribute == choices.default then choices.name else attribute;
-        ${tool.moduleArgument} = module;
+        ${tool.moduleArgument} = moduleOf.${attribute};
         packager = chosen.packager or "classpath";
         mainClassOptional = true;
         callerWins = false;
@@ -131,24 +132,25 @@ let
       // lib.optionalAttrs (chosen ? main-class) { fallbackMainClass = chosen.main-class; }
       // lib.optionalAttrs (chosen ? writes) { inherit (chosen) writes; }
     );
+  inFurtherVersions = name: map (version: commands.targetIn version graph.modules.${name}) graph.modules.${name}.scalaVersions or [ ];
   library =
     if published != [ ] then
-      package "library" tool.publish (ofApplications ++ ofJars) {
+      package "library" tool.publish (ofApplications ++ ofJars) { } {
         inherit (choices) name;
-        publishTargets = published;
+        publishTargets = published ++ builtins.concatMap inFurtherVersions published;
       }
     else if packed == [ ] && commands ? ask then
       refused "mif: the build has no module to package.\nIf it has one now, run in the project: mif run"
     else
-      package "library" (pkgs.buildLockedJars.override { chooseTool = tool.choose; }) (ofApplications ++ ofPublishing) {
+      package "library" (pkgs.buildLockedJars.override { chooseTool = tool.choose; }) (ofApplications ++ ofPublishing) { } {
         pname = choices.name;
         command = commands.jars (lib.genAttrs packed (name: graph.modules.${name}));
       };
-  built = builtins.mapAttrs application moduleOf // { inherit library; };
+  built = builtins.mapAttrs (attribute: _: application attribute { }) moduleOf // { inherit library; };
 
   refused = message: pkgs.runCommand choices.name { inherit message; } ''echo "$message" >&2; exit 1'';
-  strangers = builtins.attrNames (builtins.removeAttrs packages ([ "default" ] ++ builtins.attrNames built));
-  known = "The packages are: ${toString (lib.take 20 (builtins.attrNames built))}";
+  strangers = builtins.attrNames (builtins.removeAttrs packages ([ "default" ] ++ builtins.attrNames offered));
+  known = "The packages are: ${toString (lib.take 20 (builtins.attrNames offered))}";
 
   tests = import ./tests.nix { inherit lib; } {
     inherit
@@ -158,36 +160,41 @@ let
       commands
       ;
   };
-  checker = pkgs.callPackage ../packaging/locked-derivation.nix { } {
-    chooseTool = tool.choose;
-    ownArguments = [ "testCommand" ];
-    defaults = arguments: _: {
-      build = "";
-      check = import ../packaging/on-handed-work.nix (
-        arguments.testCommand or (if arguments ? testTargets then commands.run arguments.testTargets else tests.command)
-      );
+  check =
+    name: command: reach:
+    call (pkgs.callPackage ../results/check.nix { } {
+      inherit command;
+      chooseTool = tool.choose;
+      name = "${choices.name}-${name}";
+    }) (reach // { own = { }; foreign = ofApplications ++ ofPublishing ++ [ "command" ]; });
+  ofTests = arguments: arguments.testCommand or (if arguments ? testTargets then commands.run arguments.testTargets else tests.command);
+  checks = made.checks // builtins.mapAttrs inOtherScala tests.further // {
+    default = check "tests" ofTests {
+      goals = tests.names;
+      ends = chain.endsFor (graph.closure tests.names);
     };
   };
-  # What `overrides` says about installing is for the packages.
-  check = call (arguments: checker (arguments // checking)) {
-    own = { };
-    foreign = ofApplications ++ ofPublishing ++ [ "command" ];
-    goals = tests.names;
-    ends = chain.endsFor (graph.closure tests.names);
+  inOtherScala =
+    name: further:
+    check name (_: further.command) {
+      goals = further.names;
+      ends = [ "definition" ];
+    };
+
+  made = import ./made.nix { inherit lib pkgs; } {
+    inherit plan call check application moduleOf userOf refused;
+    inherit (chain) endsFor;
+    foreign = ofApplications ++ ofPublishing ++ ofJars;
   };
-  checking = {
-    name = "${choices.name}-tests";
-    outputs = [ "out" ];
-    doCheck = true;
-    installPhase = ''mkdir "$out"'';
-    dontFixup = true;
-    doInstallCheck = false;
-  };
+  offered = built // made.packages;
 in
 {
-  packages = lib.warnIf (strangers != [ ]) "mif: mifProject has overrides for `${toString strangers}`, which is no package. ${known}" built // {
-    default = built.${choices.default} or (refused "mif: the `default` of mif.toml is `${choices.default}`, which is no package. ${known}\nCorrect it, and then run in the project: mif run");
+  packages = lib.warnIf (strangers != [ ]) "mif: mifProject has overrides for `${toString strangers}`, which is no package. ${known}" offered // {
+    default = offered.${choices.default} or (refused "mif: the `default` of mif.toml is `${choices.default}`, which is no package. ${known}\nCorrect it, and then run in the project: mif run");
   };
-  checks.default = check;
-  devShells.default = import ./shell.nix { inherit pkgs; } { inherit check plan overrides src; };
+  inherit checks;
+  devShells.default = import ./shell.nix { inherit pkgs; } {
+    inherit plan overrides src;
+    check = checks.default;
+  };
 }

@@ -18,11 +18,24 @@ let
     name:
     !builtins.elem name choices.skip-tests && builtins.any (folder: builtins.elem folder facts.filled or [ ]) tests.${name}.sources;
   traced = text: builtins.foldl' (text: name: builtins.trace (notice name) text) text (builtins.filter isLost split.wrong);
+  tasksOf = map (name: tests.${name}.test);
+  versionsOf = name: tests.${name}.scalaVersions or [ ];
+  inVersion =
+    version:
+    let
+      names = builtins.filter (name: builtins.elem version (versionsOf name)) split.right;
+    in
+    lib.nameValuePair "scala-${lib.concatMapStrings (part: if builtins.isString part then part else "-") (builtins.split "[^A-Za-z0-9]" version)}" {
+      inherit names;
+      command = commands.runAlone ([ (commands.switchTo version) ] ++ tasksOf names);
+    };
 in
 {
   names = split.right;
+  # The same for each further version of Scala, by its check's name.
+  further = builtins.listToAttrs (map inVersion (lib.unique (builtins.concatMap versionsOf split.right)));
   command = traced ''
     ${lib.concatMapStringsSep "\n" (name: say (notice name)) split.wrong}
-    ${if split.right == [ ] then say "mif: there are no tests to run." else commands.runAlone (map (name: tests.${name}.test) split.right)}
+    ${if split.right == [ ] then say "mif: there are no tests to run." else commands.runAlone (tasksOf split.right)}
   '';
 }

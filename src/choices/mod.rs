@@ -1,6 +1,7 @@
 //! mif.toml, which holds the user's choices. nix/project reads the same keys.
 
 mod edit;
+mod made;
 mod template;
 
 use std::collections::BTreeMap;
@@ -10,6 +11,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 pub use self::edit::Editor;
+pub use self::made::Check;
 use crate::util::message::{Explain, Hint};
 use crate::util::{regex, text, ui};
 
@@ -55,18 +57,34 @@ pub struct Choices {
     /// By attribute.
     #[serde(skip_serializing_if = "is_unset")]
     pub packages: BTreeMap<String, Package>,
+    #[serde(skip_serializing_if = "is_unset")]
+    pub checks: BTreeMap<String, Check>,
 }
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Package {
-    /// It counts only where the build settles on none.
+    /// The task whose result it is.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub task: Option<String>,
+    /// The package whose program writes it.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub run: Option<String>,
+    /// For a module's package, it counts only where the build settles on none.
     #[serde(skip_serializing_if = "is_unset")]
     pub main_class: Option<String>,
     #[serde(skip_serializing_if = "is_unset")]
     pub packager: Option<String>,
     #[serde(skip_serializing_if = "is_unset")]
     pub writes: Vec<String>,
+    #[serde(skip_serializing_if = "is_unset")]
+    pub args: Vec<String>,
+    /// What is kept, if not all that the task returns or the program writes.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub path: Option<String>,
+    /// The file for what the program prints.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub stdout: Option<String>,
 }
 
 pub fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
@@ -113,6 +131,7 @@ impl Choices {
                 ui::one_line(path)
             );
         }
+        choices.validate_made()?;
         Ok(choices)
     }
 

@@ -48,7 +48,7 @@ impl Choices {
     pub fn text(&self, open: &BTreeSet<String>) -> Result<String> {
         let mut document = toml_edit::ser::to_document(self)?;
         let variables = document.remove("variables");
-        let packages = document.remove("packages");
+        let tables = ["packages", "checks"].map(|kind| (kind, document.remove(kind)));
         let mut text = String::new();
         for (key, value) in document.iter() {
             let comment = COMMENTS.iter().find(|(name, _)| *name == key);
@@ -63,8 +63,10 @@ impl Choices {
                     .map(|it| format!("# {} = \"...\"\n", Key::new(it))),
             );
         }
-        for (name, package) in entries(packages.as_ref()) {
-            text += &format!("\n[packages.{}]\n{}", Key::new(name), lines(Some(package)));
+        for (kind, table) in tables {
+            for (name, entry) in entries(table.as_ref()) {
+                text += &format!("\n[{kind}.{}]\n{}", Key::new(name), lines(Some(entry)));
+            }
         }
         Ok(text.trim_start().to_owned())
     }
@@ -87,7 +89,7 @@ fn line(key: &str, value: &Item) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::super::Package;
+    use super::super::{Check, Package};
     use super::*;
 
     #[test]
@@ -96,12 +98,17 @@ mod tests {
             main_class: Some("a.B$".into()),
             ..Package::default()
         };
+        let check = Check {
+            task: "__.checkFormat".into(),
+            args: Vec::new(),
+        };
         let choices = Choices {
             name: "hello".into(),
             git: true,
             keep: vec!["it's \"odd\"\n.md".into()],
             variables: [("a.b".into(), "${c}".into())].into(),
             packages: [("x-2.13".into(), package)].into(),
+            checks: [("format".into(), check)].into(),
             ..Choices::default()
         };
         let text = choices.text(&["HOME_2".to_owned()].into()).unwrap();

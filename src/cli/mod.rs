@@ -15,7 +15,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::isolation::{group, network};
 
-pub use add::{AddArgs, Addition};
+pub use add::{AddArgs, Addition, PackageArgs, Removal, RemoveArgs, ShowArgs};
 pub use ask::{AskArgs, WhyArgs};
 pub use common::{DownloadArgs, LauncherArgs, LibraryArgs, LockArgs, MirrorArgs, ProjectArgs};
 pub use compare::CompareArgs;
@@ -60,8 +60,12 @@ pub enum Command {
     Import(ImportArgs),
     /// Write a flake.nix that builds the project
     Init(InitArgs),
-    /// Record in mif.toml that the build needs a file, a program or git
+    /// Add a package or a check to the flake, or give its build a file, a program or git
     Add(AddArgs),
+    /// Undo `mif add`
+    Remove(RemoveArgs),
+    /// List the packages and checks that the flake offers
+    Show(ShowArgs),
     /// Show how a package's program differs from the build tool's own `run`, and exit with 1 if it does
     Compare(CompareArgs),
     /// Show or empty mif's download cache

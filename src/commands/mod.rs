@@ -1,9 +1,10 @@
-//! One file for each command. `ask`, `input`, `output`, `refresh`, `setup` and `suggest` are parts that several share.
+//! One file for each command. `ask`, `chosen_tasks`, `input`, `output`, `refresh`, `setup` and `suggest` are parts that several share.
 
 mod add;
 mod ask;
 mod cache;
 mod check;
+mod chosen_tasks;
 mod codegen;
 mod compare;
 mod diff;
@@ -23,6 +24,7 @@ mod refresh;
 mod run;
 mod sbom;
 mod setup;
+mod show;
 mod suggest;
 mod verify;
 mod why;
@@ -64,7 +66,9 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Import(args) => done(import::run(&args)),
         Command::Init(args) if args.migrate => migrate::run(&args),
         Command::Init(args) => init::run(&args),
-        Command::Add(args) => add::run(&args),
+        Command::Add(args) => add::add(&args),
+        Command::Remove(args) => add::remove(&args),
+        Command::Show(args) => done(show::run(&args)),
         Command::Cache { action } => done(cache::run(&action)),
         Command::Normalize { paths } => done(normalize::run(&paths)),
         Command::Completions { shell } => done(help::completions(shell)),

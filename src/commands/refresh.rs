@@ -126,7 +126,7 @@ impl<'a> Refresh<'a> {
         record_libraries(&mut wanted, libraries, &self.history)?;
         editor.adopt(&wanted)?;
         let mut now = facts(self.choices)?;
-        for old in named_packages(self.choices) {
+        for old in self.choices.named_packages() {
             if let Some(new) = before.and_then(|before| now.successor(before, old)) {
                 ui::info(format!(
                     "The package `{old}` is gone and `{new}` is new, so that gets its choices"
@@ -162,9 +162,16 @@ impl<'a> Refresh<'a> {
     }
 
     fn warn(&self, facts: &Facts) -> Result<()> {
-        for name in named_packages(&facts.choices)
-            .filter(|it| *it != LIBRARY && facts.packaged(it).is_none())
-        {
+        for (name, _) in facts.choices.made() {
+            if facts.packaged(name).is_some() {
+                ui::warn(
+                    format!("`{name}` of {} hides the package of a module", choices::FILE)
+                        .hint("give it another name"),
+                );
+            }
+        }
+        let named = facts.choices.named_packages().into_iter();
+        for name in named.filter(|it| *it != LIBRARY && facts.packaged(it).is_none()) {
             let known = facts
                 .modules
                 .values()
@@ -184,11 +191,6 @@ impl<'a> Refresh<'a> {
             .iter()
             .try_for_each(|tag| tag.warn_if_absent(&self.history))
     }
-}
-
-fn named_packages(choices: &Choices) -> impl Iterator<Item = &str> {
-    let names = choices.default.iter().chain(choices.packages.keys());
-    std::collections::BTreeSet::from_iter(names.map(String::as_str)).into_iter()
 }
 
 /// Records the folders of --local-library that another checkout can have too, and of any other only that there is one.

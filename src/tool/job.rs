@@ -6,7 +6,7 @@ use super::choice::{require, with_build_file};
 use super::launcher::{Finder, Launcher};
 use super::model::Build;
 use super::{Tool, jdks};
-use crate::isolation::failure::BuildFailure;
+use crate::isolation::failure::{BuildFailure, FailedTask};
 use crate::isolation::process::Step;
 use crate::isolation::workspace::{Network, Workspace};
 use crate::project::Project;
@@ -247,6 +247,29 @@ impl<'a> Job<'a> {
             }
             None => result,
         }
+    }
+
+    /// The same for recorded tasks. One that fails for another cause than a download is for Nix to report.
+    pub(super) fn forgive(&self, result: Result<()>) -> Result<()> {
+        let Err(error) = self.tolerate(result) else {
+            return Ok(());
+        };
+        let is_harmless = |failure: &&BuildFailure| {
+            !failure.tasks.is_empty()
+                && (self.keep_going || !failure.tasks.iter().any(FailedTask::has_failed_download))
+        };
+        let Some(failure) = error.downcast_ref().filter(is_harmless) else {
+            return Err(error);
+        };
+        ui::warn(
+            format!(
+                "these tasks have failed, so the lock may lack what they would have downloaded later:{}",
+                failure.causes()
+            )
+            .hint("Nix will report the failure. If it lacks a file once that is mended, run `mif run --force`")
+            .hints(failure.log_hint()),
+        );
+        Ok(())
     }
 
     /// The recorded tasks, and those that would make a download do all that a replay does.

@@ -9,7 +9,7 @@ use super::paths::Roots;
 use super::select::{Selector, Sources};
 use super::session::Session;
 use super::survey::Survey;
-use super::{bridge, files, recorded_tasks, required};
+use super::{bridge, files, recorded_tasks, report, required};
 use crate::isolation::failure::BuildFailure;
 use crate::tool::Job;
 use crate::util::message::{Explain, Hint};
@@ -27,7 +27,10 @@ pub fn run(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
     if let Err(error) = session.run_planned(further, "that may resolve more") {
         warn_about_failure(error)?;
     }
-    job.tolerate(session.run(&recorded_tasks(job), None))?;
+    match session.run(&recorded_tasks(job), None) {
+        Err(error) if report::cannot_resolve(&error) => return Err(error),
+        result => job.forgive(result)?,
+    }
     compile_for_bridges(session, job, survey)?;
 
     if let Err(error) = warn_about_outsiders(session) {
@@ -116,7 +119,16 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
             "Mill has not downloaded the compiler bridge of Scala {version}, so a module is \
              compiled to get it"
         ));
-        let compiled = session.run(&[vec![task]], None);
+        let compiled = session.run(&[vec![task]], None).or_else(|error| {
+            // A compiler that refuses a source has its bridge.
+            match error.downcast_ref::<BuildFailure>() {
+                Some(failure) if failure.is_of_compiler() => {
+                    failure.delete_log();
+                    Ok(())
+                }
+                _ => Err(error),
+            }
+        });
         job.tolerate(compiled).explain(|| {
             format!(
                 "cannot get the compiler bridge of Scala {version}, without which the build would \

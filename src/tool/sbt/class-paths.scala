@@ -1,6 +1,6 @@
 // The part of describe.sbt that tells class paths. A line `path` starts one, and the lines `file`, `uses`, `edge`
 // and `plugin` belong to it. Only `updateFull` keeps who has asked for what.
-def more(): (Seq[Seq[String]], List[String]) = {
+def more(): Seq[Seq[String]] = {
   def attempt[A](key: TaskKey[A], ref: ProjectRef): Option[A] =
     EvaluateTask(build.structure, key.scopedKey, state, ref).flatMap(_._2.toEither.toOption)
   def name(ref: ProjectRef): String =
@@ -92,12 +92,5 @@ def more(): (Seq[Seq[String]], List[String]) = {
     }
   }
   def ofSbt = List("path", "build", "") +: state.configuration.provider.mainClasspath.toList.map(jar => List("file", jar.toString, ""))
-  val lines = if (switched.contains("-definition")) ofDefinition ++ ofSbt else ofProjects
-
-  val crossed = if (switched.nonEmpty || !sys.env.contains("MIF_CROSS")) Nil else resolved.flatMap { ref =>
-    build.get(ref / crossScalaVersions).filter(_ != build.get(ref / scalaVersion)).map(_ -> ref.project)
-  }
-  lines -> crossed.map(_._1).distinct.flatMap { version =>
-    List(s"++ $version", crossed.filter(_._1 == version).map(_._2).mkString("mifDescribe ", " ", ""))
-  }
+  if (switched.contains("-definition")) ofDefinition ++ ofSbt else ofProjects
 }

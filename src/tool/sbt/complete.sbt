@@ -1,9 +1,16 @@
 // mif gives this to sbt 1 and 2 as a global setting, so it is both Scala 2.12 and Scala 3.
 
-commands += Command.args("mifWarn", "<text>") { (state, words) =>
-  IO.append(file(sys.props("sbt.global.settings")) / "warnings", words.mkString("", " ", "\n"))
-  state
-}
+commands ++= List(
+  Command.args("mifWarn", "<text>") { (state, words) =>
+    IO.append(file(sys.props("sbt.global.settings")) / "warnings", words.mkString("", " ", "\n"))
+    state
+  },
+  // Shows which task has failed, and where its output begins.
+  Command.args("mifTask", "<index>") { (state, words) =>
+    println("mif: recorded task " + (words.head.toInt + 1))
+    ("mifWarn starts " + words.head) :: state
+  }
+)
 
 // Downloads the rest of what testing, packaging and publishing need: for the named projects, or else
 // for all, whether the root aggregates them or not. A failure here is only a warning.

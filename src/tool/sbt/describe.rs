@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 
-use super::isolation;
+use super::{isolation, targets};
 use crate::isolation::process::{Step, Variables};
 use crate::isolation::workspace::Workspace;
-use crate::recipe::Target;
 use crate::tool::Job;
 use crate::tool::model::{Build, Module, Program, Question, Role};
 use crate::tool::resolution::{ClassPath, Edge, File, Node, Resolution, artifact, base_name};
@@ -15,16 +14,10 @@ use crate::util::message::{Explain, Hint};
 use crate::util::{files, text, ui};
 
 /// The line of describe.sbt that a further question replaces. sbt compiles the script on every start.
-const NOTHING_MORE: &str = "def more(): (Seq[Seq[String]], List[String]) = (Nil, Nil)";
+const NOTHING_MORE: &str = "def more(): Seq[Seq[String]] = Nil";
+pub const DESCRIBE: &str = "mifDescribe";
+pub const CROSS: &str = include_str!("cross.sbt");
 const LARGEST: u64 = 256 << 20;
-
-/// The projects that the lock is limited to, if it is.
-pub fn named_targets(job: &Job) -> Vec<String> {
-    if job.recipe.targets.iter().any(Target::is_everything) {
-        return Vec::new();
-    }
-    ui::texts(&job.recipe.targets)
-}
 
 /// A question that any start of sbt can carry.
 pub struct Asking<'a> {
@@ -34,6 +27,12 @@ pub struct Asking<'a> {
 }
 
 impl<'a> Asking<'a> {
+    /// For a start of sbt that only asks.
+    pub fn alone(workspace: &Workspace, job: &Job, question: Question<'a>) -> Result<Self> {
+        files::replace(&isolation::settings(workspace).join("mif.sbt"), CROSS)?;
+        Self::install(workspace, job, question)
+    }
+
     pub fn install(workspace: &Workspace, job: &Job, question: Question<'a>) -> Result<Self> {
         let more = match question {
             Question::Modules => NOTHING_MORE,
@@ -49,15 +48,10 @@ impl<'a> Asking<'a> {
         let answer = workspace.root().join("answer.tsv");
         let mut variables = vec![
             ("MIF_ANSWER", answer.clone().into()),
-            ("MIF_TARGETS", named_targets(job).join(" ").into()),
+            ("MIF_TARGETS", targets::named(job).join(" ").into()),
         ];
         if let Question::Programs(Some(name)) = question {
             variables.push(("MIF_MODULE", name.into()));
-        }
-        // Only such a task locks another version of Scala.
-        let mut commands = job.recipe.words().into_iter().flat_map(|it| it.split(';'));
-        if commands.any(|it| it.trim().starts_with('+')) {
-            variables.push(("MIF_CROSS", "yes".into()));
         }
         Ok(Self {
             question,
@@ -66,21 +60,20 @@ impl<'a> Asking<'a> {
         })
     }
 
-    pub fn commands(&self) -> String {
+    /// For a start of sbt that only asks.
+    pub fn commands(&self, job: &Job) -> String {
         match self.question {
-            Question::ClassPaths => "mifDescribe; reload plugins; mifDescribe -definition",
-            _ => "mifDescribe",
+            Question::ClassPaths => format!(
+                "{DESCRIBE}; {}; reload plugins; {DESCRIBE} -definition",
+                targets::cross(job, DESCRIBE)
+            ),
+            _ => format!("{DESCRIBE}; {}", targets::cross(job, "-")),
         }
-        .to_owned()
     }
 
     pub fn around(&self, mut step: Step) -> Step {
         step.variables.extend(self.variables.clone());
         step
-    }
-
-    pub fn is_answered(&self) -> bool {
-        self.answer.exists()
     }
 
     pub fn answer(&self) -> Result<Build> {
@@ -140,6 +133,14 @@ fn read(fields: &[&str], build: &mut Build, current: &mut String) -> Result<()> 
                 main_classes: ui::texts(all).into_iter().collect(),
                 packager: filled(packager),
             };
+        }
+        (["crosses", project, version], _) => {
+            let tasks = ["compile", "Test/compile"].map(|task| format!("{project}/{task}"));
+            for module in build.modules.values_mut() {
+                if tasks.contains(&module.task) {
+                    module.scala_versions.insert((*version).to_owned());
+                }
+            }
         }
         _ => read_class_path(fields, &mut build.resolution)?,
     }

@@ -49,11 +49,10 @@ commands += Command.args("mifDescribe", "<project>") { (state, switched) =>
       List("tests", ref.project + "/test", locked(ref).toString, isForJvm(ref).toString)
   }
 
-  // mif replaces the next line by the part for a further question, which gives lines and the commands to run next.
-  def more(): (Seq[Seq[String]], List[String]) = (Nil, Nil)
+  // mif replaces the next line by the part for a further question.
+  def more(): Seq[Seq[String]] = Nil
 
-  val (further, next) = more()
-  val lines = (if (switched.isEmpty) modules else Nil) ++ further
+  val lines = (if (switched.isEmpty) modules else Nil) ++ more()
   IO.append(file(sys.env("MIF_ANSWER")), lines.map(_.mkString("", "\t", "\n")).mkString)
-  next ::: state
+  state
 }
