@@ -29,7 +29,8 @@ def classes() -> Classes:
     """When each class file last changed, by its module's folder."""
     found: Classes = {}
     for folder, below, names in os.walk("/build"):
-        if folder == os.environ.get("COURSIER_CACHE"):
+        # The cache lies there, and what sbt has compiled of mif's own settings.
+        if folder == os.environ.get("NIX_COURSIER_DIR"):
             below.clear()
         elif module := COMPILED.match(folder):
             files = [os.path.join(folder, name) for name in names if name.endswith(".class")]
