@@ -12,45 +12,56 @@ use crate::lock::labels::Labels;
 use crate::lock::{Download, Lock};
 
 /// Something that a package holds.
+#[derive(Clone)]
 pub enum Part {
     /// One of the build's own.
     Module(String),
     /// A file by its path in the lock.
     Locked(String),
     /// A jar of the project's, or a local library.
-    Unlocked { path: String, hash: String },
+    Unlocked {
+        path: String,
+        hash: String,
+        artifact: Option<Module>,
+    },
+    /// A library that the file with this reference holds.
+    Embedded { holder: String, library: Module },
 }
 
 impl Part {
+    pub fn embedding(&self, library: &Module) -> Self {
+        Self::Embedded {
+            holder: self.reference(),
+            library: library.clone(),
+        }
+    }
+
     fn reference(&self) -> String {
         match self {
             Self::Module(name) => format!("module:{name}"),
             Self::Locked(path) => path.clone(),
-            Self::Unlocked { path, hash } => format!("file:{path}:{hash}"),
+            Self::Unlocked { path, hash, .. } => format!("file:{path}:{hash}"),
+            Self::Embedded { holder, library } => format!("{holder}!{library}"),
         }
     }
 }
 
 /// Each file that holds code or data is a component. A version of which only the POM was fetched is
 /// a parent or lost a conflict, and listing it would raise alarms about code that is not there.
-pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> Result<Value> {
+pub fn cyclonedx(lock: &Lock, poms: &BTreeMap<Module, Pom>, embedded: &[Part]) -> Result<Value> {
     let labels = Labels::of(lock);
     let payloads = lock
         .downloads()
         .filter(|file| !labels.is_descriptor(file.path));
-    let components = payloads.map(|file| locked(&file, &labels, poms));
+    let payloads = Vec::from_iter(payloads.map(|file| Part::Locked(file.path.as_str().into())));
+    let components = payloads.iter().chain(embedded).map(describer(lock, poms));
     Ok(document(components.collect::<Result<_>>()?))
 }
 
-/// Each part comes with those that it depends on. The first is the package's own module.
-pub fn of_package(
-    lock: &Lock,
-    poms: &BTreeMap<Module, Pom>,
-    parts: &[(Part, Vec<Part>)],
-) -> Result<Value> {
+fn describer(lock: &Lock, poms: &BTreeMap<Module, Pom>) -> impl Fn(&Part) -> Result<Value> {
     let labels = Labels::of(lock);
     let files = BTreeMap::from_iter(lock.downloads().map(|file| (file.path.as_str(), file)));
-    let describe = |(part, _): &(Part, _)| match part {
+    move |part| match part {
         Part::Module(name) => {
             Ok(json!({ "bom-ref": part.reference(), "type": "library", "name": name }))
         }
@@ -62,14 +73,51 @@ pub fn of_package(
                 poms,
             )
         }
-        Part::Unlocked { path, hash } => Ok(json!({
+        Part::Unlocked {
+            path,
+            hash,
+            artifact,
+        } => {
+            let mut component = json!({
+                "bom-ref": part.reference(),
+                "type": "file",
+                "name": path,
+                "hashes": [{ "alg": "SHA-256", "content": hash }],
+            });
+            if let Some(artifact) = artifact {
+                component["purl"] = purl(artifact)?.to_string().into();
+            }
+            Ok(component)
+        }
+        Part::Embedded { holder, library } => Ok(json!({
             "bom-ref": part.reference(),
-            "type": "file",
-            "name": path,
-            "hashes": [{ "alg": "SHA-256", "content": hash }],
+            "type": "library",
+            "group": library.group,
+            "name": library.artifact,
+            "version": library.version,
+            "purl": purl(library)?.to_string(),
+            "properties": [{ "name": "mif:embeddedIn", "value": holder }],
         })),
-    };
-    let mut components = parts.iter().map(describe);
+    }
+}
+
+fn purl(module: &Module) -> Result<PackageUrl<'_>> {
+    let mut purl = PackageUrl::new("maven", &module.artifact)?;
+    purl.with_namespace(&module.group)?
+        .with_version(&module.version)?;
+    Ok(purl)
+}
+
+/// Each part comes with those that it depends on. The first is the package's own module.
+pub fn of_package(
+    lock: &Lock,
+    poms: &BTreeMap<Module, Pom>,
+    parts: &[(Part, Vec<Part>)],
+) -> Result<Value> {
+    let mut components = parts
+        .iter()
+        .map(|(part, _)| part)
+        .map(describer(lock, poms));
     let mut own = components.next().context("the package has no module")??;
     own["type"] = "application".into();
     let mut document = document(components.collect::<Result<_>>()?);
@@ -126,8 +174,7 @@ fn component(
     } else {
         &found.extension
     };
-    let mut purl = PackageUrl::new("maven", artifact)?;
-    purl.with_namespace(group)?.with_version(version)?;
+    let mut purl = purl(&found.module)?;
     for (key, value) in [("classifier", found.classifier.as_str()), ("type", kind)] {
         if !value.is_empty() {
             purl.add_qualifier(key, value)?;

@@ -1,8 +1,8 @@
 """Ends a failed build with what its lock lacks, and with the command that mends it.
 
 Standard input has a line of JSON for each lock. The first argument is the record that a launcher keeps of
-its last failure, and the second is empty unless mifProject made the build. Nix shows ten lines of a failed build,
-so this prints fewer.
+its last failure, and the second is empty unless mifProject made the build. The others are the local libraries.
+Nix shows ten lines of a failed build, so this prints fewer.
 """
 
 import itertools
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import build_files
+import local_libraries
 
 Lock = dict[str, Any]
 
@@ -72,7 +73,7 @@ def tasks_of(tool: str, words: list[str]) -> list[str]:
 
 def mif_run(lock: Lock, *flags: str) -> str:
     name = lock.get("name", "lock.nix")
-    return shlex.join(["mif", "run", *([] if name == "lock.nix" else ["-o", name]), *flags])
+    return shlex.join(["mif", "run", *([] if name == "lock.nix" else ["-o", name]), *lock.get("libraryFlags", []), *flags])
 
 
 def covering(lock: Lock, command: list[str]) -> str:
@@ -117,6 +118,11 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
     compared = [(build_files.changed(project, lock.get("inputs", {})), lock) for lock in locks]
     changed, lock = min(compared, key=lambda pair: sys.maxsize if pair[0] is None else len(pair[0]))
     changed = changed and [name for name in changed if name not in source["patched"]]
+    if lock.get("isGuess") and not changed or lock.get("name", "") is None:
+        lock = lock | {"name": f"PATH/TO/{lock['file']}"}
+    repository = Path(os.environ.get("NIX_COURSIER_DIR", "/nowhere"), "local")
+    if libraries := local_libraries.changed(repository, lock.get("inputs", {})):
+        changed = (changed or []) + libraries
     if changed is None:
         state = "The lock does not show whether a build file has changed."
     elif changed:
@@ -130,6 +136,9 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
         lines = [f"mif: the lock lacks {count}:", *(f"  {path}" for path in missing[:SHOWN]), state]
         if changed:
             return [*lines, f"In the project, run: {mif_run(lock)}", f"If that is not enough: {covering(lock, command)}"]
+        if local_libraries.has_any(repository) and not local_libraries.are_recorded(lock.get("inputs", {})):
+            lines.append(f"If a local library has changed, run in the project: {mif_run(lock, '--force')}")
+            return [*lines, f"If that is not enough: {covering(lock, command)}"]
         local = f"If it comes from `publishLocal`, no lock can hold it. {remedies['library']}"
         return [*lines, f"In the project, run: {covering(lock, command)}", local]
 
@@ -143,7 +152,7 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
     return lines
 
 
-def main(record: Path, is_project: bool) -> None:
+def main(record: Path, is_project: bool, libraries: list[str]) -> None:
     project, command, log = ".", [], ""
     if record.is_dir():
         project, *command = os.fsdecode((record / "command").read_bytes()).split("\0")[:-1]
@@ -157,11 +166,15 @@ def main(record: Path, is_project: bool) -> None:
     source = json.loads(prepared.read_text()) if prepared.exists() else {"lacks": [], "patched": []}
     if is_project:
         # mif.toml names the lock, and `-o` would have `mif run` write nothing else.
-        locks = [lock | {"name": "lock.nix"} for lock in locks]
+        locks = [lock | {"name": "lock.nix", "isGuess": False} for lock in locks]
+    # mif finds by itself the libraries that mifProject has copied from the repository.
+    if not is_project or not all(re.fullmatch(r"\w+-local-library", Path(path).name) for path in libraries):
+        flags = [word for path in dict.fromkeys(libraries) for word in ("--local-library", path)]
+        locks = [lock | {"libraryFlags": flags} for lock in locks]
     remedies = OF_PROJECTS if is_project else OF_BUILDERS
     for line in explanation(locks, Path(project), command, log, source, remedies) if locks else []:
         print(line)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), bool(sys.argv[2]))
+    main(Path(sys.argv[1]), bool(sys.argv[2]), sys.argv[3:])

@@ -13,9 +13,7 @@ let
       tasks = null;
       commands = null;
     } lock.header
-    // lib.optionalAttrs (lock.header ? format && builtins.isPath lock.file) {
-      name = baseNameOf lock.file;
-    }
+    // lib.optionalAttrs (lock.header ? format && builtins.isPath lock.file) (import ./lock-place.nix { inherit lib; } lock)
     // {
       inherit patched;
       tree = builtins.placeholder "out";

@@ -2,6 +2,7 @@
 
 pub mod coordinates;
 pub mod descriptor;
+pub mod embedded;
 pub mod integrity;
 pub mod listing;
 mod neighbours;

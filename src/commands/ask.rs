@@ -3,10 +3,10 @@
 use anyhow::Result;
 
 use super::setup::{Downloads, Setup};
-use super::suggest;
 use crate::cli::{AskArgs, LockArgs};
 use crate::lock::Lock;
 use crate::recipe::Flags;
+use crate::resolve::libraries;
 use crate::resolve::offline::{Offline, question};
 use crate::tool::resolution::Resolution;
 use crate::util::message::Hint;
@@ -27,7 +27,7 @@ pub fn resolution(
     let (tool, request) = (setup.tool(lock)?, setup.request(lock, &Flags::default())?);
     setup.warn_if_stale(&request, lock, "")?;
     let resolver = setup.resolver(&request, downloads, lock);
-    let offline = Offline::new(&resolver, suggest::command(place, &[]));
+    let offline = Offline::new(&resolver, setup.command(&[]));
     let resolution = question::class_paths(&offline, tool)?;
     if !resolution.unresolved.is_empty() {
         let names = resolution.unresolved.iter().map(|name| module_label(name));
@@ -37,7 +37,11 @@ pub fn resolution(
                 place.path().display(),
                 ui::list(names)
             )
-            .hint("`mif verify` shows what the lock lacks"),
+            .hint("`mif verify` shows what the lock lacks")
+            .hint(format!(
+                "for a library from `publishLocal`, {}",
+                libraries::HINT
+            )),
         );
     }
     Ok(resolution)

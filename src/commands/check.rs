@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::refresh::Refresh;
 use super::setup::Setup;
-use super::{Outcome, input, old_flake, suggest};
+use super::{Outcome, input, old_flake};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -87,7 +87,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     for mirror in &args.mirrors.mirrors {
         flags.extend(["--mirror".to_owned(), mirror.clone()]);
     }
-    let command = suggest::command(&args.lock, &flags);
+    let command = setup.command(&flags);
     ui::error(&anyhow::anyhow!(
         format!("{stale} is stale").hint(format!("{advice} with `{command}`"))
     ));

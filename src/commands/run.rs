@@ -124,7 +124,7 @@ fn lock(
         trusted: (!flags.accept_changed).then_some(&existing.lock),
         ..setup.resolver(&request, &downloads, &existing.lock)
     };
-    let suggest = |job: &Job| Ok(suggest::command(&setup.place, &suggest::compiling(job)?));
+    let suggest = |job: &Job| Ok(setup.command(&suggest::compiling(job)?));
     if current
         && let Some(passed) = verify_current(&Offline::new(&resolver, suggest(&request.job()?)?))?
     {
@@ -215,7 +215,7 @@ fn is_current(
     Ok(reasons.is_empty())
 }
 
-fn add_to_store(located: &Located) {
+pub fn add_to_store(located: &Located) {
     let Some(store) = NixStore::find() else {
         return;
     };

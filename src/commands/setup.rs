@@ -9,12 +9,12 @@ use crate::choices::{self, Choices};
 use crate::cli::{LibraryArgs, LockArgs};
 use crate::flake;
 use crate::flake::released::{self, Released};
-use crate::lock::Lock;
+use crate::lock::{Header, Lock};
 use crate::project::Project;
 use crate::recipe::Flags;
 use crate::remote::Client;
-use crate::resolve::Resolver;
 use crate::resolve::request::Request;
+use crate::resolve::{self, Resolver};
 use crate::store::DownloadCache;
 use crate::tool::{self, Tool, jdks};
 use crate::util::message::Hint;
@@ -37,6 +37,8 @@ pub struct Setup {
     launcher: Option<PathBuf>,
     /// The folders of --local-library.
     given: Vec<PathBuf>,
+    /// Those flags, as they were written.
+    library_flags: Vec<String>,
 }
 
 impl Setup {
@@ -63,7 +65,15 @@ impl Setup {
             keep_workdir,
             launcher: launcher.clone(),
             given: libraries.folders.iter().map(|it| it.real.clone()).collect(),
+            library_flags: (libraries.folders.iter())
+                .flat_map(|it| ["--local-library".into(), it.given.display().to_string()])
+                .collect(),
         })
+    }
+
+    /// A `mif run` command for the same project, lock and libraries.
+    pub fn command(&self, flags: &[String]) -> String {
+        suggest::command(&self.place, &[&self.library_flags, flags].concat())
     }
 
     /// Takes the lock and the libraries that an old flake names, where no flag names others.
@@ -85,10 +95,14 @@ impl Setup {
         if libraries.is_empty() {
             libraries.extend(self.recorded_libraries().flat_map(|it| it.canonicalize()));
         }
+        let recorded = Header {
+            inputs: resolve::libraries::files_among(&lock.header.inputs),
+            ..lock.header.clone()
+        };
         let mut request = Request::new(
             self.project.clone().on_jdk(self.jdk(lock)?),
             flags,
-            &lock.header,
+            &recorded,
             &self.place.path(),
         )?;
         request.is_project = self.is_project;
@@ -171,10 +185,7 @@ impl Setup {
     pub fn warn_if_stale(&self, request: &Request, lock: &Lock, when: &str) -> Result<bool> {
         let (reasons, path) = (request.staleness(lock)?.reasons, self.place.path());
         if !reasons.is_empty() {
-            let hint = format!(
-                "update it with `{}`{when}",
-                suggest::command(&self.place, &[])
-            );
+            let hint = format!("update it with `{}`{when}", self.command(&[]));
             ui::warn(format!("{} is stale:{}", path.display(), ui::list(&reasons)).hint(hint));
         }
         Ok(!reasons.is_empty())

@@ -18,13 +18,43 @@ const MOST_NEAR: usize = 5;
 
 pub fn run(args: &WhyArgs) -> Result<()> {
     let lock = super::input::with_own_code(&args.lock)?;
-    let all = Artifacts::of(&lock);
-    let found = matching(&all, &args.name)?;
+    let mut all = Artifacts::of(&lock);
+    let wanted = spelled(&args.name)?;
 
     let downloads = super::downloads(&args.download)?;
     let (client, cache) = &downloads;
-    let resolution = ask::resolution(&args.lock, &args.ask, &lock, &downloads)?;
-    let reasons = Reasons::of(&resolution, &Catalogue::read(&lock, cache, client)?);
+    let resolution =
+        ask::resolution(&args.lock, &args.ask, &lock, &downloads).map_err(|error| {
+            if !matching(&all, &wanted).is_empty() {
+                return error;
+            }
+            let text = format!(
+                "no locked artifact matches `{}`, and the build cannot be asked for others",
+                ui::one_line(&args.name)
+            );
+            text.hint(alternatives(&all, &wanted)).caused_by(error)
+        })?;
+    let catalogue = Catalogue::read(&lock, cache, client)?;
+    let reasons = Reasons::of(&resolution, &catalogue).with_embedded(&resolution, &catalogue);
+    let locked = BTreeSet::from_iter(all.0.keys().cloned());
+    for artifact in reasons.members().filter(|it| !locked.contains(it)) {
+        let files = reasons.to(artifact).iter().flat_map(|it| match &it.role {
+            Role::Member { files, .. } => files.clone(),
+            _ => Vec::new(),
+        });
+        let entry = all.0.entry(artifact.clone()).or_default();
+        entry.files.extend(files.map(|name| (name, None)));
+    }
+    let found = matching(&all, &wanted);
+    ensure!(
+        !found.is_empty(),
+        format!(
+            "no locked artifact matches `{}`, and nothing else on a class path",
+            ui::one_line(&args.name)
+        )
+        .hint(alternatives(&all, &wanted))
+        .hint("a library that a jar holds without a note in META-INF/maven cannot be seen")
+    );
     let tool = lock.header.tool.as_ref();
     let tool = tool.map_or("the build tool".to_owned(), |it| {
         format!("{} {}", it.name, it.version)
@@ -32,6 +62,7 @@ pub fn run(args: &WhyArgs) -> Result<()> {
     let answers = found.into_iter().map(|artifact| Answer {
         artifact,
         reasons: reasons.to(artifact),
+        is_locked: locked.contains(artifact),
         tool: &tool,
     });
     ui::data(&match args.format {
@@ -40,7 +71,8 @@ pub fn run(args: &WhyArgs) -> Result<()> {
     })
 }
 
-fn matching<'a>(all: &'a Artifacts, name: &str) -> Result<Vec<&'a Module>> {
+/// The name as artifacts are compared with it.
+fn spelled(name: &str) -> Result<String> {
     let mut wanted = name.trim().to_lowercase();
     ensure!(
         !wanted.is_empty(),
@@ -50,24 +82,26 @@ fn matching<'a>(all: &'a Artifacts, name: &str) -> Result<Vec<&'a Module>> {
         let purl = percent_encoding::percent_decode_str(purl.split('?').next().unwrap_or_default());
         wanted = purl.decode_utf8_lossy().replace(['/', '@'], ":");
     }
-    let wanted = wanted.replace(":::", ":").replace("::", ":");
+    Ok(wanted.replace(":::", ":").replace("::", ":"))
+}
+
+fn matching<'a>(all: &'a Artifacts, wanted: &str) -> Vec<&'a Module> {
     let found = all.0.iter().filter(|(it, artifact)| {
         let short = format!("{}:{}:{}", it.group, base_name(&it.artifact), it.version);
         let mut addresses = artifact.files.keys().map(|url| url.to_lowercase());
         [it.to_string(), short]
             .iter()
-            .any(|it| it.to_lowercase().contains(&wanted))
+            .any(|it| it.to_lowercase().contains(wanted))
             || addresses.any(|url| url == wanted || url.ends_with(&format!("/{wanted}")))
     });
-    let found = Vec::from_iter(found.map(|(it, _)| it));
-    ensure!(!found.is_empty(), {
-        let hint = match near(all, &wanted) {
-            near if near.is_empty() => "`mif list` shows the names".to_owned(),
-            near => format!("the nearest are:{}", ui::list(near)),
-        };
-        format!("no locked artifact matches `{}`", ui::one_line(name)).hint(hint)
-    });
-    Ok(found)
+    found.map(|(it, _)| it).collect()
+}
+
+fn alternatives(all: &Artifacts, wanted: &str) -> String {
+    match near(all, wanted) {
+        near if near.is_empty() => "`mif list` shows the names".to_owned(),
+        near => format!("the nearest are:{}", ui::list(near)),
+    }
 }
 
 fn near(all: &Artifacts, wanted: &str) -> Vec<String> {
@@ -97,6 +131,7 @@ fn near(all: &Artifacts, wanted: &str) -> Vec<String> {
 struct Answer<'a> {
     artifact: &'a Module,
     reasons: &'a [Reason],
+    is_locked: bool,
     tool: &'a str,
 }
 
@@ -142,6 +177,8 @@ impl Answer<'_> {
             };
             let chain = Vec::from_iter([&Node::Owner].into_iter().chain(&reason.chain).map(name));
             let remark = match &reason.role {
+                Role::Member { .. } if !self.is_locked => Some("not in the lock".to_owned()),
+                Role::Embedded(file) => Some(format!("embedded in {file}")),
                 Role::Member { files, .. } => {
                     let plain = format!("{}-{}.jar", self.artifact.artifact, self.artifact.version);
                     (*files != [plain]).then(|| files.join(", "))
@@ -191,6 +228,7 @@ impl Answer<'_> {
                 "files": [],
                 "wonOver": [],
                 "lostTo": null,
+                "embeddedIn": null,
             });
             match &reason.role {
                 Role::Member { files, won_over } => {
@@ -199,6 +237,7 @@ impl Answer<'_> {
                     fields["wonOver"] = won_over.iter().map(loser).collect();
                 }
                 Role::LostTo(winner) => fields["lostTo"] = json!(winner),
+                Role::Embedded(file) => fields["embeddedIn"] = json!(file),
                 Role::Named => {}
             }
             fields
@@ -206,6 +245,7 @@ impl Answer<'_> {
         json!({
             "name": artifacts::name(self.artifact),
             "version": self.artifact.version,
+            "locked": self.is_locked,
             "shippedBy": self.shippers(),
             "reasons": Vec::from_iter(self.known().map(reason)),
         })

@@ -16,7 +16,16 @@ use crate::project::Project;
 use crate::remote::Access;
 use crate::remote::repositories::Repositories;
 use crate::util::scratch::Scratch;
-use crate::util::{files, text, ui};
+use crate::util::{files, java_options, text, ui};
+
+/// The properties that name Ivy's home, in Coursier's order.
+const IVY_HOMES: [&str; 2] = ["coursier.ivy.home", "ivy.home"];
+
+/// Where the caller's options lead a build for its local libraries, as those of a development shell do.
+pub fn callers_ivy_home() -> Option<PathBuf> {
+    let home = IVY_HOMES.into_iter().find_map(java_options::property);
+    home.map(PathBuf::from).filter(|it| it.is_absolute())
+}
 
 #[derive(Clone, Copy)]
 pub enum Network<'a> {
@@ -35,6 +44,7 @@ pub struct Workspace {
     pub environment: Environment,
     pub downloads: Downloads,
     is_cut: bool,
+    has_libraries: bool,
 }
 
 impl Workspace {
@@ -57,6 +67,7 @@ impl Workspace {
             source,
             downloads: Downloads::Many,
             is_cut: matches!(network, Network::Cut),
+            has_libraries: false,
         })
     }
 
@@ -89,9 +100,28 @@ impl Workspace {
         self.is_cut
     }
 
-    /// Puts what a folder's Ivy repository `local` has into the workspace's own, where every tool looks.
-    pub fn add_library(&self, folder: &Path) -> Result<()> {
-        let (from, to) = (folder.join("local"), self.root().join("home/.ivy2/local"));
+    /// The folder whose `local` is the Ivy repository that the build sees.
+    pub fn ivy_home(&self) -> PathBuf {
+        let callers = callers_ivy_home().filter(|_| !self.has_libraries);
+        callers.unwrap_or_else(|| self.root().join("home/.ivy2"))
+    }
+
+    /// Puts what a folder's Ivy repository `local` has into the workspace's own, where every tool then looks.
+    pub fn add_library(&mut self, folder: &Path) -> Result<()> {
+        let callers = callers_ivy_home().filter(|_| !self.has_libraries);
+        self.has_libraries = true;
+        if let Some(callers) = callers {
+            // A tool may have linked the caller's repository here, which must not be written.
+            let _ = std::fs::remove_file(self.ivy_home().join("local"));
+            for name in IVY_HOMES {
+                let option = format!("-D{name}={}", self.ivy_home().display());
+                self.environment.force(option);
+            }
+            if callers.join("local").is_dir() {
+                self.add_library(&callers)?;
+            }
+        }
+        let (from, to) = (folder.join("local"), self.ivy_home().join("local"));
         for entry in walkdir::WalkDir::new(&from).follow_links(true) {
             let entry = entry?;
             let target = to.join(entry.path().strip_prefix(&from)?);

@@ -7,7 +7,7 @@ use super::assembly::assemble;
 use super::assembly::bundling::Source;
 use super::kept::reuse;
 use super::kept::unfinished::{self, Downloads};
-use super::{Located, Resolver, ignore_cache_failure, other_jdk};
+use super::{Located, Resolver, ignore_cache_failure, libraries, other_jdk};
 use crate::cache::scan;
 use crate::cache::seed::{self, Seed};
 use crate::isolation::failure;
@@ -78,6 +78,7 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
     let (mut reuse, mut may_retry) = (resolver.reuse, true);
     loop {
         let (workspace, seeds, inherited) = workspace(resolver, reuse)?;
+        let watch = libraries::Watch::start(&workspace)?;
         let built = request.job()?.download(&workspace, &resolver.finder());
         let may_be_stale = built.is_err() && std::mem::take(&mut may_retry);
         let mut build = None;
@@ -86,7 +87,8 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
             lock(resolver, &workspace, built.launcher, &seeds, trusted)
         });
         let error = match locked {
-            Ok(Some((located, seeds))) => {
+            Ok(Some((mut located, seeds))) => {
+                located.lock.header.inputs.extend(watch.finish());
                 if let Some(build) = &mut build {
                     build.relate_to(&workspace.top(&request.project.history()?.subfolder));
                 }

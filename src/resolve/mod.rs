@@ -2,7 +2,9 @@
 
 mod additions;
 pub mod assembly;
+pub mod editor;
 mod kept;
+pub mod libraries;
 pub mod locking;
 pub mod mend;
 pub mod offline;

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::libraries;
 use super::request::Request;
 use crate::lock::Lock;
 use crate::recipe::Recipe;
@@ -37,10 +38,9 @@ impl Request {
         }
         let implied = (old.tool.as_ref())
             .and_then(|locked| Tool::of_command(&locked.name)?.written_pin(&locked.version));
-        reasons.extend(
-            self.project
-                .input_changes(&old.inputs, &new.inputs, implied)?,
-        );
+        let files = libraries::files_among(&old.inputs);
+        reasons.extend(self.project.input_changes(&files, &new.inputs, implied)?);
+        reasons.extend(libraries::changes(&old.inputs, self.job()?.libraries)?);
         // No `..` here, so that a new field cannot leave a lock current unnoticed.
         let Recipe {
             build_tool,

@@ -42,7 +42,7 @@ pub struct ClassPath {
     pub plugins: BTreeSet<String>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct File {
     /// A tool gives it in full. In a kept answer it is a path of the lock, unless there is a `hash`.
     pub path: PathBuf,
@@ -50,6 +50,8 @@ pub struct File {
     pub hash: Option<String>,
     /// What the edges call it, if the tool says so.
     pub artifact: Option<Module>,
+    /// The other libraries that it says it holds. No tool gives these.
+    pub embeds: BTreeSet<Module>,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -74,6 +76,11 @@ impl File {
             path: path.into(),
             ..Self::default()
         }
+    }
+
+    pub fn name(&self) -> String {
+        let name = self.path.file_name().unwrap_or_default();
+        name.to_string_lossy().into_owned()
     }
 }
 

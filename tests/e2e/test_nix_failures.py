@@ -14,6 +14,7 @@ SAVED = {
     "build.mill": "\ufeff// caf\u00e9\r\nobject app\r\n",
     "app/package.mill": "// caf\u00e9\n".encode("utf-16"),
     "helper.mill": "// caf\u00e9\n".encode("cp1252"),
+    "plain.mill": "// plain\n",
     ".mill-jvm-opts": "  -Xss8m \n\n-Xmx1g",
     "tool.scala": "//| mvnDeps: []\nprintln(1)\n",
 }
@@ -29,11 +30,13 @@ def project(mif, small_lock, tmp_path):
 
 @pytest.fixture
 def ending(nix, project):
+    original = (project / "lock.nix").read_text()
+
     def build(mill=FAIL, command="mill -i app.fix", lock="lock.nix", recorded='targets = [ "__" ];'):
-        text = (project / "lock.nix").read_text().replace("format = 1;", f"format = 1; {recorded}")
-        path = write(project.parent / "elsewhere", {lock: text}) / lock
+        text = original.replace("format = 1;", f"format = 1; {recorded}")
+        path = write(project, {lock: text}) / lock
         body = f"""publishMillJar.override {{ mill = {scripted_mill(mill)}; }} {{
-            name = "x"; src = {source(project)}; lockFile = {literal(path)}; publishTargets = [ "x" ];
+            name = "x"; src = {source(project)}; lockFile = {literal(path.resolve())}; publishTargets = [ "x" ];
             buildPhase = {literal(command)}; }}"""
         return nix.last_lines(body)
 
@@ -71,10 +74,17 @@ def test_changed_and_new_build_files_are_named(ending, project):
         ({"command": "mill -i -Dname='a b' app.fix"}, "--append -- mill -i '-Dname=a b' app.fix"),
         ({"recorded": ""}, "--append -- mill -i app.fix"),
         ({"lock": "deps.nix"}, "-o deps.nix --task app.fix"),
+        ({"lock": "nix/locks/lock.nix"}, "-o nix/locks/lock.nix --task app.fix"),
+        ({"lock": "../elsewhere/deps.nix"}, "-o PATH/TO/deps.nix --task app.fix"),
     ],
 )
 def test_the_command_keeps_what_the_lock_records(options, remedy, ending):
     assert ending(**options).endswith(f"In the project, run: mif run {remedy}\n{LOCAL}")
+
+
+def test_a_lock_beside_its_project_is_found_in_the_repository(ending, project):
+    write(project.parent, {"flake.nix": "", **{f"another/{name}": "" for name in SAVED}})
+    assert ending(lock="../locks/deps.nix").endswith(f"run: mif run -o ../locks/deps.nix --task app.fix\n{LOCAL}")
 
 
 def test_other_failures_are_not_blamed_on_the_lock(ending):

@@ -83,7 +83,7 @@ def test_the_cache_can_be_found_and_emptied(mif, small_lock, tmp_path):
     repository, lock = small_lock
     env = {"MIF_CACHE_DIR": write(tmp_path / "downloads", {"tools": "kept"})}
     assert mif("cache", "dir", env=env).stdout == f"{tmp_path}/downloads\n"
-    for expected in (2, 0):
+    for expected in (4, 0):
         mif("sbom", "--lock", lock, env=env)
         assert len(repository.downloads()) == expected
 

@@ -1,6 +1,6 @@
 //! The files that mif adds to a lock although the build has not downloaded them.
 
-mod direct;
+pub mod direct;
 pub(super) mod launcher_file;
 pub(super) mod other_platforms;
 mod platforms;

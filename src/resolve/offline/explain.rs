@@ -4,16 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Offline;
 use crate::cache::coordinates::Coordinates;
-use crate::cache::path::CachePath;
+use crate::cache::path::{CachePath, escape};
+use crate::cache::pom::Module;
 use crate::isolation::failure::BuildFailure;
+use crate::resolve::libraries;
 use crate::util::message::{Hint, Message};
 use crate::util::ui;
 
 impl Offline<'_> {
     pub fn explain(&self, failure: &BuildFailure) -> Message {
         let missing = failure.missing();
+        let is_lacked = |it: &Module| {
+            let folder = format!("/{}/{}/", escape(&it.artifact), escape(&it.version));
+            missing.iter().any(|path| path.as_str().contains(&folder))
+        };
+        let local = Vec::from_iter(libraries::recorded(&self.lock.header.inputs).filter(is_lacked));
+        if !local.is_empty() {
+            let names = ui::list(local.iter().map(|it| ui::one_line(&it.to_string())));
+            return format!("the build needs local libraries, which no lock can hold:{names}")
+                .hint(libraries::HINT);
+        }
         if !missing.is_empty() {
             return format!("the lock lacks:{}", ui::list(self.name(&missing)))
+                .hint(format!(
+                    "if that comes from `publishLocal`, {}",
+                    libraries::HINT
+                ))
                 .hint(format!("add it with `{}`", self.suggestion));
         }
         match failure.network() {

@@ -6,19 +6,22 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 
 use super::{Like, Offline, Prepared};
+use crate::cache::embedded;
 use crate::isolation::failure::BuildFailure;
 use crate::isolation::workspace::{Downloads, Workspace};
+use crate::lock::labels::Labels;
 use crate::lock::{Lock, write};
 use crate::resolve::additions::run_time;
+use crate::resolve::libraries;
 use crate::tool::model::{Build, Question};
-use crate::tool::resolution::{Resolution, Scope};
+use crate::tool::resolution::{File, Resolution, Scope};
 use crate::tool::{Tool, jdks};
 use crate::util::hash::Hash;
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 
 /// Raise it when the same build would give another answer.
-const FORM: u32 = 2;
+const FORM: u32 = 3;
 
 pub fn modules(offline: &Offline, tool: Tool) -> Result<Build> {
     Ok(ask(offline, tool, Question::Modules)?.0)
@@ -65,7 +68,8 @@ fn key(offline: &Offline) -> Result<Hash> {
     let request = offline.resolver.request;
     let project = &request.project;
     let mut jars = Vec::from_iter(project.files()?.iter().map(|it| project.root().join(it)));
-    let libraries = request.job()?.libraries.iter().flat_map(|it| {
+    let homes = libraries::homes(request.job()?.libraries);
+    let libraries = homes.iter().flat_map(|it| {
         walkdir::WalkDir::new(it.join("local"))
             .follow_links(true)
             .sort_by_file_name()
@@ -97,7 +101,7 @@ fn key(offline: &Offline) -> Result<Hash> {
     Ok(Hash::of(format!("{parts:?}")))
 }
 
-/// Names each file as the lock does. A build tool may use a copy of a locked file, which its hash betrays.
+/// Names each file as the lock does, and looks into it. A build tool may use a copy of a locked file, which its hash betrays.
 fn relate(resolution: &mut Resolution, lock: &Lock, workspace: &Workspace) {
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let (cache, source) = (real(&workspace.cache()), real(workspace.source()));
@@ -106,28 +110,39 @@ fn relate(resolution: &mut Resolution, lock: &Lock, workspace: &Workspace) {
             .map(|it| (it.path.in_cache(&cache), it.path)),
     );
     let by_hash = HashMap::<_, _>::from_iter(lock.downloads().map(|it| (it.hash, it.path)));
-    let mut hashes: HashMap<PathBuf, Option<Hash>> = HashMap::new();
+    let labels = Labels::of(lock);
+    let identify = |given: &Path| {
+        let path = real(given);
+        let hash = || path.is_file().then(|| Hash::of_file(&path).ok())?;
+        let locked = by_path.get(&path).or_else(|| by_hash.get(&hash()?));
+        let (mut file, own) = match locked {
+            Some(locked) => {
+                let own = labels.coordinates(locked).map(|it| it.module);
+                (File::at(locked.as_str()), own)
+            }
+            None => {
+                let name = Path::new(path.file_name().unwrap_or_default());
+                let file = File {
+                    hash: Some(hash()?.hex()),
+                    artifact: libraries::owner(given),
+                    ..File::at(path.strip_prefix(&source).unwrap_or(name))
+                };
+                (file, libraries::owner(given))
+            }
+        };
+        file.embeds = embedded::libraries(&path, &file.path.to_string_lossy(), own.as_ref());
+        Some(file)
+    };
+    let mut known: HashMap<PathBuf, Option<File>> = HashMap::new();
     for class_path in &mut resolution.paths {
         class_path.files.retain_mut(|file| {
-            let path = real(&file.path);
-            if let Some(locked) = by_path.get(&path) {
-                file.path = locked.as_str().into();
-                return true;
-            }
-            let hash = hashes
-                .entry(path.clone())
-                .or_insert_with(|| path.is_file().then(|| Hash::of_file(&path).ok())?);
-            let Some(hash) = hash else {
+            let found = known.entry(file.path.clone());
+            let Some(found) = found.or_insert_with(|| identify(&file.path)).clone() else {
                 return false;
             };
-            if let Some(locked) = by_hash.get(hash) {
-                file.path = locked.as_str().into();
-                return true;
-            }
-            let name = Path::new(path.file_name().unwrap_or_default());
-            file.path = path.strip_prefix(&source).unwrap_or(name).to_owned();
-            file.hash = Some(hash.hex());
-            class_path.scope != Scope::Build
+            let artifact = file.artifact.take().or(found.artifact.clone());
+            *file = File { artifact, ..found };
+            file.hash.is_none() || class_path.scope != Scope::Build
         });
     }
     resolution

@@ -11,13 +11,13 @@ use crate::lock::{Download, Lock, artifacts};
 use crate::remote::{Client, in_parallel};
 use crate::store::DownloadCache;
 use crate::tool::Tool;
-use crate::tool::resolution::is_tools_helper;
+use crate::tool::resolution::{File, is_tools_helper};
 use crate::util::ui;
 
 pub struct Catalogue<'a> {
     pub poms: BTreeMap<Module, Pom>,
     /// The artifact of each file, by its path.
-    pub(super) labels: HashMap<&'a str, Module>,
+    labels: HashMap<&'a str, Module>,
     /// Every artifact, and whether more than its descriptors are locked.
     pub(super) has_code: BTreeMap<Module, bool>,
     /// The artifacts of the build tool's own release, and its helpers.
@@ -63,6 +63,14 @@ impl<'a> Catalogue<'a> {
             catalogue.labels.insert(file.path.as_str(), artifact);
         }
         Ok(catalogue)
+    }
+
+    /// The artifact that a file of a class path belongs to.
+    pub(super) fn label(&self, file: &File) -> Module {
+        let name = file.path.to_string_lossy();
+        let locked = self.labels.get(&*name).filter(|_| file.hash.is_none());
+        let label = locked.or(file.artifact.as_ref()).cloned();
+        label.unwrap_or_else(|| artifacts::label(None, &name))
     }
 
     /// The dependencies that an artifact's POM declares or inherits, as it spells them.

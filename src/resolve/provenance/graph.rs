@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use super::Catalogue;
 use crate::cache::pom::Module;
-use crate::lock::artifacts;
 use crate::tool::resolution::{ClassPath, Edge, File, Node, base_name};
 
 pub struct Graph<'a> {
@@ -23,10 +22,7 @@ impl<'a> Graph<'a> {
         let mut members = BTreeMap::from_iter(modules);
         let mut labels = BTreeMap::new();
         for file in &path.files {
-            let name = file.path.to_string_lossy();
-            let locked = catalogue.labels.get(&*name).filter(|_| file.hash.is_none());
-            let label = locked.or(file.artifact.as_ref()).cloned();
-            let node = Node::Artifact(label.unwrap_or_else(|| artifacts::label(None, &name)));
+            let node = Node::Artifact(catalogue.label(file));
             labels.extend(
                 file.artifact
                     .clone()

@@ -25,6 +25,8 @@ pub enum Role {
         won_over: BTreeSet<(String, Node)>,
     },
     LostTo(String),
+    /// This file of the artifact before it in the chain holds it.
+    Embedded(String),
     /// No reported class path has a file of it. The chain goes by what POMs name.
     Named,
 }
@@ -41,7 +43,7 @@ pub struct Reason {
 
 impl Reason {
     pub fn is_member(&self) -> bool {
-        matches!(self.role, Role::Member { .. })
+        matches!(self.role, Role::Member { .. } | Role::Embedded(_))
     }
 
     /// The module whose package holds the artifact for this reason.
@@ -53,7 +55,7 @@ impl Reason {
     }
 }
 
-/// At most one for each artifact, origin and scope.
+/// At most one for each artifact, origin and scope, and one more for each file that embeds it.
 #[derive(Default)]
 pub struct Reasons(BTreeMap<Module, Vec<Reason>>);
 
@@ -85,6 +87,46 @@ impl Reasons {
         );
         reasons.spread(catalogue, true, |_, _| true);
         reasons
+    }
+
+    /// Adds the libraries that the members hold. They are no part of the lock, whose POMs say nothing of them.
+    pub fn with_embedded(mut self, resolution: &Resolution, catalogue: &Catalogue) -> Self {
+        let mut embeds: BTreeMap<Module, BTreeSet<(String, &Module)>> = BTreeMap::new();
+        for file in resolution.paths.iter().flat_map(|path| &path.files) {
+            let held = file.embeds.iter().map(|it| (file.name(), it));
+            embeds
+                .entry(catalogue.label(file))
+                .or_default()
+                .extend(held);
+        }
+        let mut found = Vec::new();
+        for (holder, held) in &embeds {
+            for reason in self.to(holder) {
+                let Role::Member { files, .. } = &reason.role else {
+                    continue;
+                };
+                for &(ref file, library) in held.iter().filter(|(file, _)| files.contains(file)) {
+                    let mut reason = reason.clone();
+                    reason.chain.push(Node::Artifact(library.clone()));
+                    reason.role = Role::Embedded(file.clone());
+                    found.push((library, reason));
+                }
+            }
+        }
+        for (library, reason) in found {
+            let known = self.0.entry(library.clone()).or_default();
+            known.insert(known.partition_point(|it| it.scope <= reason.scope), reason);
+        }
+        self
+    }
+
+    /// The artifacts that are on a class path, whether the lock has them or not.
+    pub fn members(&self) -> impl Iterator<Item = &Module> {
+        let members = self
+            .0
+            .iter()
+            .filter(|(_, all)| all.iter().any(Reason::is_member));
+        members.map(|(artifact, _)| artifact)
     }
 
     pub fn to(&self, artifact: &Module) -> &[Reason] {
@@ -151,10 +193,7 @@ impl Reasons {
                 self.add(&loser, reason(chain, Role::LostTo(winner.version.clone())));
             }
             if let Some(files) = graph.members.get(node) {
-                let names = files.iter().filter_map(|file| file.path.file_name());
-                let files = names
-                    .map(|name| name.to_string_lossy().into_owned())
-                    .collect();
+                let files = files.iter().map(|file| file.name()).collect();
                 self.add(
                     winner,
                     reason(chain.clone(), Role::Member { files, won_over }),
