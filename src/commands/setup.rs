@@ -106,7 +106,8 @@ impl Setup {
             &self.place.path(),
         )?;
         request.is_project = self.is_project;
-        Ok(request.using(self.launcher.clone(), &libraries))
+        let request = request.using(self.launcher.clone(), &libraries);
+        super::chosen_tasks::include(request, self.choices.as_ref(), &self.place.project)
     }
 
     /// The JDK that Nix will build on, if that is known.

@@ -27,7 +27,6 @@ use crate::remote::mirrors::EVERY_REPOSITORY;
 use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::launcher::Finder;
-use crate::util::ui;
 
 /// Where each download of a lock lies on disk.
 pub type Files = HashMap<CachePath, PathBuf>;
@@ -102,7 +101,5 @@ impl Resolver<'_> {
 
 /// A cache that is full or has just been cleaned costs the next run time, and this one nothing.
 fn ignore_cache_failure(result: Result<()>) {
-    if let Err(error) = result {
-        ui::trace(format!("a download was not kept: {error:#}"));
-    }
+    DownloadCache::forgive(result);
 }
