@@ -8,6 +8,7 @@ mod chosen_tasks;
 mod codegen;
 mod compare;
 mod diff;
+mod editor;
 mod fetch;
 mod help;
 mod import;

@@ -165,5 +165,5 @@ def test_sbts_tasks_and_every_version_of_scala(machine, tmp_path):
     assert "is shipped by" in machine.sh("mif why scala-library:2.12.20", project)
 
     said = machine.sh("mif run -t '__[2.13]'", project)
-    assert "3.3.6" not in said and "2.12.20" not in machine.sh("mif show", project) and "munit_2.12" not in (project / "lock.nix").read_text()
+    assert "cannot be locked" not in said and "2.12.20" not in machine.sh("mif show", project) and "munit_2.12" not in (project / "lock.nix").read_text()
     assert "Not a valid" in fails(machine, project, "mif add check typo --task scalafmtChek") and "typo" not in (project / "mif.toml").read_text()
