@@ -191,6 +191,32 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_tool_gets_no_jdk_that_is_too_old_for_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let top = folder.path().canonicalize().unwrap();
+        files::write(&top.join(".java-version"), "11").unwrap();
+        let project = crate::tool::open_project(&top).unwrap();
+        for (tool, version, declared, default) in [
+            ("sbt", "1.12.11", Some(11), None),
+            ("sbt", "2.1.3", Some(17), None),
+            ("mill", "1.0.6", Some(11), None),
+            ("mill", "1.4.1", None, Some(25)),
+        ] {
+            let found = wanted(
+                Tool::of_command(tool).unwrap(),
+                &project,
+                &top,
+                Some(version),
+            );
+            assert_eq!(
+                (found.declared, found.default),
+                (declared, default),
+                "{version}"
+            );
+        }
+    }
+
+    #[test]
     fn each_manager_has_its_own_way_to_name_a_jdk() {
         for (name, expected) in [
             ("temurin:25", Some(25)),

@@ -333,3 +333,21 @@ def test_a_system_without_firtool_fails_before_it_compiles(project, tmp_path):
     assert refusal("packages.library", other) == ""
     assert refusal("packages.app", lock("-linux-x64.jar", "-linux-aarch64.jar")) == ""
     assert refusal("packages.app", other + 'overrides.nativeBuildInputs = [ (runCommand "circt-1" { } "") ];') == ""
+
+
+def test_an_edit_to_what_is_excluded_rebuilds_nothing_and_reading_it_fails(project):
+    write(project.folder, {"Dockerfile": "1", "web/src/a.ts": "1", "data/table": "1"})
+    project.choose('exclude = ["Dockerfile", "web", "app", "data"]\nkeep = ["data/table"]')
+    before = project.path()
+    write(project.folder, {"Dockerfile": "2", "web/src/a.ts": "2", "web/new.ts": ""})
+    assert project.path() == before
+    assert project.said("cat app/src/Code.java data/table") == "code1"
+    write(project.folder, {"steps.sh": "cat Dockerfile"})
+    assert "mif add file Dockerfile" in project.ending()
+    write(project.folder, {"steps.sh": "find web -name '*.ts'"})
+    assert "mif add file web" in project.ending()
+
+
+def test_a_filtered_source_is_said_to_have_no_stages(project):
+    arguments = f'overrides.src = builtins.path {{ path = {literal(project.folder)}; name = "filtered"; }};'
+    assert "turns the stages off" in project.nix.attempt(project.body("packages.default", arguments), "--dry-run").stderr
