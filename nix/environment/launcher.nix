@@ -12,6 +12,8 @@
   jar,
   # The files of its lock, if it comes from one.
   lockedFiles ? { },
+  # Whether Scala CLI may start Bloop where nothing else can compile the sources.
+  allowsBloop ? true,
 }:
 let
   variables = {
@@ -20,6 +22,7 @@ let
     self = builtins.placeholder "out";
   }
   // lib.optionalAttrs (tool == "mill") { millVersion = version; }
+  // lib.optionalAttrs (tool == "scala-cli") (import ./scala-cli.nix { inherit lib; } { inherit version lockedFiles allowsBloop; })
   // lib.optionalAttrs (tool == "sbt") {
     properties = toString (import ../util/lines.nix ../sbt/properties.txt);
     offline = lib.optionalString (lib.hasPrefix "1." version) "${../sbt/offline.sbt}";

@@ -8,6 +8,8 @@
   # The paths that no source lacks, and the lock's.
   kept,
   lock,
+  # The paths that mif.toml excludes.
+  excluded ? [ ],
 }:
 let
   project = facts.subfolder or "";
@@ -46,8 +48,11 @@ let
   # Git itself reads .gitignore.
   isDocument = name: (import ../packaging/documents.nix name || lib.hasSuffix ".nix" name) && !(choices.git && name == ".gitignore");
   isOwn = tree.isInside own;
-  documents = builtins.filter (path: !isKept path && !isOwn path) (
-    builtins.concatMap tree.filesIn (builtins.filter (path: !isOfModule path) (atTops isDocument))
+  outer = builtins.filter (path: !holdsKept path && !isOfModule path) excluded;
+  isExcluded = tree.isInside outer;
+  ofType = type: builtins.filter (path: tree.typeOf path == type && !isExcluded (dirOf path)) outer;
+  documents = builtins.filter (path: !isKept path && !isOwn path && !isExcluded path) (
+    builtins.concatMap tree.filesIn (builtins.filter (path: !isOfModule path && !isExcluded path) (atTops isDocument))
   );
 
   forModules =
@@ -57,8 +62,8 @@ let
     in
     tree.without {
       inherit absent;
-      files = ownFolders.wrong ++ documents ++ unused.files;
-      folders = ownFolders.right ++ unused.folders;
+      files = ownFolders.wrong ++ documents ++ ofType "regular" ++ unused.files;
+      folders = ownFolders.right ++ ofType "directory" ++ unused.folders;
     };
   # A build that asks git changes with every commit anyway.
   whole = tree.without { absent = absent ++ lib.optionals (!choices.git) own; };

@@ -1,5 +1,5 @@
 # What mifProject does differently for each build tool. A project's copy of the library may have only its own.
-{ lib, pkgs, ... }:
+{ lib, pkgs, facts }:
 {
   mill = {
     commands = import ../mill/commands.nix { inherit lib; };
@@ -20,12 +20,10 @@
     moduleArgument = "project";
     publish = pkgs.publishSbtJar;
   };
-  scala-cli = {
-    commands = rec {
-      jars = _: "scala-cli --power package --library . -o app.jar";
-      run = _: "scala-cli --power test .";
-      runAlone = run;
-    };
-    choose = { cache, jdk }: cache.launcher.override { jre = jdk; };
+  scala-cli = rec {
+    commands = import ../scala-cli/commands.nix { inherit lib; inherit (pkgs) buildPackages; } facts.modules;
+    choose = import ../scala-cli/choose.nix { inherit lib; inherit (pkgs) buildPackages; };
+    application = import ../scala-cli/application.nix { inherit pkgs commands choose; };
+    moduleArgument = "module";
   };
 }

@@ -1,6 +1,7 @@
 //! Builds a package with Nix, and observes its program.
 
 use std::ffi::OsStr;
+use std::ffi::OsString;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -80,6 +81,12 @@ pub fn enter_store(built: &Path) -> Result<PathBuf> {
     };
     let mut command = nix("shell")?;
     command.arg(package).arg("--command");
+    // Nix puts the package first on PATH, where its program could pass for the build tool.
+    if let (Some(env), Some(path)) = (files::which("env"), std::env::var_os("PATH")) {
+        command
+            .arg(env)
+            .arg(OsString::from_iter(["PATH=".into(), path]));
+    }
     command.arg(std::env::current_exe().context("cannot find mif's own program")?);
     let error = command
         .args(std::env::args_os().skip(1))

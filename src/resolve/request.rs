@@ -86,6 +86,7 @@ impl Request {
     pub fn job(&self) -> Result<Job<'_>> {
         let mut job = Job::new(&self.project, &self.recipe)?;
         (job.libraries, job.describes) = (&self.libraries, self.describes);
+        job.is_project = self.is_project;
         Ok(job)
     }
 

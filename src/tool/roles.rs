@@ -96,6 +96,11 @@ pub trait Launching {
         &[]
     }
 
+    /// The name that it has on PATH where its own is not there.
+    fn other_command(&self) -> Option<&'static str> {
+        None
+    }
+
     /// The flag of mif's that names its program.
     fn launcher_flag(&self) -> Option<&'static str> {
         None
@@ -158,6 +163,11 @@ pub trait Locking {
 
     /// Whether the repository with this file, given from its root, should have that version's launcher too.
     fn comes_with_launcher(&self, relative: &str, version: &str) -> bool;
+
+    /// The package that `mifProject` takes if the lock has no launcher.
+    fn package_in_nixpkgs(&self) -> Option<&'static str> {
+        None
+    }
 
     /// The key of its version in the JSON that `mif run` writes.
     fn json_key(&self) -> Option<&'static str> {

@@ -116,8 +116,8 @@ fn version_completions_and_man_pages() {
 #[test]
 fn the_tool_is_recognised_from_the_files() {
     let directive = "//> using dep org::a:1\n";
-    let scala_cli =
-        "Would run scala-cli --power compile --test --server=false --jvm=system --js-cli-on-jvm .";
+    let scala_cli = "Would run scala-cli --power export --json --server=false --jvm=system \
+                     --js-cli-on-jvm --actions=false .";
     for (files, expected) in [
         (
             &["build.sbt"][..],

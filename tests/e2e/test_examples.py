@@ -10,6 +10,8 @@ from support.nix import literal, project_build
 from support.projects import example, session
 
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
+# An example that starts with `mif init` is built as a flake, by the tests of its subject.
+LOCKED = [name for name in EXAMPLES if session(ROOT / "examples" / name / "README.md")[0][0] != "mif init"]
 
 
 def on_host(mif, command, expected, cwd):
@@ -24,7 +26,7 @@ def on_host(mif, command, expected, cwd):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", LOCKED)
 def test_example(name, locked_example, locker, nix, tmp_path):
     project = example(name, tmp_path)
     offline = []

@@ -46,16 +46,21 @@ def test_the_locks_repositories_stand_in_for_a_missing_file(named, used, tmp_pat
 
 
 def test_the_nix_launcher_gives_scala_cli_the_options_of_the_lock(nix):
-    java = '#!/bin/sh\nwhile [ "$1" != -jar ]; do shift; done; shift 2; echo "$COURSIER_MODE $*"'
+    java = '#!/bin/sh\nwhile [ "$1" != -jar ]; do shift; done; shift 2; echo "$COURSIER_MODE $*" | sed "s|$JAVA_HOME|/jdk|"'
     jre = f"""runCommand "jre" {{ java = {literal(java)}; }} ''printf %s "$java" > java; install -D java $out/bin/java''"""
     launcher = f"""(callPackage {literal(ROOT / "nix/environment/launcher.nix")} {{ tool = "scala-cli"; version = "1"; jar = "/none"; jre = {jre}; }})"""
     script = """export COURSIER_MODE=offline; mkdir -p p/.scala-build; cd p; touch a.scala .scala-build/A.java
-        scala-cli run . -- --jvm; scala-cli version; scala-cli --power package --server=false -j 17 .; touch A.java; scala-cli test ."""
+        scala-cli run . -- --jvm; scala-cli version; scala-cli --power package --server=false -j 17 .
+        scala-cli a.scala; scala-cli shebang a.scala x; scala-cli fmt .; touch A.java; scala-cli test ."""
+    rest = "--js-cli-on-jvm --actions=false"
     assert nix.script(script, f"{launcher} configure-mill-env-hook").splitlines() == [
-        "offline,offline run . --server=false --jvm=system --js-cli-on-jvm -- --jvm",
+        f"offline,offline run . --server=false --java-home=/jdk {rest} -- --jvm",
         "offline,offline version",
-        "offline,offline --power package --server=false -j 17 . --js-cli-on-jvm",
-        "offline,offline test . --jvm=system --js-cli-on-jvm",
+        f"offline,offline --power package --server=false -j 17 . {rest}",
+        f"offline,offline a.scala --server=false --java-home=/jdk {rest}",
+        f"offline,offline shebang --server=false --java-home=/jdk {rest} a.scala x",
+        "offline,offline fmt .",
+        f"offline,offline test . --java-home=/jdk {rest}",
     ]
 
 

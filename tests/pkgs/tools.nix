@@ -79,6 +79,10 @@ lib.genAttrs [
   jre = final.jdk;
   jre_headless = final.jdk_headless;
   mill = final.callPackage ./mill.nix { };
+  scala-cli = final.callPackage ./scala-cli.nix {
+    version = versions.scala-cli;
+    jar = "${host "scala-cli-jar"}/scala-cli.jar";
+  };
 
   # Apart from the rest, because only a test that asks for them has them in its store.
   toolchains = import ./toolchains.nix { inherit lib host; } final;

@@ -160,16 +160,11 @@ impl Comparison<'_> {
     fn own_build(&self) -> Result<Own<'_>> {
         let mut copy = self.offline.prepare(Like::Run)?;
         let observation = self.observer.at(copy.workspace.root())?;
-        let (environment, jdk) = (&mut copy.workspace.environment, self.package.jdk());
+        copy.use_jdk(self.package.jdk())?;
+        let environment = &mut copy.workspace.environment;
         for (name, value) in self.setup.choices.iter().flat_map(|it| &it.variables) {
             environment.set(name, value);
         }
-        let path = environment.path();
-        let path = [jdk.join("bin")]
-            .into_iter()
-            .chain(std::env::split_paths(&path));
-        environment.set("PATH", std::env::join_paths(path)?);
-        environment.set("JAVA_HOME", jdk);
         environment.remove(&["LC_ALL"]);
         environment.set(LOCALE.0, LOCALE.1);
         environment.lead_with(observation.option.clone());

@@ -1,9 +1,8 @@
 //! The steps of `mif init`, in their order.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context as _, Result, ensure};
+use anyhow::{Result, ensure};
 
 use crate::choices::{self, Choices, Editor};
 use crate::cli::InitArgs;
@@ -282,6 +281,14 @@ impl<'a> Init<'a> {
                 lock: Some(self.lock.clone()).filter(|it| it != choices::LOCK),
                 ..self.needs(rehearsed).choices()
             };
+            // Nothing is left out of a build whose modules have no folders of their own.
+            if build
+                .modules
+                .values()
+                .all(|it| it.folders().next().is_none())
+            {
+                choices.keep.clear();
+            }
             packages::choose(build, &mut choices);
             choices
         });
@@ -356,15 +363,8 @@ fn is_usable(existing: &Existing) -> bool {
         && (*intact || lock.header.tool.is_none() || lock.foreign_code.is_some())
 }
 
-/// The file appears whole, and never in place of another.
 fn create(path: &Path, text: &str) -> Result<()> {
-    let create = || -> Result<()> {
-        let mut staged = files::staging_file(path)?;
-        staged.write_all(text.as_bytes())?;
-        staged.persist_noclobber(path).map_err(|it| it.error)?;
-        Ok(())
-    };
-    create().with_context(|| format!("cannot write {}", path.display()))?;
+    files::create(path, text)?;
     ui::info(format!("Wrote {}", path.display()));
     Ok(())
 }

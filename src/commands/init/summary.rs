@@ -41,6 +41,10 @@ pub fn show(init: &Init, rehearsed: &Rehearsed, facts: &Facts) -> Result<()> {
             .hint("`mif init --flake` writes a flake beside it"),
         ),
     }
+    let host = crate::recipe::Platform::host().filter(|_| init.writes_flake());
+    if let Some(lack) = host.and_then(|it| text::lacking_system(it.name())) {
+        ui::warn(lack);
+    }
 
     let fails = init.needs(rehearsed).warn_of_lacks(&facts.choices);
     // Without a flake, Nix reads the work tree.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::direct;
+use crate::cache::path::CachePath;
 use crate::isolation::workspace::Workspace;
 use crate::lock::{Lock, LockedTool, Repository};
 use crate::resolve::{Located, Resolver, ignore_cache_failure};
@@ -14,7 +15,7 @@ use crate::tool::launcher::Launcher;
 use crate::util::message::Hint;
 use crate::util::ui;
 
-/// Adds the JVM launcher of the version that ran, from the repository that served the tool.
+/// Adds the JVM launcher of the version that ran, from the repository that served the tool or one that the user has named.
 /// Without a `launcher`, a command may still have started a tool in a way of its own.
 pub fn lock_tool(
     resolver: &Resolver,
@@ -38,7 +39,12 @@ pub fn lock_tool(
         version,
         launcher: None,
     };
-    if let Some(repository) = repository_of(tool, &locked.version, &located.lock) {
+    let mut repositories = Vec::from_iter(repository_of(tool, &locked.version, &located.lock));
+    for address in resolver.request.repositories.addresses() {
+        let named = CachePath::of_url(&address).and_then(Repository::at).ok();
+        repositories.extend(named.filter(|it| !repositories.contains(it)));
+    }
+    for repository in repositories {
         for candidate in tool.launcher_coordinates(&locked.version) {
             if let Some(download) = direct::download_directly(
                 resolver,
@@ -53,16 +59,21 @@ pub fn lock_tool(
             }
         }
     }
-    ui::warn(
-        format!(
-            "the launcher of {tool} {} is not in the repository that served the build, so it \
-             is not locked",
-            locked.version
-        )
-        .hint(format!(
+    let version = &locked.version;
+    let absent =
+        format!("launcher of {tool} {version} is not in the repository that served the build");
+    match tool
+        .package_in_nixpkgs()
+        .filter(|_| resolver.request.is_project)
+    {
+        Some(package) => ui::info(
+            format!("The {absent}, so Nix will use nixpkgs' `{package}`")
+                .hint("if that is another version and needs other artifacts, the build says so"),
+        ),
+        None => ui::warn(format!("the {absent}, so it is not locked").hint(format!(
             "put that version of {tool} in the Nix build's nativeBuildInputs"
-        )),
-    );
+        ))),
+    }
     Ok(Some(locked))
 }
 

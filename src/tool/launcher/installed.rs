@@ -40,7 +40,7 @@ pub fn installed(
     let (found, origin) = match (
         path,
         tool.launcher_flag().zip(given),
-        files::which(tool.command()),
+        files::which(tool.command()).or_else(|| files::which(tool.other_command()?)),
     ) {
         (Some(path), ..) if path.starts_with('/') => (path.into(), Origin::Installed),
         (Some(path), ..) => (path.into(), Origin::Project(path.into())),

@@ -4,7 +4,7 @@ import functools
 import shutil
 from pathlib import Path
 
-from . import MIF, gcc, jdks, verilator
+from . import MIF, gcc, jdks, scala_cli, verilator
 from .store_copies import (
     GLIBC,
     Package,
@@ -125,6 +125,7 @@ def prepared() -> dict[str, Path]:
         **jdks.packages(),
         "gcc-wrapper": gcc.package(),
         **verilator.packages(),
+        "scala-cli-jar": scala_cli.package(),
         "cacert": Package([], cacert),
         "mif-under-test": programs(mif=MIF),
     }
