@@ -63,7 +63,7 @@ impl Shell {
 
 #[test]
 fn help() {
-    let names = "run fetch codegen verify check diff list why sbom prefetch import init add compare cache normalize completions man";
+    let names = "run fetch codegen verify check diff list why sbom prefetch import init add remove show compare cache normalize completions man";
     let commands: Vec<String> = [""]
         .into_iter()
         .chain(names.split(' '))

@@ -126,7 +126,7 @@ impl Locking for ScalaCli {
                 false => session.run(COMPILE),
             })?;
         for task in &site.job.recipe.tasks {
-            site.job.tolerate(session.run(task))?;
+            site.job.forgive(session.run(task))?;
         }
         let describe = || describe::build(&session, Question::Modules);
         site.job.describes.then(describe).transpose()

@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use super::export::Export;
 use super::{options, sources};
 use crate::cache::path::CachePath;
-use crate::isolation::failure::{self, BuildFailure};
+use crate::isolation::failure::{self, BuildFailure, FailedTask};
 use crate::isolation::process::Step;
 use crate::isolation::workspace::Workspace;
 use crate::tool::Site;
@@ -174,7 +174,13 @@ impl<'a> Session<'a> {
     }
 
     pub fn run(&self, task: &str) -> Result<()> {
-        self.site.workspace.run(self.step(task, &[])?)
+        let mut result = self.site.workspace.run(self.step(task, &[])?);
+        let error = result.as_mut().err();
+        if let Some(failure) = error.and_then(|it| it.downcast_mut::<BuildFailure>()) {
+            let (name, message) = (task.to_owned(), failure.lines.clone());
+            failure.tasks = vec![FailedTask { name, message }];
+        }
+        result
     }
 
     /// Runs a step. The result is false if it has failed with one of the `expected` messages.
