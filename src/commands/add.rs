@@ -90,7 +90,10 @@ fn package(wish: &PackageArgs, project: &ProjectArgs) -> Result<Package> {
         stdout: wish.stdout.clone(),
         ..Package::default()
     };
-    package.line().iter().try_for_each(|it| refuse_password(it))?;
+    package
+        .line()
+        .iter()
+        .try_for_each(|it| refuse_password(it))?;
     Ok(package)
 }
 

@@ -165,8 +165,11 @@ impl<'a> Refresh<'a> {
         for (name, _) in facts.choices.made() {
             if facts.packaged(name).is_some() {
                 ui::warn(
-                    format!("`{name}` of {} hides the package of a module", choices::FILE)
-                        .hint("give it another name"),
+                    format!(
+                        "`{name}` of {} hides the package of a module",
+                        choices::FILE
+                    )
+                    .hint("give it another name"),
                 );
             }
         }

@@ -66,7 +66,8 @@ impl FailedTask {
     /// Whether it lacks a download, through Coursier or not.
     pub fn has_failed_download(&self) -> bool {
         // The last is scalafmt's.
-        let signs = || (unavailable::SIGNS.iter().chain(&NO_NETWORK)).chain(&["failed to download"]);
+        let signs =
+            || (unavailable::SIGNS.iter().chain(&NO_NETWORK)).chain(&["failed to download"]);
         let shows_it = |line: &String| signs().any(|sign| line.contains(sign));
         !self.unavailable().is_empty() || self.message.iter().any(shows_it)
     }

@@ -84,3 +84,27 @@ def test_locked_jars_without_a_jar_fail(project):
     arguments = f'pname = "a"; version = "1"; src = {source(project.folder)}; lockFile = {literal(project.folder / "lock.nix")}; command = "mill a.compile";'
     assert "has made no jar" in project.nix.last_lines(f"{builder} {{ {arguments} }}")
     assert snapshot(project.nix.build(f'{builder} {{ {arguments} postInstall = "cp LICENSE $out"; }}'))["LICENSE"] == b"free"
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("add package app --task app.jar", "`app` is the package of a module"),
+        ("add package library --task app.jar", "mif uses that name itself"),
+        ("add package made --run nosuch", "`nosuch` is none of the modules' packages:\n  app\n"),
+        ("add package made --run app --path ../up", "`../up` is no path below"),
+        ("add package made --task app.jar --stdout file", "cannot be used with"),
+        ("add check a.b --task app.lint", "only letters, digits and dashes"),
+        ("add check push --task app.push -- https://me:secret@repo.example", "holds a password"),
+        ("remove package app", "adds no package `app`\nhint: it has these:\n  made\n"),
+        ("remove package made", "is the default package"),
+        ("remove check default", "adds no check `default`"),
+        ("remove file README.md", "adds no file `README.md`"),
+        ("remove git", "does not add git"),
+    ],
+)
+def test_a_wrong_wish_changes_nothing(command, cause, project, mif):
+    project.record(inputs="", choices={"name": "demo"})
+    project.choose('default = "made"\n[packages.made]\nrun = "app"')
+    before = snapshot(project.folder)
+    assert cause in mif(*command.split(), cwd=project.folder, status=2).stderr and snapshot(project.folder) == before

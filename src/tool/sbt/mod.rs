@@ -204,7 +204,9 @@ impl Replaying for Sbt {
 impl Describing for Sbt {
     fn describe(&self, site: &Site, question: Question) -> Result<Build> {
         let asking = describe::Asking::alone(site.workspace, &site.job, question)?;
-        let mut step = site.launcher(Tool(&Sbt))?.step(&[asking.commands(&site.job)])?;
+        let mut step = site
+            .launcher(Tool(&Sbt))?
+            .step(&[asking.commands(&site.job)])?;
         step.label = "sbt to describe the build".to_owned();
         step.short_lived = !matches!(question, Question::Programs(_));
         site.workspace.run(asking.around(step))?;

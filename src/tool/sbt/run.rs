@@ -51,14 +51,14 @@ pub fn compile(job: &Job) -> Vec<String> {
     targets::each(job, "Test/compile")
 }
 
-/// complete.sbt defines the first command.
-fn complete(job: &Job) -> Vec<String> {
+/// complete.sbt defines this command.
+fn complete(job: &Job) -> String {
     let words = [vec![COMPLETE.to_owned()], targets::named(job)];
-    vec![words.concat().join(" "), targets::cross(job, COMPLETE)]
+    words.concat().join(" ")
 }
 
 pub fn compile_and_complete(job: &Job) -> Vec<String> {
-    [compile(job), complete(job)].concat()
+    [compile(job), vec![complete(job)]].concat()
 }
 
 fn tasks<'a>(job: &Job<'a>) -> impl Iterator<Item = &'a str> {
@@ -82,7 +82,10 @@ pub fn arguments(job: &Job, mut commands: Vec<String>) -> Vec<String> {
 pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result<Option<Build>> {
     let settings = isolation::settings(workspace);
     let definition = settings.join("mif.sbt");
-    files::write(&definition, format!("{}\n{CROSS}", include_str!("complete.sbt")))?;
+    files::write(
+        &definition,
+        format!("{}\n{CROSS}", include_str!("complete.sbt")),
+    )?;
     let install = || Asking::install(workspace, job, Question::Modules);
     let asking = job.describes.then(install).transpose()?;
     let run = |arguments: Vec<String>, label: &str| {
@@ -93,7 +96,8 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
 
     let describe = Vec::from_iter(asking.as_ref().map(|_| DESCRIBE.to_owned()));
     let mark = vec![format!("mifWarn {STARTS}{COMPILING}")];
-    let mut commands = [describe.clone(), mark, compile_and_complete(job)].concat();
+    let rest = vec![complete(job), targets::cross(job, COMPLETE)];
+    let mut commands = [describe.clone(), mark, compile(job), rest.clone()].concat();
     let (tasks, mut done) = (Vec::from_iter(tasks(job)), 0);
     let mut shown = compile(job);
     while !commands.is_empty() || done < tasks.len() {
@@ -109,7 +113,11 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
             return Err(error);
         };
         let reached = notes(&settings, STARTS)?.pop().unwrap_or_default();
-        if failure.lines.iter().any(|it| it.contains("settings/mif.sbt:")) {
+        if failure
+            .lines
+            .iter()
+            .any(|it| it.contains("settings/mif.sbt:"))
+        {
             // An sbt whose API has changed can still lock what it compiles.
             failure.delete_log();
             ui::warn(
@@ -128,7 +136,7 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
             );
             files::replace(&settings.join(NOTES), "")?;
             shown = targets::each(job, "update");
-            commands = [shown.clone(), complete(job)].concat();
+            commands = [shown.clone(), rest.clone()].concat();
         } else if let Some(index) = reached.parse::<usize>().ok().filter(|index| *index >= done) {
             if let Some(failure) = has_run(failure) {
                 job.forgive(error_of_task(error, tasks[index], failure))?;
@@ -149,9 +157,15 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
 fn has_run(failure: &BuildFailure) -> Option<Vec<String>> {
     let lines = failure.lines.iter().rev();
     let lines = lines.take_while(|line| !line.contains("mif: recorded task "));
-    let mut errors = Vec::from_iter(lines.filter_map(|line| Some(line.split_once("[error] ")?.1.to_owned())));
+    let mut errors =
+        Vec::from_iter(lines.filter_map(|line| Some(line.split_once("[error] ")?.1.to_owned())));
     errors.reverse();
-    let signs = ["Not a valid ", "No such setting/task", "Expected ID character", "Expected ';'"];
+    let signs = [
+        "Not a valid ",
+        "No such setting/task",
+        "Expected ID character",
+        "Expected ';'",
+    ];
     let is_unknown = |line: &String| signs.iter().any(|sign| line.starts_with(sign));
     (!errors.iter().any(is_unknown)).then_some(errors)
 }
