@@ -2,7 +2,7 @@ use anyhow::Result;
 
 use super::refresh::Refresh;
 use super::setup::Setup;
-use super::{Outcome, input, old_flake};
+use super::{Outcome, editor, input, old_flake};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -73,6 +73,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
         others
             .iter()
             .flatten()
+            .chain(&editor::reason(&setup, &lock))
             .map(|reason| ui::one_line(reason) + "\n"),
     );
     if report.is_empty() {

@@ -56,7 +56,7 @@ pub fn write(args: &RunArgs, setup: &Setup, lock: &Lock) -> Result<()> {
     if reuse && reason(setup, lock).is_none() {
         return Ok(());
     }
-    ui::info("Locking what an editor asks for");
+    ui::info("Locking what an editor asks for, which no package needs");
     let (is_new, old) = (!path.exists(), Existing::read(&path, args.force)?);
     let request = setup.request(lock, &Flags::default())?;
     let downloads = super::downloads(&flags.download)?;

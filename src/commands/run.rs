@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::refresh::Refresh;
 use super::setup::Setup;
-use super::{Outcome, fetch, output, suggest};
+use super::{Outcome, editor, fetch, output, suggest};
 use crate::cli::RunArgs;
 use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
@@ -62,7 +62,8 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         return Ok(Outcome::Differs);
     };
     if args.fetch.dry_run {
-        let reasons = refresh.reasons(&lock)?;
+        let mut reasons = refresh.reasons(&lock)?;
+        reasons.extend(editor::reason(&setup, &lock));
         if !reasons.is_empty() {
             ui::info(format!(
                 "Would update mif's other files, because:{}",
@@ -71,6 +72,7 @@ pub fn run(args: &RunArgs) -> Result<Outcome> {
         }
     } else {
         refresh.write(&lock, build.as_ref(), tag, &args.fetch.libraries)?;
+        editor::write(args, &setup, &lock)?;
     }
     Ok(Outcome::Done)
 }

@@ -30,7 +30,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
 
     let downloads = super::downloads(&args.download)?;
     let resolver = setup.resolver(&request, &downloads, &lock);
-    let suggestion = suggest::command(&args.lock, &additions(args, &request, &lock)?);
+    let suggestion = setup.command(&additions(args, &request, &lock)?);
     Ok(match replay::run(&Offline::new(&resolver, suggestion))? {
         Verdict::Passed => Outcome::Done,
         Verdict::Failed(failure) => {

@@ -110,9 +110,9 @@ impl Workspace {
     pub fn add_library(&mut self, folder: &Path) -> Result<()> {
         let callers = callers_ivy_home().filter(|_| !self.has_libraries);
         self.has_libraries = true;
+        // A tool may have linked the caller's repository here, which must not be written.
+        let _ = std::fs::remove_file(self.ivy_home().join("local"));
         if let Some(callers) = callers {
-            // A tool may have linked the caller's repository here, which must not be written.
-            let _ = std::fs::remove_file(self.ivy_home().join("local"));
             for name in IVY_HOMES {
                 let option = format!("-D{name}={}", self.ivy_home().display());
                 self.environment.force(option);

@@ -67,7 +67,7 @@ def test_a_changed_library_is_noticed_and_the_advice_of_nix_works(locker, nix, s
     changed = library(tmp_path / "changed", "beta")
     assert "other dependencies" in locker("check", *place, cwd=project, env={"JAVA_OPTS": f"-Divy.home={changed}"}, status=1).stdout
     package = f"""buildLockedJars (quick // {{ pname = "design"; version = "1"; src = {source(project)}; lockFile = {literal(lock)};
-        localLibraries = [ ({source(changed)}) ]; command = "mill -i run beta"; }})"""
+        localLibraries = [ ({source(changed)}) ]; command = "mill -i jar + run beta"; }})"""
     ending = nix.last_lines(package)
     assert "Changed since locking: the local library org.example:ours:1.0." in ending
     words = [str(nix.on_disk(word)) if word.startswith("/nix/") else word for word in advice(ending).split()]

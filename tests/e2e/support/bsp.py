@@ -46,7 +46,7 @@ class Editor:
 
 
 @contextlib.contextmanager
-def editor(machine, project, name, **wishes):
+def editor(machine, project, name):
     """Starts what `.bsp/NAME.json` says, with no network and none of a shell's variables. All of it ends with the block."""
     folders = [str(path) for path in Path("/").iterdir() if path.is_dir() and path.name not in ("nix", "proc")]
     sandbox = ["bwrap", "--unshare-net", "--unshare-pid", "--die-with-parent", "--proc", "/proc", "--ro-bind", machine.nix.root / "nix", "/nix"]
@@ -61,7 +61,7 @@ def editor(machine, project, name, **wishes):
         try:
             client = Editor(server, log)
             identity = {"displayName": "test", "version": "1", "bspVersion": "2.1.0", "rootUri": project.as_uri()}
-            client.ask("build/initialize", **identity, capabilities={"languageIds": ["java", "scala"]}, data=wishes)
+            client.ask("build/initialize", **identity, capabilities={"languageIds": ["java", "scala"]})
             client.tell("build/initialized", {})
             yield client
         finally:
