@@ -69,6 +69,7 @@ let
       choices
       kept
       ;
+    excluded = inside choices.exclude;
     lock = builtins.head (inside [ choices.lock "lock.nix" ]);
   };
   commit = import ./commit.nix { inherit lib; } {

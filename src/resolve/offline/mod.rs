@@ -212,6 +212,12 @@ impl<'a> Offline<'a> {
 
     /// The caller's variables that a build file has in quotes or after a `$`.
     fn named_variables(&self) -> BTreeSet<String> {
+        // Where the program's sources are the build files, the variables that they name are the program's.
+        let tool = self.lock.header.tool.as_ref();
+        let tool = tool.and_then(|it| Tool::of_command(&it.name));
+        if tool.is_some_and(|it| !it.has_build_file(&self.resolver.request.project)) {
+            return BTreeSet::new();
+        }
         let name_pattern = regex!(r#""(\w+)"|\$\{?([A-Z]\w+)"#);
         let names = self
             .lock
