@@ -70,6 +70,10 @@ pub fn choose(build: &Build, choices: &mut Choices) {
 
 /// Says what `nix build` makes.
 pub fn announce(build: &Build, choices: &Choices) {
+    let is_chosen = |name: &&String| choices.default.as_ref() == Some(name);
+    if let Some(name) = choices.made().map(|(name, _)| name).find(is_chosen) {
+        return ui::info(format!("The package is `{name}` of mif.toml"));
+    }
     let attributes = attributes(build, &choices.name);
     let is_default = |name: &&str| choices.default.as_ref() == Some(&attributes[name]);
     let Some(name) = attributes.keys().copied().find(is_default) else {

@@ -80,7 +80,7 @@ def test_many_failed_tests_fit_into_the_lines_that_nix_shows(project):
 
 
 def test_locked_jars_without_a_jar_fail(project):
-    builder = f"buildLockedJars.override {{ chooseTool = _: {scripted_mill('true')}; }}"
+    builder = f"buildLockedJars.override {{ chooseTool = _: {scripted_mill('mkdir out')}; }}"
     arguments = f'pname = "a"; version = "1"; src = {source(project.folder)}; lockFile = {literal(project.folder / "lock.nix")}; command = "mill a.compile";'
     assert "has made no jar" in project.nix.last_lines(f"{builder} {{ {arguments} }}")
     assert snapshot(project.nix.build(f'{builder} {{ {arguments} postInstall = "cp LICENSE $out"; }}'))["LICENSE"] == b"free"

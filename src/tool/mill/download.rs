@@ -38,7 +38,7 @@ pub fn run(session: &mut Session, job: &Job, survey: &Survey) -> Result<()> {
             "mif cannot tell whether the build uses files that no lock can hold".because(&error),
         );
     }
-    warn_about_left_out(session, &selector);
+    warn_about_left_out(session, job, &selector);
     if survey.every_module {
         warn_about_scripts(job)?;
     }
@@ -163,11 +163,13 @@ fn warn_about_outsiders(session: &Session) -> Result<()> {
     Ok(())
 }
 
-fn warn_about_left_out(session: &Session, selector: &Selector) {
+fn warn_about_left_out(session: &Session, job: &Job, selector: &Selector) {
     let evaluated = Evaluated::in_folder(&session.out());
     let mut tasks = selector.left_out();
     tasks.retain(|name| !evaluated.contains(name));
     if let Some(first) = tasks.first() {
+        let task = ui::shell_words(&[first]);
+        let of_project = format!("`mif add check NAME --task {task}` also makes it a check");
         ui::warn(
             format!(
                 "these tasks may resolve dependencies, which are locked only if you ask for \
@@ -175,9 +177,9 @@ fn warn_about_left_out(session: &Session, selector: &Selector) {
                 ui::list(&tasks)
             )
             .hint(format!(
-                "add a flag such as `--task {}` for each that Nix has to run",
-                ui::shell_words(&[first])
-            )),
+                "add a flag such as `--task {task}` for each that Nix has to run"
+            ))
+            .hints(job.is_project.then_some(of_project)),
         );
     }
 }
