@@ -1,6 +1,7 @@
 """Scala CLI, from sources to a program that Nix has built. The tool is always the real one."""
 
 import json
+import platform
 import shutil
 import subprocess
 
@@ -9,7 +10,7 @@ from support import ROOT, git, scala_cli, snapshot, write
 from support.compare import compare
 from support.flakes import closure, edit, follow, java, output, own_run, repository
 from support.projects import session
-from support.repository import jar
+from support.repository import depends_on, jar
 
 
 def give_scala(machine):
@@ -81,9 +82,11 @@ def test_directives_with_scala_2(machine, serve, tmp_path):
     give_scala_cli(machine)
     served = serve()
     served.publish("alpha", "1.0")
+    served.publish("toolkit_2.13", "2.0")
+    served.publish("toolkit-test_2.13", "2.0", depends_on("munit_2.13", "1.0.0").replace("org.example", "org.scalameta"))
     directives = f"""//> using scala 2.13.16
 //> using jvm 17
-//> using toolkit 0.5.0
+//> using toolkit org.example:2.0
 //> using plugin org.typelevel:::kind-projector:0.13.3
 //> using repository {served.url}
 //> using dep org.example:alpha:1.0
@@ -98,7 +101,7 @@ def test_directives_with_scala_2(machine, serve, tmp_path):
       def name[F[_]] = "projected"
       def text(name: String) = scala.io.Source.fromResource(name).mkString.trim
       def main(words: Array[String]): Unit = println(List(
-        name[Either[String, *]], text("alpha.txt"), text("own.txt"), text("asset.txt"), Shared.word, ujson.Arr(1), sys.props("unit"),
+        name[Either[String, *]], text("alpha.txt"), text("own.txt"), text("asset.txt"), Shared.word, text("toolkit_2.13.txt"), sys.props("unit"),
         Runtime.getRuntime.maxMemory < 300e6, Runtime.version.feature, scala.util.Properties.versionNumberString,
         scala.util.Try(Class.forName("org.apache.commons.text.WordUtils")).isSuccess).mkString("|"))
     }
@@ -115,7 +118,7 @@ def test_directives_with_scala_2(machine, serve, tmp_path):
     said = machine.sh("mif init", project)
     assert "It also has these main classes" in said and "warning" not in said, said
     follow(machine, project, said)
-    expected = "projected|alpha 1.0|own jar|asset|shared|[1]|it's a metre|true|17|2.13.16|false\n"
+    expected = "projected|alpha 1.0|own jar|asset|shared|toolkit_2.13 2.0|it's a metre|true|17|2.13.16|false\n"
     assert output(machine, project) == expected and output(machine, project, program="facts-Other") == "other\n"
     assert not [name for name in closure(machine, project) if "scala-cli" in name or "cache" in name]
     assert compare(machine, project, "--", "x")["mainClass"] == "Facts"
@@ -129,6 +132,11 @@ def test_directives_with_scala_2(machine, serve, tmp_path):
     edit(project / "mif.toml", "main-class", 'packager = "assembly"\nmain-class')
     machine.sh("mif run; nix build", project)
     assert output(machine, project, program="facts-Facts") == expected and (project / "result/share/java/facts.jar").exists()
+    machine.sh("mif add package said --run facts --stdout said.txt; mif add package classes --task 'compile -d classes' --path classes", project)
+    machine.sh("nix build .#said", project)
+    assert (project / "result/said.txt").read_text() == "other\n"
+    machine.sh("nix build .#classes", project)
+    assert (project / "result/Facts.class").exists()
     machine.sh("nix build .#library", project)
     assert (project / "result/share/java/facts.jar").stat().st_size
 
@@ -159,9 +167,13 @@ def test_another_version_in_nixpkgs(machine, tmp_path):
     packages = tmp_path / "machine/nixpkgs/set"
     edit(packages / "tools.nix", "versions.scala-cli", '"1.99.0"')
     edit(packages / "scala-cli.nix", '"$@"', '"$@" --compile-only-dependency=org.ow2.asm:asm:9.7')
-    machine.sh("git add .", project)
+    edit(packages.parent / "flake.nix", "lib =", f'legacyPackages.{platform.machine()}-linux = import ./set {{ system = "{platform.machine()}-linux"; }}; lib =')
+    machine.sh("git add .; nix flake lock; git add .", project)
+    assert json.loads((project / "flake.lock").read_text())["nodes"]["nixpkgs"]["locked"]["type"] == "path"
     log = refusal(machine, project, "nix build")
     assert "nixpkgs' Scala CLI 1.99.0 needs files that the lock, made with 1.9.1, lacks" in log and "asm-9.7.pom" in log, log
+    # Nix 2.8 takes the machine's empty setting for an address.
+    machine.env["NIX_CONFIG"] += f"\nflake-registry = {write(tmp_path, {'registry.json': json.dumps({'version': 2, 'flakes': []})})}/registry.json"
     machine.sh(log.partition("run in the project: ")[2].splitlines()[0], project)
     follow(machine, project, said)
     assert output(machine, project) == "later\n"
