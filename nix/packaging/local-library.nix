@@ -1,6 +1,7 @@
 # What publishMillJar and publishSbtJar share: a derivation that keeps the local Ivy repository as $out/local.
 {
   lib,
+  buildPackages,
   callPackage,
   makeSetupHook,
   writeText,
@@ -60,6 +61,7 @@ let
         # sbt fetches every file that a descriptor names.
         find "$out/local" -name ivy.xml -type f -exec sed -z -i 's|<artifact[^>]*type="doc"[^>]*/>||g' {} +
         runHook postInstall
+        ${import ../results/keep.nix { inherit lib; inherit (buildPackages) python3; } "filled" "the build has published nothing to the local Ivy repository.\nName a module that publishes in `publishTargets`." ""}
       '';
       passthru.setupHook = setupHook name build;
     };
