@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
+use super::output;
 use super::setup::Setup;
-use super::{output, run};
 use crate::choices;
 use crate::cli::RunArgs;
 use crate::lock::Lock;
@@ -74,7 +74,7 @@ pub fn write(args: &RunArgs, setup: &Setup, lock: &Lock) -> Result<()> {
     };
     let result = editor::resolve(&resolver, setup.tool(lock)?, known, |located| {
         if !args.no_store {
-            run::add_to_store(located);
+            output::add_to_store(located);
         }
         // Its artifacts follow those of the build's lock, whose changes have been shown.
         let quiet = Existing {

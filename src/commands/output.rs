@@ -1,4 +1,4 @@
-//! Writes a lock, and says what changed.
+//! Writes a lock, says what changed, and gives Nix its files.
 
 use std::path::Path;
 
@@ -9,6 +9,9 @@ use crate::lock::diff::Diff;
 use crate::lock::existing::Existing;
 use crate::lock::settings::Settings;
 use crate::lock::{Lock, write};
+use crate::resolve::Located;
+use crate::store::nix::NixStore;
+use crate::util::message::Hint;
 use crate::util::{files, interrupt, ui};
 
 pub fn save(lock: &Lock, path: &Path, existing: &Existing) -> Result<()> {
@@ -36,4 +39,21 @@ pub fn save(lock: &Lock, path: &Path, existing: &Existing) -> Result<()> {
         ui::info(summary);
     }
     Ok(())
+}
+
+pub fn add_to_store(located: &Located) {
+    let Some(store) = NixStore::find() else {
+        return;
+    };
+    match store.add(&located.lock, |file| Ok(located.file(file.path).to_owned())) {
+        Ok(added) => ui::info(format!(
+            "Added {} to the Nix store",
+            ui::count(added.new, "file")
+        )),
+        Err(error) => ui::warn(
+            "the files were not added to the Nix store"
+                .hint("--no-store skips this step")
+                .because(&error),
+        ),
+    }
 }

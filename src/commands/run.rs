@@ -12,8 +12,7 @@ use crate::lock::existing::Existing;
 use crate::resolve::offline::replay::{self, Verdict};
 use crate::resolve::offline::{Offline, question};
 use crate::resolve::request::Request;
-use crate::resolve::{Located, Resolver, locking, mend};
-use crate::store::nix::NixStore;
+use crate::resolve::{Resolver, locking, mend};
 use crate::tool::model::Build;
 use crate::tool::{Job, Tool};
 use crate::util::message::Hint;
@@ -150,7 +149,7 @@ fn lock(
     let located = &resolved.located;
     let left_in = fetch::leave_files(flags, &resolved, export_dir)?;
     if !args.no_store {
-        add_to_store(located);
+        output::add_to_store(located);
     }
     output::save(&located.lock, &path, &existing)?;
     locking::finish(&resolver, &resolved);
@@ -215,23 +214,6 @@ fn is_current(
         ui::info(format!("Locking again, because:{}", ui::list(&reasons)));
     }
     Ok(reasons.is_empty())
-}
-
-pub fn add_to_store(located: &Located) {
-    let Some(store) = NixStore::find() else {
-        return;
-    };
-    match store.add(&located.lock, |file| Ok(located.file(file.path).to_owned())) {
-        Ok(added) => ui::info(format!(
-            "Added {} to the Nix store",
-            ui::count(added.new, "file")
-        )),
-        Err(error) => ui::warn(
-            "the files were not added to the Nix store"
-                .hint("--no-store skips this step")
-                .because(&error),
-        ),
-    }
 }
 
 /// A run that was skipped has no folders.

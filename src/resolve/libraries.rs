@@ -117,8 +117,10 @@ pub struct Watch {
 }
 
 impl Watch {
-    pub fn start(workspace: &Workspace) -> Result<Self> {
-        let descriptors = descriptors(&[workspace.ivy_home()]);
+    /// A repository that only the tool's own options name is passed over, since [`changes`] would not find it.
+    pub fn start(workspace: &Workspace, given: &[PathBuf]) -> Result<Self> {
+        let home = (!homes(given).is_empty()).then(|| workspace.ivy_home());
+        let descriptors = descriptors(home.as_slice());
         let all = descriptors
             .iter()
             .map(|(name, file)| Ok((name.clone(), fingerprint(file)?)));

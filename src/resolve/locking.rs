@@ -78,7 +78,7 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
     let (mut reuse, mut may_retry) = (resolver.reuse, true);
     loop {
         let (workspace, seeds, inherited) = workspace(resolver, reuse)?;
-        let watch = libraries::Watch::start(&workspace)?;
+        let watch = libraries::Watch::start(&workspace, request.job()?.libraries)?;
         let built = request.job()?.download(&workspace, &resolver.finder());
         let may_be_stale = built.is_err() && std::mem::take(&mut may_retry);
         let mut build = None;

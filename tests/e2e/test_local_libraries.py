@@ -76,5 +76,5 @@ def test_a_changed_library_is_noticed_and_the_advice_of_nix_works(locker, nix, s
     assert (ivy / "local/org.example/ours/1.0/ivys/ivy.xml").read_text().count('"alpha"') == 1
     assert "beta 1.0\n" in nix.attempt(package).stderr
 
-    [answer] = json.loads(locker("why", "ours", *place, "--local-library", changed, "--format", "json", cwd=project).stdout)
+    [answer] = json.loads(locker("why", "org.example:ours", *place, "--local-library", changed, "--format", "json", cwd=project).stdout)
     assert (answer["name"], answer["locked"], answer["shippedBy"]) == ("org.example:ours", False, [""])

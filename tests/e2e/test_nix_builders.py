@@ -80,7 +80,8 @@ def test_publish_mill_jar_takes_another_mill(nix, library):
 
 @pytest.mark.long
 def test_a_chained_application_is_tested_runs_and_is_reproducible(nix, library, application):
-    assert "chained" not in (application / "lock.nix").read_text()
+    [line] = [line for line in (application / "lock.nix").read_text().splitlines() if "chained" in line]
+    assert '"ivy2Local:org.example/chained/1.0" =' in line
     package = f"""(buildMillApplication (quick // {{
         pname = "chain"; version = "1"; src = {source(application)}; lockFile = {literal(application / "lock.nix")};
         module = "app"; buildInputs = [ {library}.setupHook ]; doCheck = true; jvmFlags = [ "-Dend= it's done" ];
