@@ -4,7 +4,7 @@ import shutil
 import tomllib
 
 import pytest
-from support import MILL, OLD_MILL, OLDEST_MILL, ROOT, write
+from support import MIF, MILL, OLD_MILL, OLDEST_MILL, ROOT, write
 from support.compare import compare, places
 from support.flakes import (
     closure,
@@ -215,6 +215,9 @@ def test_the_tutorial_gives_a_chisel_6_program(checkout, tmp_path):
         printed = machine.sh(command, folder)
         assert set(expected) <= set(printed.splitlines()), printed
     assert "endmodule" in (folder / "Gcd.sv").read_text()
+    # A program of a store that does not lie at /nix runs in a namespace, where `compare` could start no Nix build.
+    machine.link_mif(MIF)
+    (machine.programs / "java").symlink_to(shutil.which("java"))
     assert_chisel_emits_verilog_and_simulates(machine, folder)
 
 
