@@ -78,7 +78,7 @@ def program(folder: Path) -> dict[str, Any]:
     # Mill writes an `Option` as null or its value.
     homes = texts("javaHome", [answers["javaHome"]] if answers.get("javaHome") else [])
     return {
-        **{"jdk": mill_paths.path_of(home, roots) for home in homes},
+        **({"jdk": mill_paths.path_of(homes[0], roots)} if homes else {}),
         **({"jar": paths[0]} if "assembly" in answers else {"classPath": paths}),
         **(main_classes(answers) if "finalMainClassOpt" in answers else {}),
         "options": [mill_paths.with_plain_paths(option, roots, names_roots) for option in texts("forkArgs", answers.get("forkArgs", []))],

@@ -94,10 +94,10 @@ def test_mills_own_default_counts_until_the_project_names_a_jdk(plain, warm_mif,
 
 @pytest.mark.slow
 def test_a_worker_of_mill_0_12_gets_its_jdk(machine, tmp_path):
-    build = """object worker extends JvmWorkerModule { def jvmId = "25" }
-    object app extends JavaModule { def jvmWorker = mill.define.ModuleRef(worker) }"""
+    build = """object worker extends JvmWorkerModule { def jvmId = "21" }
+    object app extends JavaModule { def zincWorker = mill.define.ModuleRef(worker) }"""
     project = repository(tmp_path / "hello", mill_build(OLD_MILL, build) | {"app/src/Main.java": java("Main", "Runtime.version().feature()")})
-    machine.env["JAVA_HOME_25"] = str(conda.java_home(25))
+    machine.env["JAVA_HOME_21"] = str(conda.java_home(21))
     assert "warning" not in machine.sh("mif init", project)
     machine.sh("git add .; nix build", project)
-    assert output(machine, project) == "25\n"
+    assert output(machine, project) == "21\n"

@@ -243,10 +243,10 @@ def test_the_check_says_what_it_leaves_out_and_needs_its_tests(project):
     assert "`js.test`, which is not for the JVM" in log and "`it.test`, which is in `skip-tests`" in log
 
     (project.folder / "app/test/src/Code.java").unlink()
-    assert "app/test/src had sources" in project.ending("checks.default")
+    assert "the build had app/test/src" in project.ending("checks.default")
     project.nix.build(project.body())
     shutil.rmtree(project.folder / "app/src")
-    assert "app/src had sources" in project.ending()
+    assert "the build had app/src" in project.ending()
     project.describe({"app": []})
     assert "there are no tests" in project.log("checks.default")
 

@@ -120,7 +120,7 @@ def test_a_library_in_no_repository(machine, tmp_path):
     shutil.copytree(library / "result", machine.home / ".ivy2")
     assert "test.local:core:0.1-SNAPSHOT came from `publishLocal`" in machine.sh("! mif init", project)
     said = machine.sh(f"mif init --local-library {library}/result", project)
-    assert f"mif takes {MILL}" in said and "`nix build` will fail" in said and "test.local" not in (project / "lock.nix").read_text()
+    assert f"mif takes {MILL}" in said and "`nix build` will fail" in said and re.findall('"([^"]*test.local[^"]*)"', (project / "lock.nix").read_text()) == ["ivy2Local:test.local/core/0.1-SNAPSHOT"]
     assert "localLibraries" in machine.sh("git add .; ! nix build", project)
 
     edit(project / "flake.nix", "src = ./.;", "src = ./.; " + re.search("`(overrides.localLibraries.*?)`", said)[1])
