@@ -30,10 +30,10 @@ pub fn arguments(job: &Job, words: &[impl AsRef<str>]) -> Result<Vec<String>> {
     Ok([start, sources::inputs(job)?, ui::texts(program)].concat())
 }
 
-/// The flag of an option, without its value. Scala CLI refuses one that is given twice.
+/// The flag of an option, without its value. Scala CLI refuses one that is given twice, and a JDK is chosen once.
 fn flag(word: &str) -> &str {
     match word.split_once('=').map_or(word, |(flag, _)| flag) {
-        "-j" => "--jvm",
+        "-j" | "--java-home" => "--jvm",
         flag => flag,
     }
 }

@@ -84,8 +84,13 @@ impl<'a> Session<'a> {
         let workspace = self.site.workspace;
         let output = format!("--output={}", Export::folder(workspace).display());
         // Without a version it would ask git for one, and the build would seem to need git.
-        let quiet = ["--quiet", "--suppress-experimental-feature-warning"];
-        let own = [&output, "--project-version=0", quiet[0], quiet[1]];
+        let own = [
+            &output,
+            "--project-version=0",
+            "--quiet",
+            "--suppress-experimental-feature-warning",
+            "--suppress-directives-in-multiple-files-warning",
+        ];
         workspace.run(self.step("export --json", &own)?)?;
         Export::read(workspace)
     }
