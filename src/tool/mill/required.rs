@@ -43,7 +43,13 @@ pub fn tasks(survey: &Survey) -> BTreeSet<String> {
         let (module, task) = split(name);
         let publishing =
             PUBLISHING_TASKS.contains(&task) && all.contains(&(module, "publishLocal"));
-        let downloads = TASKS.contains(&task) || TEST_RUNNER_TASKS.contains(&task) || publishing;
+        // Mill 0.12 crashes on the `prepareOffline` of a build's own worker, whose class path is all that it adds.
+        let is_worker = ["jvmId", TEST_RUNNER_TASKS[0]].iter().all(|it| all.contains(&(module, it)));
+        let downloads = match task {
+            "prepareOffline" => !is_worker,
+            "classpath" => is_worker,
+            _ => TASKS.contains(&task) || TEST_RUNNER_TASKS.contains(&task) || publishing,
+        };
         downloads && (survey.every_module || needed.contains(module))
     };
     let for_assembly = survey
