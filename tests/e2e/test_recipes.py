@@ -1,11 +1,14 @@
 """Follows docs/recipes.md. Only nixpkgs' own functions, which the package set lacks, have stand-ins."""
 
+import json
 import re
+import shlex
 
 import pytest
 from support import ROOT, snapshot, write
 from support.flakes import repository
 from support.installed import run_installed
+from support.machine import PACKAGES
 from support.nix import literal, source
 from support.projects import yaml_project
 
@@ -19,10 +22,9 @@ def test_a_published_program_and_its_image(machine, tmp_path):
     project = write(tmp_path / "h2", {name: FILES[name] for name in ("build.mill.yaml", "image.nix")})
     assert "\n42\n" in machine.sh(PUBLISHED, project)
 
-    program = f"(mifProject {{ src = {literal(project)}; overrides = quick; }}).packages.default"
-    image = machine.nix.evaluate(f"callPackage {literal(project / 'image.nix')} {{ dockerTools.buildLayeredImage = it: it; program = {program}; }}")
-    machine.nix.build(program)
-    (entry,) = image["config"]["Entrypoint"]
+    arguments = f"inherit program; lib = import {literal(PACKAGES / 'lib.nix')}; dockerTools.buildLayeredImage = it: it;"
+    ask = shlex.quote(f"program: (import ./image.nix {{ {arguments} }}).config.Entrypoint")
+    (entry,) = json.loads(machine.sh(f"nix eval --impure --json .#default --apply {ask} 2>/dev/null", project))
     assert "\n42\n" in run_installed(machine.nix, machine.nix.on_disk(entry), "-url", "jdbc:h2:mem:", "-sql", "select 6 * 7").stdout
 
 
