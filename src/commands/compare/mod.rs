@@ -72,8 +72,10 @@ pub fn run(args: &CompareArgs) -> Result<Outcome> {
 
     let mut request = setup.request(&lock, &Flags::default())?;
     setup.warn_if_stale(&request, &lock, " first")?;
-    // The tool gets the package's JDK, and no installed one.
-    request.project = request.project.on_jdk(None);
+    // The tool gets the package's JDK, unless that may be a module's own.
+    if lock.header.jdks.jdks.is_empty() {
+        request.project = request.project.on_jdk(None);
+    }
     let downloads = super::downloads(&args.download)?;
     let resolver = setup.resolver(&request, &downloads, &lock);
     let observer = Observer::compile()?;
