@@ -129,9 +129,13 @@ pub fn variables(run: &Start, package: &Start, writes: &[PathBuf]) -> Result<Vec
                 .clone();
             if name == "PATH" {
                 // A build tool may put the JDK in front of what it has inherited.
-                let jdk = format!("{}:", start.jdk.join("bin").display());
+                let own = start.jdk.join("bin");
+                let real = |bin: &Path| bin.join("java").canonicalize().unwrap_or(bin.to_owned());
                 let short = text.replace(&start.places.search_path, "$PATH");
-                short.trim_start_matches(&jdk).clone_into(&mut text);
+                let rest = short
+                    .split(':')
+                    .skip_while(|it| real(Path::new(it)) == real(&own));
+                text = Vec::from_iter(rest).join(":");
             }
             Some(Value::new(&text, &start.places, writes))
         };

@@ -44,7 +44,9 @@ pub fn tasks(survey: &Survey) -> BTreeSet<String> {
         let publishing =
             PUBLISHING_TASKS.contains(&task) && all.contains(&(module, "publishLocal"));
         // Mill 0.12 crashes on the `prepareOffline` of a build's own worker, whose class path is all that it adds.
-        let is_worker = ["jvmId", TEST_RUNNER_TASKS[0]].iter().all(|it| all.contains(&(module, it)));
+        let is_worker = ["jvmId", TEST_RUNNER_TASKS[0]]
+            .iter()
+            .all(|it| all.contains(&(module, it)));
         let downloads = match task {
             "prepareOffline" => !is_worker,
             "classpath" => is_worker,
