@@ -1,6 +1,8 @@
 """What `nix build` takes after an edit, with the flake that `mif init` writes and with that of version 0.6.0."""
 
 import shutil
+import statistics
+from collections.abc import Iterator
 from pathlib import Path
 
 from baseline import released_mif
@@ -11,6 +13,7 @@ from support.projects import example
 from timing import row, seconds
 
 RESOURCE = "app/resources/motto.txt"
+TURNS = 3
 LOWER = ["base", "parser", "model", "store", "engine"]
 # A file has 52 lines. So the lower modules have 9,360, and the top one 1,040.
 FILES = dict.fromkeys(LOWER, 36) | {"app": 20}
@@ -48,21 +51,20 @@ def layered(folder: Path) -> Path:
     return Path(write(folder / "layered", mill_build(MILL, build) | files))
 
 
-def timings(project: Path, machine: Machine) -> dict[str, float]:
+def timings(project: Path, machine: Machine) -> Iterator[tuple[str, float]]:
     def after(name: str, text: str) -> float:
         write(project, {name: text})
         git(project, "add", name)
         return seconds(lambda: machine.sh("nix build", project))
 
     main = (project / "app/src/Main.scala").read_text()
-    return {
-        "from an empty store": seconds(lambda: machine.sh("nix build", project)),
-        "after an edit to the README": after("README.md", "Do read me.\n"),
-        "after an edit to the top module": after("app/src/Main.scala", main.replace('"nix"', '"flake"')),
-        "after adding a source to it": after("app/src/Added.scala", "object Added\n"),
-        "after an edit to its resource": after(RESOURCE, "two\n"),
-        "`nix flake check` after that": seconds(lambda: machine.sh("nix flake check", project)),
-    }
+    yield "from an empty store", seconds(lambda: machine.sh("nix build", project))
+    for turn in range(TURNS):
+        yield "after an edit to the README", after("README.md", f"Read me {turn} times.\n")
+        yield "after an edit to the top module", after("app/src/Main.scala", main.replace('"nix"', f'"flake {turn}"'))
+        yield "after adding a source to it", after(f"app/src/Added{turn}.scala", f"object Added{turn}\n")
+        yield "after an edit to its resource", after(RESOURCE, f"{turn}\n")
+    yield "`nix flake check` after that", seconds(lambda: machine.sh("nix flake check", project))
 
 
 def measure(folder: Path) -> None:
@@ -72,13 +74,17 @@ def measure(folder: Path) -> None:
     (author.programs / "java").symlink_to(shutil.which("java") or "java")
     for project in (example("hello", folder), layered(folder)):
         repository(project, {"README.md": "Read me.\n", ".java-version": "21\n", RESOURCE: "one\n"})
-        results = []
+        sides = []
         for side, program in programs.items():
             copy = shutil.copytree(project, folder / side / project.name)
             author.link_mif(str(program))
             author.sh("mif init --no-store; git add .", copy)
-            results.append(timings(copy, Machine(copy.with_name(f"{copy.name}-machine"), quick=False)))
+            sides.append(timings(copy, Machine(copy.with_name(f"{copy.name}-machine"), quick=False)))
 
-        before, now = results
-        for name, taken in now.items():
-            row(f"`{project.name}`, {name}", taken, f"{taken / before[name]:.2f} of the baseline's {before[name]:.3g}")
+        # The two take turns, so that a change in the machine's speed meets both.
+        results: dict[str, list[tuple[float, float]]] = {}
+        for (name, before), (_, now) in zip(*sides):
+            results.setdefault(name, []).append((before, now))
+        for name, pairs in results.items():
+            before, now = map(statistics.median, zip(*pairs))
+            row(f"`{project.name}`, {name}", now, f"{now / before:.2f} of the baseline's {before:.3g}")
