@@ -77,7 +77,8 @@ def test_the_native_mill_is_wrapped_and_runs_on_the_given_jdk(project, bare_lock
 def test_a_lock_that_lacks_a_part_of_mill_says_so(project, nix, tmp_path):
     text = re.sub(r' *"mill-core-api_3-[^"]*" = .*\n', "", (project / "lock.nix").read_text())
     ending = nix.last_lines(project_build(project, "mill -i compile", write(tmp_path, {"lock.nix": text}) / "lock.nix"))
-    assert f"mill-core-api_3-{MILL}.pom\nNo build file has changed since locking.\nIn the project, run: mif run --task compile\n" in ending
+    # This lock lies outside its project.
+    assert f"mill-core-api_3-{MILL}.pom\nNo build file has changed since locking.\nIn the project, run: mif run -o PATH/TO/lock.nix --task compile\n" in ending
 
 
 def test_jdk_runs_mill_and_the_application(project, nix):

@@ -234,6 +234,9 @@ def test_choices_are_recorded_and_the_comments_stay(project, mif, tmp_path):
     mif("run", "--local-library", elsewhere, cwd=project)
     assert facts(project)["choices"] == recorded | {"local-libraries": ["../elsewhere"], "needs-local-library": True}
     assert "# mine" in (project / "mif.toml").read_text() and str(tmp_path) not in (project / "mif.toml").read_text()
+    mif("remove", "file", "MOTTO.md", cwd=project)
+    mif("remove", "program", "gnumake", "stdenv.cc", cwd=project)
+    assert facts(project)["choices"] == first | {"local-libraries": ["../elsewhere"], "needs-local-library": True}
     mif("check", cwd=project)
 
 
