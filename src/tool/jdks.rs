@@ -50,9 +50,7 @@ pub struct Wanted {
 pub fn wanted(tool: Tool, project: &Project, top: &Path, version: Option<&str>) -> Wanted {
     let oldest = version.map_or(0, |it| tool.oldest_jdk(it));
     let default = version.and_then(|it| tool.default_jdk(project, it));
-    // A tool that fetches its own JDK does not run on a version manager's.
-    let managed = || managed(project, top).filter(|_| default.is_none());
-    let declared = tool.declared_jdk(project).or_else(managed);
+    let declared = tool.declared_jdk(project).or_else(|| managed(project, top));
     Wanted {
         declared: declared.map(|jdk| in_nixpkgs(jdk.max(oldest))),
         default,
@@ -200,7 +198,7 @@ mod tests {
             ("sbt", "1.12.11", Some(11), None),
             ("sbt", "2.1.3", Some(17), None),
             ("mill", "1.0.6", Some(11), None),
-            ("mill", "1.4.1", None, Some(25)),
+            ("mill", "1.4.1", Some(17), Some(25)),
         ] {
             let found = wanted(
                 Tool::of_command(tool).unwrap(),

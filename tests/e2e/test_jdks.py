@@ -50,7 +50,7 @@ def test_the_profiles_are_those_of_the_declared_jdk(warm_mif, serve, tmp_path):
     (mif.home / ".jdks").mkdir()
     (mif.home / ".jdks/newer").symlink_to(conda.java_home(21))
     env = {"COURSIER_REPOSITORIES": f"central|{served.url}", "JAVA_HOME": conda.java_home(17)}
-    project = write(yaml_project(tmp_path / "project", ["org.example:thing:1"]), {".java-version": "20", ".mill-jvm-version": "system"})
+    project = write(yaml_project(tmp_path / "project", ["org.example:thing:1"]), {".java-version": "20"})
 
     def has_extra(*command):
         mif(*command, cwd=project, env=env)
@@ -74,7 +74,7 @@ def test_the_command_gets_the_home_of_the_jdk_on_path(mif, tmp_path):
 def test_mills_own_default_counts_until_the_project_names_a_jdk(plain, warm_mif, tmp_path):
     resource = zipfile.ZipFile(central.mill()).read("mill/constants/BuildInfo.buildinfo.properties").decode()
     default = int(re.search(r"defaultJvmVersion=\D*(\d+)", resource)[1])
-    project = write(shutil.copytree(plain, tmp_path / "project"), {".java-version": "17"})
+    project = shutil.copytree(plain, tmp_path / "project")
     # Mill has fetched this one for its owner.
     fetched = warm_mif.home / ".cache/coursier/arc/https/repo.example/jdk.tar.gz"
     fetched.mkdir(parents=True)
@@ -88,8 +88,8 @@ def test_mills_own_default_counts_until_the_project_names_a_jdk(plain, warm_mif,
         return re.findall("the JDK has changed from (.*)", warm_mif("check", cwd=project, status=1).stdout)
 
     assert change({"mif.toml": (project / "mif.toml").read_text() + "jdk = 25\n"}) == [f"{default} to 25"]
-    assert change({".mill-jvm-version": "system"}) == [f"{default} to 17"]
-    assert change({".mill-jvm-version": "temurin:11"}) == [f"{default} to 17"]
+    assert change({".java-version": "11"}) == [f"{default} to 17"]
+    assert change({".mill-jvm-version": "temurin:22"}) == [f"{default} to 25"]
 
 
 @pytest.mark.slow

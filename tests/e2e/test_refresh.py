@@ -68,7 +68,7 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
 
     git(project, "mv", "app", "server")
     edit(build, " app ", " server ")
-    write(project, {".mill-jvm-version": "temurin:25\n"} if is_mill else {".java-version": "25\n"})
+    write(project, {".java-version": "25\n"})
     assert "mif run" in machine.sh("git add -A; ! nix build", project)
     assert f"the JDK has changed from {21 if is_mill else 17} to 25" in machine.sh("! mif check", project)
     assert "`app` is gone and `server` is new" in refresh(f"app/{sources} has no sources any more", "--tag v0.2.0")

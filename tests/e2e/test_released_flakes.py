@@ -153,7 +153,7 @@ def test_only_a_flake_that_calls_a_builder_is_migrated(project, mif):
 )
 def test_check_warns_of_old_facts_and_keeps_its_exit_code(change, warning, project, mif):
     edit(project / "flake.nix", JDK, JDK + 'gitTag = "v1.0.0"; gitDistance = 1;')
-    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=write(project, {".mill-jvm-version": "system"}))
+    mif("run", "--", "sh", "-c", DOWNLOAD, cwd=project)
     git(project, "add", ".")
     git(project, "commit", "-qm", "lock")
     change(project)

@@ -23,6 +23,15 @@ pub fn run(offline: &Offline, tool: Tool, question: Question) -> Result<(Build, 
     let default = locked
         .as_ref()
         .and_then(|it| tool.default_jdk(project, &it.version));
+    if let Some((own, chosen)) = default
+        .zip(project.jdk())
+        .filter(|(own, chosen)| own != chosen)
+    {
+        ui::info(
+            format!("Nix will use JDK {chosen}. Outside Nix, {tool} downloads JDK {own} and runs on that")
+                .hint("docs/build-tools.md says how to have one JDK everywhere"),
+        );
+    }
     let mut outside = Outside {
         jdk: jdks::running().filter(|_| default.is_none()),
         named_variables: offline.named_variables(),
