@@ -24,7 +24,7 @@ let
   # That JDK also counts for the lock's own Mill. nixpkgs' package does not tell it, so each is tried.
   runsOn = jre: (builtins.tryEval ("${on jre fallbackMill}" == "${fallbackMill}")).value;
   overlaysJdk =
-    if fallbackMill == null || !takesJre fallbackMill || runsOn buildPackages.jre then
+    if fallbackMill == null || !takesJre fallbackMill || fallbackIsStock then
       null
     else
       fallbackMill.jre or (lib.findFirst runsOn null (

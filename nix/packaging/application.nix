@@ -51,7 +51,7 @@ let
         inherit writes callerWins;
         inherit (stdenvNoCC.hostPlatform) system;
         jre = "${jre}";
-        moduleJdks = lib.mapAttrsToList (number: home: { inherit home; jre = "${jreOf (lib.toInt number)}"; }) mifCache.moduleJdks or { };
+        moduleJdks = lib.mapAttrsToList (number: home: { inherit home; jre = "${jreOf (lib.toInt number)}"; }) mifCache.moduleJdks;
         jvmFlags = map toString jvmFlags;
         shell = runtimeShell;
         coreutils = "${lib.getBin coreutils}/bin";

@@ -108,10 +108,11 @@ in
   lostBy =
     names:
     let
-      folders = kind: graph.foldersOf kind (graph.closure names);
+      needed = graph.closure names;
+      sources = graph.foldersOf "sources" needed;
     in
-    builtins.filter (tree.overlaps (folders "sources" ++ folders "resources" ++ inside choices.keep)) unexported
-    ++ builtins.filter (folder: builtins.elem folder (folders "sources")) lost;
+    builtins.filter (tree.overlaps (sources ++ graph.foldersOf "resources" needed ++ inside choices.keep)) unexported
+    ++ builtins.filter (folder: builtins.elem folder sources) lost;
 
   # The variables that the hooks in packaging/ read.
   attributes = {

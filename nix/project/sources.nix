@@ -9,7 +9,7 @@
   kept,
   lock,
   # The paths that mif.toml excludes.
-  excluded ? [ ],
+  excluded,
 }:
 let
   project = facts.subfolder or "";

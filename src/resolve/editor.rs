@@ -8,12 +8,13 @@ use anyhow::Result;
 use super::additions::direct;
 use super::assembly::bundling::Source;
 use super::kept::unfinished;
-use super::{Located, Resolver, ignore_cache_failure, locking};
+use super::{Located, Resolver, locking};
 use crate::cache::coordinates::Coordinates;
 use crate::cache::path::unescape;
 use crate::lock::{Download, Header, Lock, write};
 use crate::recipe::{Bundling, Recipe};
 use crate::remote::in_parallel;
+use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::resolution::base_name;
 use crate::util::hash::Hash;
@@ -79,7 +80,7 @@ pub fn resolve(
     let bundling = bundling.unwrap_or_default();
     located.add_bundles(bundling, &private, resolver.client, Source::Elsewhere)?;
     for file in located.lock.downloads() {
-        ignore_cache_failure(resolver.cache.put(located.file(file.path), file.hash));
+        DownloadCache::forgive(resolver.cache.put(located.file(file.path), file.hash));
     }
     keep(&located)?;
     unfinished::by_build(resolver).clear();

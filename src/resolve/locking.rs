@@ -7,12 +7,13 @@ use super::assembly::assemble;
 use super::assembly::bundling::Source;
 use super::kept::reuse;
 use super::kept::unfinished::{self, Downloads};
-use super::{Located, Resolver, ignore_cache_failure, libraries, other_jdk};
+use super::{Located, Resolver, libraries, other_jdk};
 use crate::cache::scan;
 use crate::cache::seed::{self, Seed};
 use crate::isolation::failure;
 use crate::isolation::workspace::{self, Network, Workspace};
 use crate::lock::{Header, Lock};
+use crate::store::DownloadCache;
 use crate::tool::jdks;
 use crate::tool::launcher::Launcher;
 use crate::tool::model::Build;
@@ -35,7 +36,7 @@ pub struct Resolved {
 /// goes on from this one.
 pub fn resolve(resolver: &Resolver) -> Result<Resolved> {
     let resolved = resolve_against(resolver, resolver.trusted)?;
-    ignore_cache_failure(keep(resolver, &resolved));
+    DownloadCache::forgive(keep(resolver, &resolved));
     Ok(resolved)
 }
 
@@ -54,7 +55,7 @@ fn keep(resolver: &Resolver, Resolved { located, seeds, .. }: &Resolved) -> Resu
 pub fn finish(resolver: &Resolver, resolved: &Resolved) {
     unfinished::by_build(resolver).clear();
     unfinished::by_mif(resolver).clear();
-    ignore_cache_failure(reuse::save_as_last_lock(resolver, &resolved.located.lock));
+    DownloadCache::forgive(reuse::save_as_last_lock(resolver, &resolved.located.lock));
 }
 
 /// Fails if a release of `trusted` has other bytes now.
@@ -107,7 +108,7 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
             Err(error) if interrupt::check().is_err() => return Err(error),
             Err(error) => error,
         };
-        ignore_cache_failure(unfinished::keep_unfinished(resolver, &workspace.cache()));
+        DownloadCache::forgive(unfinished::keep_unfinished(resolver, &workspace.cache()));
         if !may_be_stale || !unfinished::forget_replaced(resolver, &inherited).unwrap_or(false) {
             return Err(error);
         }

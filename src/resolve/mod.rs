@@ -16,8 +16,6 @@ mod staleness;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
 pub use self::additions::launcher_file::inferred_tool;
 use self::request::Request;
 use crate::cache::path::CachePath;
@@ -97,9 +95,4 @@ impl Resolver<'_> {
             client: self.client,
         }
     }
-}
-
-/// A cache that is full or has just been cleaned costs the next run time, and this one nothing.
-fn ignore_cache_failure(result: Result<()>) {
-    DownloadCache::forgive(result);
 }

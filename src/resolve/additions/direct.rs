@@ -9,7 +9,8 @@ use crate::cache::path::{CachePath, escape};
 use crate::lock::{Content, Entry, Repository};
 use crate::remote::artifact;
 use crate::resolve::kept::unfinished;
-use crate::resolve::{Located, Resolver, ignore_cache_failure};
+use crate::resolve::{Located, Resolver};
+use crate::store::DownloadCache;
 
 pub struct DirectDownload {
     pub path: CachePath,
@@ -52,7 +53,7 @@ pub fn download_directly(
                 && !unfinished::is_refused(resolver, &path, *hash)
             {
                 let note = |()| unfinished::by_mif(resolver).note([(path.clone(), *hash)]);
-                ignore_cache_failure(resolver.cache.put(file, *hash).and_then(note));
+                DownloadCache::forgive(resolver.cache.put(file, *hash).and_then(note));
             }
             found
         }

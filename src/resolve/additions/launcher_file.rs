@@ -9,7 +9,8 @@ use super::direct;
 use crate::cache::path::CachePath;
 use crate::isolation::workspace::Workspace;
 use crate::lock::{Lock, LockedTool, Repository};
-use crate::resolve::{Located, Resolver, ignore_cache_failure};
+use crate::resolve::{Located, Resolver};
+use crate::store::DownloadCache;
 use crate::tool::Tool;
 use crate::tool::launcher::Launcher;
 use crate::util::message::Hint;
@@ -94,7 +95,7 @@ fn learn_version(
     };
     if launcher.version.as_ref() != Some(&version) {
         let project = &resolver.request.project;
-        ignore_cache_failure(launcher.remember(&version, project, &resolver.cache.tools()));
+        DownloadCache::forgive(launcher.remember(&version, project, &resolver.cache.tools()));
         let ran = Launcher {
             version: Some(version.clone()),
             ..launcher.clone()
