@@ -107,7 +107,7 @@ let
         inherit (locked) sources;
         inherit failureHook;
         lockedFiles = files;
-        buildFiles = builtins.concatMap (import ../lock/build-files.nix { inherit lib; }) headers;
+        buildFiles = builtins.concatMap (header: builtins.attrNames (import ../lock/inputs.nix { inherit lib; } header).files) headers;
         lockedTools = tools;
         lockedMills = millVersions;
         moduleJdks = moduleJdks.homes;

@@ -19,6 +19,10 @@ def decoded(content: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def digest(content: bytes) -> str:
+    return "sha256-" + base64.b64encode(hashlib.sha256(content).digest()).decode()
+
+
 def fingerprints(content: bytes) -> set[str]:
     """One for each part of a file that may count, since a lock does not say which did."""
     text = decoded(content)
@@ -26,7 +30,7 @@ def fingerprints(content: bytes) -> set[str]:
     header = [line for line in text.split("\n") if line.startswith("//|")]
     directives = [line for line in filled if line.startswith(("//> using", "import $dep", "import $ivy"))]
     parts = ["\n".join(lines).encode() for lines in ([text], filled, header, directives, header + directives)]
-    return {"sha256-" + base64.b64encode(hashlib.sha256(part).digest()).decode() for part in [content, *parts]}
+    return {digest(part) for part in [content, *parts]}
 
 
 def changed(project: Path, inputs: dict[str, str]) -> list[str] | None:

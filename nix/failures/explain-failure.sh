@@ -17,7 +17,8 @@ mifWatchFailures() {
 }
 
 mifExplainFailure() {
-  [[ -z ${MIF_RUNS-} ]] || printf '%s\n' "${mifFacts[@]}" | $mifExplain "$MIF_RUNS/failed" "${mifIsProject-}" ${mifLibraries+"${mifLibraries[@]}"} >&2
+  [[ -z ${MIF_RUNS-} ]] || printf '%s\n' "${mifFacts[@]}" |
+    MIF_OTHER_TOOL=${mifOtherTool-} $mifExplain "$MIF_RUNS/failed" "${mifIsProject-}" ${mifLibraries+"${mifLibraries[@]}"} >&2
 }
 
 if [[ ${#mifFacts[@]} == 1 ]]; then

@@ -2,6 +2,7 @@
 
 Standard input has a line of JSON for each lock. The first argument is the record that a launcher keeps of
 its last failure, and the second is empty unless mifProject made the build. The others are the local libraries.
+If the build tool is another version than the lock's, $MIF_OTHER_TOOL has the lines before and after the missing files.
 Nix shows ten lines of a failed build, so this prints fewer.
 """
 
@@ -16,15 +17,11 @@ from typing import Any
 
 import build_files
 import local_libraries
+import signs
 
 Lock = dict[str, Any]
 
 SHOWN = 3
-NO_NETWORK = re.compile("UnknownHostException|UnresolvedAddressException|Network is unreachable|Could(n't| not) resolve host|Failed to connect to|EAI_AGAIN")
-TOO_OLD = re.compile("bad constant pool index|Unsupported class file major version|Security Manager is (deprecated|not supported)")
-NO_PROGRAM = re.compile(r"""Cannot run program "([^"]+)"|([^\s:]+): (?:command )?not found$""", re.MULTILINE)
-NO_VARIABLE = re.compile(r"(?:key not found: |KeyError: ')([A-Z][A-Z0-9_]+)\b|(\w+): (?:unbound variable|parameter (?:null or )?not set)")
-NO_FILE = re.compile("NoSuchFileException|FileNotFoundException|No such file or directory")
 # Mill's flags that decide no download.
 HARMLESS = {"-i", "--interactive", "--no-server", "--no-daemon", "--offline", "-k", "--keep-going", "--disable-ticker"}
 HARMLESS_WITH_VALUE = {"-j", "--jobs", "--ticker", "--color"}
@@ -49,7 +46,7 @@ OF_PROJECTS = {
 
 def missing_files(log: str, trees: list[str]) -> list[str]:
     """One path for each name, since Coursier looks for a file in every repository."""
-    paths = re.findall(f"not found.*?(?:{'|'.join(map(re.escape, trees))})/+([^\\s\x1b]+)", log)
+    paths = re.findall(f"{signs.pattern('not-in-cache')}.*?(?:{'|'.join(map(re.escape, trees))})/+([^\\s\x1b]+)", log)
     by_name: dict[str, str] = {}
     for path in paths:
         if not path.endswith((".sha1", ".md5", "/ivy.xml")):
@@ -93,35 +90,33 @@ def listed(names: list[str]) -> str:
 
 def lacked_from_shell(log: str, remedies: dict[str, str]) -> list[str]:
     """What its owner's shell gives a build, and a sandbox does not."""
-    found = NO_PROGRAM.search(log)
-    program = found and (found[1] or found[2])
+    program = signs.find("no-program", log)
     if program and "/" in program and Path(program).is_file():
         # The script is there, so its interpreter is not.
         words = Path(program).read_text(errors="replace").partition("\n")[0].split()
         program = next((os.path.basename(word) for word in words if re.search(r"\w$", word) and not re.search(r"(/env|^-.*)$", word)), program)
-    if program == "git" or re.search("(?i)not a git repository", log):
+    if program == "git" or signs.find("no-git", log):
         return [f"mif: the build asks git, and a source in Nix has no history. {remedies['git']}"]
     if program and "/" not in program:
         return [f"mif: the build starts `{program}`. {remedies['program']}"]
-    if found := NO_VARIABLE.search(log):
-        name = found[1] or found[2]
+    if name := signs.find("no-variable", log):
         return [f"mif: the build reads the variable {name}. {remedies['variable'].format(name)}"]
-    if TOO_OLD.search(log):
+    if signs.find("jdk-too-new", log):
         return [f"mif: the build tool or its Scala is too old for this JDK. {remedies['jdk']}"]
-    if NO_FILE.search(log):
+    if signs.find("no-file", log):
         return [f"mif: if the project has the missing file, `git add` it. {remedies['file']}"]
     return []
 
 
 def explanation(locks: list[Lock], project: Path, command: list[str], log: str, source: dict[str, list[str]], remedies: dict[str, str]) -> list[str]:
     # Of several locks, the project's own is the one that fits it best.
-    compared = [(build_files.changed(project, lock.get("inputs", {})), lock) for lock in locks]
+    compared = [(build_files.changed(project, lock["files"]), lock) for lock in locks]
     changed, lock = min(compared, key=lambda pair: sys.maxsize if pair[0] is None else len(pair[0]))
     changed = changed and [name for name in changed if name not in source["patched"]]
     if lock.get("isGuess") and not changed or lock.get("name", "") is None:
         lock = lock | {"name": f"PATH/TO/{lock['file']}"}
     repository = Path(os.environ.get("NIX_COURSIER_DIR", "/nowhere"), "local")
-    if libraries := local_libraries.changed(repository, lock.get("inputs", {})):
+    if libraries := local_libraries.changed(repository, lock["libraries"]):
         changed = (changed or []) + libraries
     if changed is None:
         state = "The lock does not show whether a build file has changed."
@@ -132,11 +127,14 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
 
     trees = [os.environ.get("COURSIER_CACHE", "/nowhere"), *(lock["tree"] for lock in locks)]
     if missing := missing_files(log, trees):
+        if other_tool := os.environ.get("MIF_OTHER_TOOL"):
+            cause, remedy = other_tool.splitlines()
+            return [cause, *(f"  {os.path.basename(path)}" for path in missing[:SHOWN]), remedy]
         count = "this file" if len(missing) == 1 else f"{len(missing)} files"
         lines = [f"mif: the lock lacks {count}:", *(f"  {path}" for path in missing[:SHOWN]), state]
         if changed:
             return [*lines, f"In the project, run: {mif_run(lock)}", f"If that is not enough: {covering(lock, command)}"]
-        if local_libraries.has_any(repository) and not local_libraries.are_recorded(lock.get("inputs", {})):
+        if local_libraries.has_any(repository) and not lock["libraries"]:
             lines.append(f"If a local library has changed, run in the project: {mif_run(lock, '--force')}")
             return [*lines, f"If that is not enough: {covering(lock, command)}"]
         local = f"If it comes from `publishLocal`, no lock can hold it. {remedies['library']}"
@@ -144,7 +142,7 @@ def explanation(locks: list[Lock], project: Path, command: list[str], log: str, 
 
     warnings = [line for lock in locks for folder in lock["patched"] for line in Path(folder, "warnings").read_text().splitlines()]
     lines = [line for line in dict.fromkeys(warnings) if (found := re.search(r" needs (\S+)\. ", line)) and found[1] in log][:SHOWN]
-    if NO_NETWORK.search(log):
+    if signs.find("no-network", log):
         lines.append("mif: the build tried to download outside Coursier, which no lock covers. Fetch that file in Nix.")
     lines += source["lacks"] or ([] if lines else lacked_from_shell(log, remedies))
     if changed:

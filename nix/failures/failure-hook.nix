@@ -8,11 +8,11 @@ let
   facts =
     lock:
     builtins.intersectAttrs {
-      inputs = null;
       targets = null;
       tasks = null;
       commands = null;
     } lock.header
+    // import ../lock/inputs.nix { inherit lib; } lock.header
     // lib.optionalAttrs (lock.header ? format && builtins.isPath lock.file) (import ./lock-place.nix { inherit lib; } lock)
     // {
       inherit patched;

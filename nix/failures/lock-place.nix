@@ -5,7 +5,7 @@
 { lib }:
 { file, header, ... }:
 let
-  inputs = builtins.filter (name: !lib.hasPrefix "../" name) (import ../lock/build-files.nix { inherit lib; } header);
+  inputs = builtins.filter (name: !lib.hasPrefix "../" name) (builtins.attrNames (import ../lock/inputs.nix { inherit lib; } header).files);
   isTop = folder: builtins.pathExists (folder + "/flake.nix") || builtins.pathExists (folder + "/.git");
   isLast = folder: dirOf folder == folder || toString (dirOf folder) == builtins.storeDir || isTop folder;
   upwards = folder: name: [ { inherit folder name; } ] ++ lib.optionals (!isLast folder) (upwards (dirOf folder) "${baseNameOf folder}/${name}");

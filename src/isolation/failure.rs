@@ -5,34 +5,14 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::process::ExitStatus;
 
+use super::signs::{
+    COMPILE_ERROR, JDK_TOO_NEW, NO_FORMATTER, NO_NETWORK, NOT_IN_CACHE, UNAVAILABLE,
+};
 use super::transcript::Transcript;
 use super::unavailable::{self, Unavailable};
 use crate::cache::path::CachePath;
 use crate::util::message::{Hint, Message};
 use crate::util::ui;
-
-/// How Java, curl, git, npm and cargo say that there is no network.
-const NO_NETWORK: [&str; 11] = [
-    "Failed to connect to",
-    "UnknownHostException",
-    "UnresolvedAddressException",
-    "ConnectException",
-    "Network is unreachable",
-    "Connection refused",
-    "Could not resolve host",
-    "Couldn't resolve host",
-    "EAI_AGAIN",
-    "ENOTFOUND",
-    "ECONNREFUSED",
-];
-
-/// How Scala and sbt stumble over a JDK that is newer than they are.
-const TOO_OLD: [&str; 4] = [
-    "bad constant pool index",
-    "Unsupported class file major version",
-    "Security Manager is deprecated",
-    "Security Manager is not supported",
-];
 
 #[derive(Debug)]
 pub struct BuildFailure {
@@ -65,11 +45,8 @@ impl FailedTask {
 
     /// Whether it lacks a download, through Coursier or not.
     pub fn has_failed_download(&self) -> bool {
-        // The last is scalafmt's.
-        let signs =
-            || (unavailable::SIGNS.iter().chain(&NO_NETWORK)).chain(&["failed to download"]);
-        let shows_it = |line: &String| signs().any(|sign| line.contains(sign));
-        !self.unavailable().is_empty() || self.message.iter().any(shows_it)
+        let kinds = [&UNAVAILABLE, &NO_NETWORK, &NO_FORMATTER];
+        !self.unavailable().is_empty() || kinds.iter().any(|it| it.find(&self.message).is_some())
     }
 }
 
@@ -97,10 +74,7 @@ impl BuildFailure {
             .map(|log| format!("the whole log is in {}", log.display()));
         let unseen = transcript.unseen();
         let lines = transcript.into_lines();
-        let is_too_old = lines
-            .iter()
-            .any(|line| TOO_OLD.iter().any(|sign| line.contains(sign)));
-        let too_old = is_too_old.then(|| "the build tool or its Scala is too old for this JDK; upgrade it, or point JAVA_HOME at an older JDK, such as 17".to_owned());
+        let too_old = JDK_TOO_NEW.find(&lines).map(|_| "the build tool or its Scala is too old for this JDK; upgrade it, or point JAVA_HOME at an older JDK, such as 17".to_owned());
         let hints = too_old
             .into_iter()
             .chain(published_here(&lines))
@@ -125,22 +99,19 @@ impl BuildFailure {
             let path = after.split_whitespace().next()?;
             CachePath::new(path)
                 .ok()
-                .filter(|_| before.contains("not found"))
+                .filter(|_| NOT_IN_CACHE.are_in(before))
         };
         self.lines.iter().filter_map(path).collect()
     }
 
     /// The first line that shows an attempt to reach the network.
     pub fn network(&self) -> Option<&str> {
-        let shows_it = |line: &&String| NO_NETWORK.iter().any(|sign| line.contains(sign));
-        self.lines.iter().find(shows_it).map(|line| line.trim())
+        NO_NETWORK.find(&self.lines)
     }
 
     /// Whether a compiler has refused a source, which no variable would change.
     pub fn is_of_compiler(&self) -> bool {
-        let signs = ["Compilation failed", "javac returned non-zero exit code"];
-        let shows_it = |line: &String| signs.iter().any(|sign| line.contains(sign));
-        self.lines.iter().any(shows_it)
+        COMPILE_ERROR.find(&self.lines).is_some()
     }
 
     /// Whether downloads are all that failed.

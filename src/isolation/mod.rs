@@ -9,6 +9,7 @@ mod jit;
 pub mod network;
 pub mod own_index;
 pub mod process;
+mod signs;
 pub mod transcript;
 mod unavailable;
 pub mod watch;

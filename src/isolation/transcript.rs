@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::ProgressBar;
 
-use super::unavailable;
+use super::signs::UNAVAILABLE;
 use crate::util::{progress, ui};
 
 const KEPT: usize = 5000;
@@ -68,8 +68,9 @@ impl Transcript {
         if self.held_since.elapsed() > HOLD || self.held.len() == KEPT {
             self.release();
         }
-        let mut signs = unavailable::SIGNS.iter().chain(self.dialect.report_signs);
-        let starts_report = self.held.is_empty() && signs.any(|sign| line.contains(sign));
+        let mut signs = self.dialect.report_signs.iter();
+        let starts_report = self.held.is_empty()
+            && (UNAVAILABLE.are_in(&line) || signs.any(|sign| line.contains(sign)));
         if starts_report {
             self.held_since = Instant::now();
         }

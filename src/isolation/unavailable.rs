@@ -5,14 +5,6 @@ use std::fmt;
 
 use crate::util::regex;
 
-/// What the first line of such a message holds.
-pub const SIGNS: [&str; 4] = [
-    "Resolution failed for",
-    "Failed to load dependencies",
-    "Error downloading ",
-    "Error fetching artifacts",
-];
-
 #[derive(Debug, PartialEq)]
 pub struct Unavailable {
     /// Its coordinates, or its file's name where the message gives none.

@@ -15,7 +15,7 @@ use crate::util::message::Hint;
 use crate::util::{regex, text, ui};
 
 /// Starts an input's name, which goes on with the library's folder in the repository.
-const PREFIX: &str = "ivy2Local:";
+const PREFIX: &str = include_str!("../../nix/lock/library-prefix.txt").trim_ascii_end();
 const DESCRIPTOR: &str = "/ivys/ivy.xml";
 pub const HINT: &str = "pass `--local-library DIR`, where DIR is the library's `result` or ~/.ivy2";
 

@@ -6,6 +6,7 @@ test_main_job.py and test_nix_builders.py have the same with real Mill.
 import pytest
 from support import write
 from support.nix import literal, scripted_mill, source
+from support.repository import sri
 
 MISS = 'echo "  not found: $COURSIER_CACHE/https/repo.example/{}" >&2'
 FAIL = MISS.format("org/example/gone/1.0/gone-1.0.pom") + "; exit 1"
@@ -32,8 +33,8 @@ def project(mif, small_lock, tmp_path):
 def ending(nix, project):
     original = (project / "lock.nix").read_text()
 
-    def build(mill=FAIL, command="mill -i app.fix", lock="lock.nix", recorded='targets = [ "__" ];'):
-        text = original.replace("format = 1;", f"format = 1; {recorded}")
+    def build(mill=FAIL, command="mill -i app.fix", lock="lock.nix", recorded='targets = [ "__" ];', inputs=""):
+        text = original.replace("format = 1;", f"format = 1; {recorded}").replace("inputs = {", f"inputs = {{ {inputs}")
         path = write(project, {lock: text}) / lock
         body = f"""publishMillJar.override {{ mill = {scripted_mill(mill)}; }} {{
             name = "x"; src = {source(project)}; lockFile = {literal(path.resolve())}; publishTargets = [ "x" ];
@@ -82,6 +83,14 @@ def test_the_command_keeps_what_the_lock_records(options, remedy, ending):
     assert ending(**options).endswith(f"In the project, run: mif run {remedy}\n{LOCAL}")
 
 
+def test_a_local_library_with_other_dependencies_is_named(ending):
+    inputs = f'"ivy2Local:org.example/ours/1.0" = "{sri(b"")}";'
+    publish = 'echo "{}" >ivy.xml; install -D ivy.xml "$NIX_COURSIER_DIR/local/org.example/ours/1.0/ivys/ivy.xml"; mill -i app.fix'
+    assert "No build file has changed since locking.\nIn the project" in ending(command=publish.format(""), inputs=inputs)
+    changed = ending(command=publish.format("<dependencies></dependencies>"), inputs=inputs)
+    assert "Changed since locking: the local library org.example:ours:1.0.\n" in changed
+
+
 def test_a_lock_beside_its_project_is_found_in_the_repository(ending, project):
     write(project.parent, {"flake.nix": "", **{f"another/{name}": "" for name in SAVED}})
     assert ending(lock="../locks/deps.nix").endswith(f"run: mif run -o ../locks/deps.nix --task app.fix\n{LOCAL}")
@@ -91,6 +100,21 @@ def test_other_failures_are_not_blamed_on_the_lock(ending):
     assert ending("echo type error; exit 1").endswith("type error\n")
     assert ending(f'[ "$1" = fine ] || {{ {FAIL}; }}', "mill first || mill fine; echo later; false").endswith("later\n")
     assert "outside Coursier" in ending("echo java.net.UnknownHostException; exit 1").splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    "line, explanation",
+    [
+        ("Unsupported class file major version 65", "too old for this JDK"),
+        ('Cannot run program "dtc": error=2', "starts `dtc`"),
+        ("fatal: Not a git repository", "asks git"),
+        ("run.sh: TOOL_HOME: unbound variable", "reads the variable TOOL_HOME."),
+        ("java.nio.file.NoSuchFileException: table", "`git add` it"),
+        ("java.net.ConnectException", "java.net.ConnectException"),
+    ],
+)
+def test_each_sign_has_its_explanation(line, explanation, ending):
+    assert explanation in ending(f"echo '{line}'; exit 1").splitlines()[-1]
 
 
 def test_a_launcher_keeps_its_streams_and_status_and_waits_for_no_child(ending):
