@@ -22,7 +22,9 @@ in
   ivy-gather = from "environment" "ivy-gather" { defaultMirrors = { }; };
   mkMavenRepository = from "environment" "maven-repository" { };
   configure-mill-env-hook = from "environment" "configure-mill-env-hook" { };
-  mill-ivy-env-shell-hook = builtins.readFile ./environment/shell.sh;
+  mill-ivy-env-shell-hook = import ./util/script.nix { inherit (final) lib; } {
+    mifMillBuildFiles = toString (import ./util/lines.nix ./environment/mill-build-files.txt);
+  } [ ./environment/shell.sh ];
 
   publishMillJar = from "mill" "library" mills;
   buildMillApplication = from "mill" "application" mills;

@@ -7,7 +7,7 @@ inShell=
 isMeantForProject() {
   local word
   [[ $tool == mill || $tool == sbt ]] && [[ -z ${MILL_WORKSPACE_ROOT-} && $(pwd -P) == "${MIF_SHELL%/*}"/* ]] || return 1
-  for word in build.mill build.mill.* build.sc build.sbt project/build.properties; do
+  for word in $millBuildFiles build.sbt project/build.properties; do
     [[ ! -f $word ]] || return 1
   done
   for word; do

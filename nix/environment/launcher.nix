@@ -20,6 +20,7 @@ let
     inherit jar tool;
     jre = jre.home or jre;
     self = builtins.placeholder "out";
+    millBuildFiles = toString (import ../util/lines.nix ./mill-build-files.txt);
   }
   // lib.optionalAttrs (tool == "mill") { millVersion = version; }
   // lib.optionalAttrs (tool == "scala-cli") (import ./scala-cli.nix { inherit lib; } { inherit version lockedFiles allowsBloop; })

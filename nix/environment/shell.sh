@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2034
+# shellcheck shell=bash disable=SC2034,SC2154
 # Sets a development shell up as a build would be, in the project's folder .mif. Coursier stays online.
 
 # Prints the nearest folder of the repository, from here upwards, that has one of these files.
@@ -19,10 +19,11 @@ mifFolderWith() {
   return 1
 }
 
+# shellcheck disable=SC2086 # The variable holds several names.
 mifFindProject() {
   { [[ -n ${mifSubfolder-} ]] && mifFolderWith "$mifSubfolder/mif.json" && printf %s "/$mifSubfolder"; } ||
     mifFolderWith mif.toml ||
-    mifFolderWith build.mill build.mill.yaml build.mill.scala build.sc project/build.properties project.scala ||
+    mifFolderWith $mifMillBuildFiles project/build.properties project.scala ||
     mifFolderWith build.sbt lock.nix ||
     mifFolderWith flake.nix ||
     pwd -P

@@ -11,13 +11,6 @@ use crate::project::fingerprint::{Part, Rules};
 use crate::project::{Project, has_ending};
 use crate::util::{files, text};
 
-/// The root build files. The first that exists counts.
-pub const ROOTS: [&str; 4] = [
-    "build.mill.yaml",
-    "build.mill",
-    "build.mill.scala",
-    "build.sc",
-];
 pub const VERSION_FILES: [&str; 2] = [".mill-version", ".config/mill-version"];
 /// The files that hold options, and how the lines with those start.
 pub const OPTION_FILES: [(&str, &str); 7] = [
@@ -45,8 +38,13 @@ const OUTPUT: [&str; 5] = [
     "mill-server",
 ];
 
+/// The root build files. The first that exists counts.
+pub fn roots() -> impl Iterator<Item = &'static str> {
+    include_str!("../../../nix/environment/mill-build-files.txt").lines()
+}
+
 pub fn has_build(project: &Project) -> bool {
-    let mut names = ROOTS.iter().chain(&VERSION_FILES).chain(&["mill"]);
+    let mut names = roots().chain(VERSION_FILES).chain(["mill"]);
     names.any(|name| project.has(name))
 }
 
@@ -54,11 +52,7 @@ pub fn has_build(project: &Project) -> bool {
 pub fn is_output(project: &Project, folder: &Path) -> bool {
     let at_root = folder.parent() == Some(project.root());
     let has_output = || OUTPUT.iter().any(|name| folder.join(name).exists());
-    let beside_build = || {
-        ROOTS
-            .iter()
-            .any(|name| folder.with_file_name(name).exists())
-    };
+    let beside_build = || roots().any(|name| folder.with_file_name(name).exists());
     if files::path_from_env("MILL_OUTPUT_DIR").is_some_and(|out| project.root().join(out) == folder)
     {
         true

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::files::{ROOTS, VERSION_FILES};
+use super::files::{VERSION_FILES, roots};
 use super::script;
 use crate::project::Project;
 use crate::tool::jdks;
@@ -26,7 +26,7 @@ pub fn of(project: &Project) -> Result<Option<String>> {
         first(&VERSION_FILES)?.and_then(|text| text::filled_lines(&text).next().map(str::to_owned));
     Ok(variable("MILL_VERSION")
         .or(in_file)
-        .or(first(&ROOTS)?.and_then(|text| header_version(&text)))
+        .or(first(&Vec::from_iter(roots()))?.and_then(|text| header_version(&text)))
         .or(variable("DEFAULT_MILL_VERSION"))
         .or(first(&script::NAMES)
             .ok()
@@ -54,8 +54,7 @@ pub fn tested(project: &Project) -> &'static str {
 fn jvm_setting(project: &Project) -> Option<String> {
     let text = |name: &str| text::read(&project.root().join(name)).ok();
     let line_pattern = regex!(r#"(?m)^(?://\|[ \t]*)?["']?mill-jvm-version["']?[ \t]*:([^#\n]*)"#);
-    let in_header =
-        || Some(line_pattern.captures(&ROOTS.into_iter().find_map(text)?)?[1].to_owned());
+    let in_header = || Some(line_pattern.captures(&roots().find_map(text)?)?[1].to_owned());
     let files = [".mill-jvm-version", ".config/mill-jvm-version"];
     files.into_iter().find_map(text).or_else(in_header)
 }
@@ -68,8 +67,7 @@ pub fn jdk(project: &Project) -> Option<u32> {
         .unwrap_or(tested(project))
         .starts_with("0.");
     let text = |name| text::read(&project.root().join(name)).ok();
-    let build = ROOTS
-        .into_iter()
+    let build = roots()
         .filter(|_| is_old)
         .find_map(text)
         .unwrap_or_default();

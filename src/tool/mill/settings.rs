@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::files::{OPTION_FILES, ROOTS, VERSION_FILES};
+use super::files::{OPTION_FILES, VERSION_FILES, roots};
 use super::{Mill, script};
 use crate::isolation::workspace::Workspace;
 use crate::project::{Project, adjust_copy};
@@ -32,7 +32,7 @@ pub fn prepare_copy(project: &Project, workspace: &mut Workspace) -> Result<()> 
     let names_cache =
         |name: &str| text::read(&copy.join(name)).is_ok_and(|it| it.contains(REMOTE_CACHE));
     let settings = [".", ".config/"].map(|start| copy.join(format!("{start}{REMOTE_CACHE}")));
-    if ROOTS.into_iter().any(names_cache) || settings.iter().any(|it| it.exists()) {
+    if roots().any(names_cache) || settings.iter().any(|it| it.exists()) {
         adjust_copy(&settings[0], "")?;
     }
 
