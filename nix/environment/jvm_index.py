@@ -34,18 +34,18 @@ def unpacked(out: Path, name: str, home: Path) -> None:
                 (folder / file).symlink_to(Path(parent, file))
 
 
-def main(out: Path, wishes: dict[str, Any]) -> None:
-    for number, home in wishes["homes"].items():
+def main(out: Path, jdks: dict[str, Any]) -> None:
+    for number, home in jdks["homes"].items():
         unpacked(out, f"https/{HOST}/{number}.zip", Path(home))
     vendors: dict[str, dict[str, str]] = {}
-    for index in wishes["indices"]:
+    for index in jdks["indices"]:
         for name, number in index["names"].items():
             vendor, _, version = name.partition(":")
             vendors.setdefault(vendor, {})[version] = f"zip+https://{HOST}/{number}.zip"
-    for index in wishes["indices"]:
+    for index in jdks["indices"]:
         # Mill looks for the index in the repositories from which it has come itself.
         repository = out / "cache" / index["launcher"].rpartition("/com/lihaoyi/")[0]
-        for system in wishes["systems"]:
+        for system in jdks["systems"]:
             for version in index["index"]:
                 publish(repository, system, version, vendors)
 

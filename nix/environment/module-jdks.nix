@@ -16,7 +16,7 @@ let
       jdk = buildPackages.${name} or (throw "mif: a module asks for JDK ${toString number}, and this nixpkgs has no `${name}`.\nChoose another in the build, and run: mif run");
     in
     jdk.home or jdk;
-  wishes = {
+  jdks = {
     homes = lib.genAttrs (map toString numbers) homeOf;
     systems = import ../util/lines.nix ./jdk-systems.txt;
     indices = map (header: header.jdks // { inherit (header.tool) launcher; }) asking;
@@ -24,12 +24,12 @@ let
   hook =
     buildPackages.runCommand "mif-module-jdks"
       {
-        wishes = builtins.toJSON wishes;
+        jdks = builtins.toJSON jdks;
         preferLocalBuild = true;
         __structuredAttrs = false;
       }
       ''
-        ${import ../util/python.nix { inherit (buildPackages) python3; } ./jvm_index.py} "$out" "$wishes"
+        ${import ../util/python.nix { inherit (buildPackages) python3; } ./jvm_index.py} "$out" "$jdks"
         mkdir "$out/nix-support"
         echo ${configure-mill-env-hook} >"$out/nix-support/propagated-build-inputs"
         { echo "mifJdks+=($out)"; cat ${./module-jdks.sh}; } >"$out/nix-support/setup-hook"
@@ -37,6 +37,6 @@ let
 in
 {
   # The home of each JDK, by its number.
-  inherit (wishes) homes;
+  inherit (jdks) homes;
   hooks = lib.optional (asking != [ ]) hook;
 }

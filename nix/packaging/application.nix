@@ -45,7 +45,7 @@ let
       own = steps tool (arguments // { inherit packager mainClass; });
       # A `jre` of the user's wins over the JDK that a module asks for.
       jreOf = if arguments ? jre then arguments.jre.ofModule or (_: jre) else number: pkgs."jdk${toString number}";
-      wishes = builtins.toJSON {
+      settings = builtins.toJSON {
         inherit pname program mainClass;
         inherit fallbackMainClass mainClassOptional;
         inherit writes callerWins;
@@ -78,7 +78,7 @@ let
         ${own.describe or ""}
         ${import ../util/script.nix { inherit lib; } {
           mifInstall = import ../util/python.nix { inherit (buildPackages) python3; } ../programs/install_program.py;
-          mifWishes = wishes;
+          mifInstallSettings = settings;
         } [ ./install-program.sh ]}
         runHook postInstall
         ${import ../results/keep.nix { inherit lib; inherit (buildPackages) python3; } "filled" "the module has neither classes nor resources, so the package would be empty.\nName another module, or `git add` its sources." ""}
@@ -88,14 +88,5 @@ let
 in
 callPackage ./locked-derivation.nix { } {
   inherit chooseTool defaults;
-  ownArguments = ownArguments ++ [
-    "jre"
-    "jvmFlags"
-    "packager"
-    "mainClass"
-    "fallbackMainClass"
-    "mainClassOptional"
-    "writes"
-    "callerWins"
-  ];
+  ownArguments = ownArguments ++ import ./application-arguments.nix;
 }

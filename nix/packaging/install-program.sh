@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154,SC2034
-$mifInstall "$mifPackage" "$out" "$mifWishes"
+$mifInstall "$mifPackage" "$out" "$mifInstallSettings"
 
 # A jar may hold patched programs, and Nix cannot see what they need through its compression.
 for folder in $mifPatched; do

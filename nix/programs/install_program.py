@@ -23,12 +23,12 @@ LONGEST_ARGUMENT = 120_000
 
 
 class Installer:
-    def __init__(self, program: Program, out: Path, wishes: dict[str, Any]) -> None:
-        self.program, self.out, self.wishes, self.name = program, out, wishes, wishes["pname"]
+    def __init__(self, program: Program, out: Path, settings: dict[str, Any]) -> None:
+        self.program, self.out, self.settings, self.name = program, out, settings, settings["pname"]
         self.copies = Copies(program, out, self.name)
-        self.places = Places(program, self.copies, wishes["writes"])
+        self.places = Places(program, self.copies, settings["writes"])
         self.entries = self.install_entries()
-        self.options = [*map(self.places.option, program.options), *wishes["jvmFlags"]]
+        self.options = [*map(self.places.option, program.options), *settings["jvmFlags"]]
         self.of_manifest = class_path.manifest(self.entries[0]).get("main-class") if program.jar else None
 
     def install_entries(self) -> list[Path]:
@@ -67,8 +67,8 @@ class Installer:
         return f"-cp {word(joined)}" if is_short else word(self.argument_file("class-path", ["-cp", joined]))
 
     def script_command(self, script: dict[str, Any], main: str) -> str:
-        jre, options = self.wishes["jre"], self.options
-        start = f'PATH=$PATH:{":".join(self.wishes["scriptPath"])} exec "$BASH" "$@"'
+        jre, options = self.settings["jre"], self.options
+        start = f'PATH=$PATH:{":".join(self.settings["scriptPath"])} exec "$BASH" "$@"'
         if script["isForAsh"]:
             start = f"JAVA_HOME={jre} {start}"
             # A file cannot name the caller's folders.
@@ -78,36 +78,36 @@ class Installer:
         other = [] if main == script["mainClass"] else ["-main", main]
         # After `--` the script leaves every argument to the program.
         arguments = ["-java-home", jre, *(f"-J{option}" for option in options), *other, "--"]
-        return " ".join(map(word, [self.wishes["shell"], "-c", start, "-", str(path), *arguments]))
+        return " ".join(map(word, [self.settings["shell"], "-c", start, "-", str(path), *arguments]))
 
     def command(self, main: str) -> str:
         if self.program.script:
             return self.script_command(self.program.script, main)
-        java = " ".join([f"{self.wishes['jre']}/bin/java", *map(word, self.options), "$JAVA_OPTS"])
+        java = " ".join([f"{self.settings['jre']}/bin/java", *map(word, self.options), "$JAVA_OPTS"])
         if main == self.of_manifest and len(self.entries) == 1:
             return f"{java} -jar {word(str(self.entries[0]))}"
         return f"{java} {self.class_path_option()} {word(main)}"
 
     def surroundings(self) -> Wrappers:
-        wrappers = Wrappers(self.out, self.wishes)
+        wrappers = Wrappers(self.out, self.settings)
         variables = {name: self.places.variable(name, value) for name, value in sorted(self.program.variables.items())}
         texts = [*self.options, *variables, *variables.values(), *map(str, self.out.rglob("*"))]
-        if self.wishes["system"].endswith("-linux") and not all(map(str.isascii, texts)) and not {"LANG", "LC_ALL", "LC_CTYPE"} & set(variables):
+        if self.settings["system"].endswith("-linux") and not all(map(str.isascii, texts)) and not {"LANG", "LC_ALL", "LC_CTYPE"} & set(variables):
             wrappers.ensure_utf8()
         for folder in dict.fromkeys(self.places.to_make):
             wrappers.make_folder(folder)
-        for name, value in run_time.install(self.entries, self.out / "libexec" / self.name, self.wishes["system"]).items():
+        for name, value in run_time.install(self.entries, self.out / "libexec" / self.name, self.settings["system"]).items():
             variables.pop(name, None)
             wrappers.set_variable(name, value, caller_wins=True)
         for name, value in variables.items():
             if value != CALLERS_PATH:
-                wrappers.set_variable(name, value, self.wishes["callerWins"])
+                wrappers.set_variable(name, value, self.settings["callerWins"])
         return wrappers
 
     def install_wrappers(self) -> None:
-        program, wishes, name = self.program, self.wishes, self.wishes["program"]
-        main = wishes["mainClass"] or program.main_class or self.of_manifest or wishes["fallbackMainClass"]
-        if not main and program.without_main_class and not wishes["mainClassOptional"]:
+        program, settings, name = self.program, self.settings, self.settings["program"]
+        main = settings["mainClass"] or program.main_class or self.of_manifest or settings["fallbackMainClass"]
+        if not main and program.without_main_class and not settings["mainClassOptional"]:
             sys.exit(f"mif: {program.without_main_class}")
         class_path.check(program, self.entries, main)
 
@@ -119,20 +119,20 @@ class Installer:
         if main:
             wrappers.start(name, self.command(main))
         elif names:
-            choice = "set `main-class` in mif.toml" if wishes["mainClassOptional"] else "give the builder a `mainClass`"
+            choice = "set `main-class` in mif.toml" if settings["mainClassOptional"] else "give the builder a `mainClass`"
             wrappers.refuse(name, f"{name}: the build settles on no main class. Run one of {', '.join(names)}, or {choice}.")
-        elif wishes["mainClassOptional"]:
+        elif settings["mainClassOptional"]:
             log(f"{self.name} has no main class, so it gets no wrapper in bin/.")
         else:
             wrappers.refuse(name, f"{name}: its jar names no main class. Give the builder a `mainClass`.")
 
 
-def main(folder: Path, out: Path, wishes: dict[str, Any]) -> None:
+def main(folder: Path, out: Path, settings: dict[str, Any]) -> None:
     program = Program(folder / "program.json")
-    for jdk in wishes["moduleJdks"]:
+    for jdk in settings["moduleJdks"]:
         if program.jdk and Path(program.jdk, "bin/java").resolve() == Path(jdk["home"], "bin/java").resolve():
-            wishes["jre"] = jdk["jre"]
-    installer = Installer(program, out, wishes)
+            settings["jre"] = jdk["jre"]
+    installer = Installer(program, out, settings)
     installer.install_wrappers()
     for name, paths in [("jars", installer.copies.jars), ("scripts", installer.copies.scripts)]:
         (folder / name).write_bytes(b"".join(bytes(path) + b"\0" for path in paths))

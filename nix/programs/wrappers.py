@@ -17,8 +17,8 @@ def word(text: str) -> str:
 
 
 class Wrappers:
-    def __init__(self, out: Path, wishes: dict[str, Any]) -> None:
-        self.folder, self.shell, self.coreutils = out / "bin", wishes["shell"], wishes["coreutils"]
+    def __init__(self, out: Path, settings: dict[str, Any]) -> None:
+        self.folder, self.shell, self.coreutils = out / "bin", settings["shell"], settings["coreutils"]
         self.lines: list[str] = []
         self.has_variables = False
 

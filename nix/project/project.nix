@@ -53,7 +53,7 @@ let
         value
     ) new;
   # In `overrides`, each of these reaches only the builder that has it.
-  ofApplications = [ "jre" "jvmFlags" "packager" "mainClass" "fallbackMainClass" "mainClassOptional" "writes" "callerWins" ];
+  ofApplications = import ../packaging/application-arguments.nix;
   ofPublishing = [ "publishTargets" ];
   ofJars = [ "command" "testCommand" ];
 
@@ -67,11 +67,15 @@ let
       ends,
       user ? { },
       hasTests ? false,
+      # Whether the build or its result runs the project's code, as a library's does not.
+      runsCode ? true,
+      # How many jars its own `command` makes, if it has one.
+      jarCount ? null,
     }:
     let
       given = merge (builtins.removeAttrs overrides foreign) user;
       refusal = builtins.concatStringsSep "\n" (
-        plan.inputs.refusals given ++ lib.optionals (!own ? publishTargets && !own ? command) (plan.inputs.lacksToRun given)
+        plan.inputs.refusals given ++ lib.optionals runsCode (plan.inputs.lacksToRun given)
       );
       isStaged = plan.isStaged && !given ? src;
       mifPlan = {
@@ -79,17 +83,17 @@ let
         cache = if user ? lockFile then pkgs.ivy-gather user.lockFile else plan.cache;
         ends = lib.optionals (isStaged && refusal == "") ends;
         sourceFor =
-          wish:
+          needs:
           if given ? src then
             { inherit (given) src; placeholders = ""; }
           else
-            plan.sources.forPackage (wish // { isWhole = wish.isWhole || !isStaged; hasTests = wish.hasTests || hasTests; });
+            plan.sources.forPackage (needs // { isWhole = needs.isWhole || !isStaged; hasTests = needs.hasTests || hasTests; });
         isShared = true;
         attributes = plan.attributes // {
           mifRefusal = refusal;
           mifFilled = lib.concatLines (plan.lostBy goals);
         }
-        // lib.optionalAttrs (own ? command && !given ? command) { mifJarCount = builtins.length goals; };
+        // lib.optionalAttrs (jarCount != null && !given ? command) { mifJarCount = jarCount; };
       };
       common =
         plan.inputs.arguments
@@ -107,21 +111,21 @@ let
   );
 
   userOf = attribute: merge (lib.optionalAttrs (attribute == choices.default) packages.default or { }) packages.${attribute} or { };
-  package =
-    attribute: builder: foreign: more: own:
-    call builder {
-      inherit own foreign;
-      goals = goalsOf.${attribute};
-      ends = if attribute == choices.default then [ "compiled" ] else chain.endsFor goalsOf.${attribute};
-      user = userOf attribute // more;
-    };
+  # What `call` has to know of the package with this attribute.
+  ofPackage = attribute: {
+    goals = goalsOf.${attribute};
+    ends = if attribute == choices.default then [ "compiled" ] else chain.endsFor goalsOf.${attribute};
+    user = userOf attribute;
+  };
   application =
     attribute: more:
     let
       chosen = choices.packages.${attribute} or { };
     in
-    package attribute tool.application (ofPublishing ++ ofJars) more (
-      {
+    call tool.application (ofPackage attribute // {
+      foreign = ofPublishing ++ ofJars;
+      user = userOf attribute // more;
+      own = {
         pname = if attribute == choices.default then choices.name else attribute;
         ${tool.moduleArgument} = moduleOf.${attribute};
         packager = chosen.packager or "classpath";
@@ -130,22 +134,26 @@ let
       }
       // lib.optionalAttrs (!(overrides // userOf attribute) ? jdk) { inherit (plan.inputs) jre; }
       // lib.optionalAttrs (chosen ? main-class) { fallbackMainClass = chosen.main-class; }
-      // lib.optionalAttrs (chosen ? writes) { inherit (chosen) writes; }
-    );
+      // lib.optionalAttrs (chosen ? writes) { inherit (chosen) writes; };
+    });
+  ofLibrary = ofPackage "library" // { runsCode = false; };
   inFurtherVersions = name: map (version: commands.targetIn version graph.modules.${name}) graph.modules.${name}.scalaVersions or [ ];
   library =
     if published != [ ] then
-      package "library" tool.publish (ofApplications ++ ofJars) { } {
-        inherit (choices) name;
-        publishTargets = published ++ builtins.concatMap inFurtherVersions published;
-      }
+      call tool.publish (ofLibrary // {
+        foreign = ofApplications ++ ofJars;
+        own.name = choices.name;
+        own.publishTargets = published ++ builtins.concatMap inFurtherVersions published;
+      })
     else if packed == [ ] && commands ? ask then
       refused "mif: the build has no module to package.\nIf it has one now, run in the project: mif run"
     else
-      package "library" (pkgs.buildLockedJars.override { chooseTool = tool.choose; }) (ofApplications ++ ofPublishing) { } {
-        pname = choices.name;
-        command = commands.jars (lib.genAttrs packed (name: graph.modules.${name}));
-      };
+      call (pkgs.buildLockedJars.override { chooseTool = tool.choose; }) (ofLibrary // {
+        foreign = ofApplications ++ ofPublishing;
+        jarCount = builtins.length packed;
+        own.pname = choices.name;
+        own.command = commands.jars (lib.genAttrs packed (name: graph.modules.${name}));
+      });
   built = builtins.mapAttrs (attribute: _: application attribute { }) moduleOf // { inherit library; };
 
   refused = message: pkgs.runCommand choices.name { inherit message; } ''echo "$message" >&2; exit 1'';

@@ -17,7 +17,7 @@ let
   settings = builtins.intersectAttrs { fetchurl = null; mirrors = null; private = null; } (
     if builtins.isAttrs plan.lock then plan.lock else { }
   );
-  # Mill takes the newer of its own version, which is locked, and this one, which stands for the editor's wish.
+  # Mill takes the newer of its own version, which is locked, and this one, which stands for the one that an editor asks for.
   semanticDb = lib.optionalAttrs (hasEditor && plan.facts.tool == "mill") {
     SEMANTICDB_VERSION = "0.0.0";
     JAVASEMANTICDB_VERSION = "0.0.0";

@@ -122,11 +122,11 @@ impl<'a> Session<'a> {
             .tasks
             .iter()
             .flat_map(|it| it.split([' ', '=']));
-        let mut wishes = words.chain(kind.as_deref());
+        let mut requested = words.chain(kind.as_deref());
         let images = ["graalvm", "--native-image", "--graal"];
-        if let Some(wish) = wishes.find(|it| images.contains(it)) {
+        if let Some(word) = requested.find(|it| images.contains(it)) {
             bail!(
-                format!("`{wish}` asks for a native image, which mif cannot build: Scala CLI downloads GraalVM for it")
+                format!("`{word}` asks for a native image, which mif cannot build: Scala CLI downloads GraalVM for it")
                     .hint("without it, the package is the JVM program that `run` starts")
             );
         }
