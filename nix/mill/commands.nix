@@ -1,12 +1,7 @@
 # The shell commands with which Mill runs tasks.
 { lib }:
 let
-  # Quotes group words, as they do for `mif run --task`.
-  matches = pattern: text: map builtins.head (builtins.filter builtins.isList (builtins.split pattern text));
-  piece = "\"[^\"]*\"|'[^']*'|[^\"'[:space:]]+";
-  unquoted = text: if builtins.match "[\"'].*" text == null then text else builtins.substring 1 (builtins.stringLength text - 2) text;
-  wordsOf = text: map (word: lib.concatMapStrings unquoted (matches "(${piece})" word)) (matches "((${piece})+)" text);
-  words = task: args: lib.escapeShellArgs (wordsOf task ++ args);
+  words = task: args: lib.escapeShellArgs (import ../util/words.nix { inherit lib; } task ++ args);
 in
 rec {
   run = tasks: "mill -i ${builtins.concatStringsSep " + " (map lib.escapeShellArg tasks)}";

@@ -1,13 +1,12 @@
 """Turns what Mill's `showNamed` has printed, in the file that it is given, into the list that results/keep_result.py reads."""
 
-import json
 import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
 import mill_paths
-from write_program import find_roots
+import show_named
 
 
 def paths_in(value: object, roots: dict[str, str]) -> Iterator[str]:
@@ -24,14 +23,9 @@ def paths_in(value: object, roots: dict[str, str]) -> Iterator[str]:
 
 
 def lines(answer: Path) -> Iterator[str]:
-    # Before 1.0, what a build prints while it loads comes first. Only the answer's own brace starts a line.
-    text = answer.read_text()
-    printed = json.loads(text[text.rfind("\n{") + 1 :])
-    if not isinstance(printed, dict):
-        raise TypeError("`showNamed` has not printed tasks with their values")
-    for task, value in printed.items():
-        for path in ["", *paths_in(value, find_roots())]:
-            yield f"{task.partition('.super.')[0]}\t{path}\n"
+    for task, value in show_named.read(answer):
+        for path in ["", *paths_in(value, show_named.roots())]:
+            yield f"{task}\t{path}\n"
 
 
 if __name__ == "__main__":

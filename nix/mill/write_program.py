@@ -12,19 +12,10 @@ from pathlib import Path
 from typing import Any
 
 import mill_paths
+import show_named
 
 # What the launchers add to the variables that they were started with.
 OF_LAUNCHERS = re.compile("MILL_(EXECUTABLE_PATH|MAIN_CLI|WORKSPACE_ROOT|JVM_OPTS_PATH|OPTS_PATH)|JAVA_HOME|JDK_JAVA_OPTIONS|(OLD)?PWD|SHLVL|_")
-
-
-def find_roots() -> dict[str, str]:
-    homes = re.findall(r'-Duser\.home=((?<="-Duser\.home=)[^"]*|\S*)', os.environ.get("JAVA_TOOL_OPTIONS", ""))
-    return {
-        "MILL_OUT": os.path.abspath(os.environ.get("MILL_OUTPUT_DIR", "out")),
-        "WORKSPACE": os.getcwd(),
-        "HOME": homes[-1] if homes else os.environ["HOME"],
-        **{name: os.environ[name] for name in ("COURSIER_CACHE", "COURSIER_ARCHIVE_CACHE") if name in os.environ},
-    }
 
 
 def texts(task: str, value: object) -> list[str]:
@@ -59,17 +50,11 @@ def main_classes(answers: dict[str, Any]) -> dict[str, Any]:
 
 
 def program(folder: Path) -> dict[str, Any]:
-    # Before 1.0, what a build prints while it loads comes first. Only the answer's own brace starts a line.
-    text = (folder / "answers.json").read_text()
-    printed = json.loads(text[text.rfind("\n{") + 1 :])
-    if not isinstance(printed, dict):
-        raise TypeError("`showNamed` has not printed tasks with their values")
-    # An inherited task may be printed as `app.forkArgs.super.JavaModule`.
-    answers = {key.partition(".super.")[0].rpartition(".")[2]: value for key, value in printed.items()}
+    answers = {task.rpartition(".")[2]: value for task, value in show_named.read(folder / "answers.json")}
     if missing := [task for task in (folder / "tasks").read_text().strip().split(",") if task not in answers]:
         raise ValueError(f"`showNamed` has printed nothing for {', '.join(missing)}")
 
-    roots = find_roots()
+    roots = show_named.roots()
     references = texts("assembly", [answers["assembly"]]) if "assembly" in answers else texts("runClasspath", answers["runClasspath"])
     paths = [mill_paths.path_of(reference, roots) for reference in references]
     names_roots = any(mill_paths.written_path(reference).startswith("$") for reference in references)

@@ -18,7 +18,7 @@ let
   # Only what cargo reads, so that an edit to the docs rebuilds nothing.
   isRust =
     file: _:
-    builtins.match "/(Cargo[.](toml|lock)|build[.]rs|LICENSE|(src|nix|templates|tests/cli)(/.*)?|tests(/mill-paths[.]json)?)" (
+    builtins.match "/(Cargo[.](toml|lock)|build[.]rs|LICENSE|(src|nix|templates|tests/cli)(/.*)?|tests(/mill-[^/]*[.]json)?)" (
       lib.removePrefix (toString ../../.) (toString file)
     ) != null;
 

@@ -1,7 +1,7 @@
 """Runs Scala CLI on a project's inputs, without Bloop.
 
-The first argument is the root module's task in mif.json. Then comes `task` with a subcommand's text and further
-words, or `program` with the folder for the program.json that programs/program.py describes, and the packager.
+The first argument is the root module's task in mif.json. Then comes `tasks` with a JSON list of each task's words,
+or `program` with the folder for the program.json that programs/program.py describes, and the packager.
 """
 
 import hashlib
@@ -46,8 +46,6 @@ class Build:
             quiet = ["--quiet", "--suppress-experimental-feature-warning"]
             answer(["export", "--json", f"--output={folder}/export", "--project-version=0", *quiet, *inputs])
             self.export: dict[str, Any] = json.loads(Path(folder, "export/export.json").read_text())
-        if self.export["platform"] != "JVM":
-            sys.exit(f"mif: a Scala CLI build can be packaged only for the JVM, and this one is for {self.export['platform']}.")
         # A new source need not change a directive, so mif may never have seen it.
         if self.java("main") not in ([], self.sources("main")):
             sys.exit(f"mif: Scala CLI compiles Java beside Scala, such as {os.path.relpath(self.java('main')[0])}, only with a Bloop server, and mif starts none.")
@@ -111,12 +109,13 @@ class Build:
         } | ({"mainClass": lines[-1]} if settled else {})
 
 
-def main(root_task: str, action: str, subject: str, *words: str) -> None:
+def main(root_task: str, action: str, subject: str, packager: str = "") -> None:
     build = Build(shlex.split(root_task)[1:])
-    if action == "task":
-        build.task([*shlex.split(subject), *words])
+    if action == "tasks":
+        for task in json.loads(subject):
+            build.task(task)
     else:
-        program = build.program() | (build.assemble(Path(subject, "assembly.jar")) if words == ("assembly",) else {})
+        program = build.program() | (build.assemble(Path(subject, "assembly.jar")) if packager == "assembly" else {})
         Path(subject, "program.json").write_text(json.dumps(program))
 
 

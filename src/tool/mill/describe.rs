@@ -170,13 +170,28 @@ fn program(module: &str, answers: &Answers) -> Result<Program> {
     // An `Either` is written as its side and its value.
     match answers.get::<(u8, String)>(&task(module, MAIN_CLASS))? {
         Some((1, class)) => program.main_class = Some(class),
-        // Mill 0.11 lists them only where it says that there are several.
-        Some((_, why)) => {
-            let listed = why.split(['(', ')']).nth(1).into_iter();
-            let listed = listed.flat_map(|list| list.split(',').map(str::to_owned));
-            program.main_classes.extend(listed);
-        }
+        Some((_, why)) => program.main_classes.extend(classes_in(&why)),
         None => {}
     }
     Ok(program)
+}
+
+/// Mill 0.11 lists the main classes only where it says that there are several.
+fn classes_in(reason: &str) -> impl Iterator<Item = String> {
+    let listed = reason.split(['(', ')']).nth(1).into_iter();
+    listed.flat_map(|list| list.split(',').map(str::to_owned))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn main_classes_are_read_as_in_a_nix_build() {
+        let cases = include_str!("../../../tests/mill-main-classes.json");
+        for (reason, classes) in serde_json::from_str::<Vec<(String, Vec<String>)>>(cases).unwrap()
+        {
+            assert_eq!(Vec::from_iter(classes_in(&reason)), classes);
+        }
+    }
 }
