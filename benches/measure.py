@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import fetching
+import growing
 import locking
 import rebuilding
 import scanning
@@ -14,6 +15,7 @@ BENCHMARKS: dict[str, Callable[[Path], None]] = {
     "nix": fetching.measure_cold,
     "reuse": fetching.measure_reuse,
     "rebuild": rebuilding.measure,
+    "large": growing.measure,
     "lock": locking.measure,
     "scan": scanning.measure,
 }

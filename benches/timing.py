@@ -3,9 +3,11 @@
 import os
 import statistics
 import subprocess
+import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 NIX_HASH = ["nix", "--extra-experimental-features", "nix-command", "hash", "path"]
 
@@ -15,6 +17,32 @@ def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+class Cost(NamedTuple):
+    seconds: float
+    mebibytes: float
+
+
+def anonymous_memory() -> float:
+    """MiB of all processes together, since daemons and sandboxes are no children of ours."""
+    [line] = [line for line in Path("/proc/meminfo").read_text().splitlines() if line.startswith("AnonPages:")]
+    return int(line.split()[1]) / 1024
+
+
+def cost(action: Callable[[], object]) -> Cost:
+    """The time, and the most by which the machine's memory in use has grown."""
+    samples, done = [anonymous_memory()], threading.Event()
+
+    def sample() -> None:
+        while not done.wait(0.1):
+            samples.append(anonymous_memory())
+
+    threading.Thread(target=sample, daemon=True).start()
+    try:
+        return Cost(seconds(action), max(samples) - samples[0])
+    finally:
+        done.set()
 
 
 def median(action: Callable[[], object], runs: int = 9) -> float:

@@ -31,7 +31,7 @@ mifRestoreStage() {
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
     # A JVM that ends within a minute spends more on its optimising compiler than it gets back.
-    if $mifHanded brief "$mifSource" "$mifCompiles"; then
+    if $mifHanded few-sources "$mifSource" "$mifCompiles"; then
       export JAVA_TOOL_OPTIONS="$mifQuickJvm ${JAVA_TOOL_OPTIONS-}"
     fi
     mifBegun=$(mktemp)

@@ -1,9 +1,15 @@
 # The shell commands with which sbt runs tasks.
 { lib }:
 let
-  installAs = file: name: ''install -Dm644 ${file} "$NIX_COURSIER_DIR/sbt/settings/${name}.sbt"'';
-  withOwn = variable: tasks: "${installAs ./stages.sbt "mif-stages"}\n${variable} ${run tasks}";
+  installAs = file: name: ''cat ${./shared.sbt} ${file} | install -Dm644 /dev/stdin "$NIX_COURSIER_DIR/sbt/settings/${name}.sbt"'';
+  installStages = installAs ./stages.sbt "mif-stages";
   run = tasks: "sbt ${lib.escapeShellArgs tasks}";
+  # The explanation of a failure suggests the command as a `--task`, so it has to see sbt's own tasks.
+  standingFor = tasks: command: ''
+    if ! ${command}; then
+      [[ ! -d ''${MIF_RUNS-}/failed ]] || printf '%s\0' "$PWD" ${run tasks} >"$MIF_RUNS/failed/command"
+      exit 1
+    fi'';
   word = text: if builtins.match "[^\"';[:space:]]+" text == null then builtins.toJSON text else text;
   line = task: args: toString ([ task ] ++ map word args);
 in
@@ -11,18 +17,19 @@ rec {
   inherit run;
   install = installAs ./package.sbt "mif";
   # No task runs in the projects that its own aggregates.
-  runAlone = withOwn "MIF_ALONE=1";
+  runAlone =
+    tasks:
+    let
+      switches = builtins.partition (lib.hasPrefix "++") tasks;
+    in
+    "${installStages}\n${standingFor tasks "MIF_ALONE=1 ${run (switches.right ++ [ "mifAll ${toString switches.wrong}" ])}"}";
   task = text: args: run [ (line text args) ];
   # It lists the paths that the task returns, for results/keep_result.py.
   result =
     { task, args, ... }:
     ''
       ${installAs ./result.sbt "mif-result"}
-      if ! MIF_TASK=${lib.escapeShellArg (line task args)} sbt mifResult; then
-        # The explanation of a failure suggests the command as a `--task`.
-        [[ ! -d ''${MIF_RUNS-}/failed ]] || printf '%s\0' "$PWD" sbt ${lib.escapeShellArg (line task args)} >"$MIF_RUNS/failed/command"
-        exit 1
-      fi
+      ${standingFor [ (line task args) ] "MIF_TASK=${lib.escapeShellArg (line task args)} sbt mifResult"}
     '';
   # The task that switches to a further version of Scala, and a target of publishSbtJar in that version.
   switchTo = version: "++ ${version}";
@@ -30,6 +37,6 @@ rec {
   jars = modules: runAlone (lib.mapAttrsToList (_: module: "${lib.removeSuffix "/compile" module.task}/package") modules);
   # `ask` lists the projects for packaging/compare_modules.py. `load` also prepares all that tasks need but the sources.
   ask = load [ ];
-  load = tasks: "${install}\n${withOwn ''MIF_ANSWER="$mifAnswer"'' [ "mifLoad ${toString tasks}" ]}";
+  load = tasks: "${install}\n${installStages}\nMIF_ANSWER=\"$mifAnswer\" ${run [ "mifLoad ${toString tasks}" ]}";
   isListed = name: !lib.hasSuffix "/Test" name;
 }

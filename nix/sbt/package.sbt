@@ -1,34 +1,29 @@
-// Global settings of sbt 1 and 2, so this is both Scala 2.12 and Scala 3.
+// A global setting, which follows shared.sbt.
 
 // For buildSbtApplication. A build need not have the plugins whose tasks it runs, so it finds them by name.
 commands += Command.command("mifPackage") { start =>
   def fail(message: String): Nothing = throw new MessageOnlyException("mif: " + message)
-  def wish(name: String) = sys.env.get(name).filter(_.nonEmpty)
+  def variable(name: String) = sys.env.get(name).filter(_.nonEmpty)
   def answer(name: String, lines: Seq[String]) = IO.writeLines(file(sys.env("MIF_ANSWERS")) / name, lines)
 
   val loaded = Project.extract(start)
   val projects = loaded.structure.allProjectRefs.filter(_.build == loaded.structure.root)
   val names = projects.map(_.project).sorted.mkString(", ")
-  val id = wish("MIF_PROJECT").getOrElse(loaded.rootProject(loaded.structure.root))
+  val id = variable("MIF_PROJECT").getOrElse(loaded.rootProject(loaded.structure.root))
   val ref = projects.find(_.project == id).getOrElse(fail(s"the build has no project `$id`. It has: $names."))
 
   // An empty `config` or `task` stands for a key that has none.
-  def find(name: String, config: String = "", task: String = "") = loaded.structure.settings.map(_.key).find { key =>
-    key.key.label == name && key.scope.project.toOption.contains(ref) &&
-    key.scope.config.toOption.fold("")(_.name) == config && key.scope.task.toOption.fold("")(_.label) == task
+  val keys = loaded.structure.settings.map(_.key).filter(_.scope.project.toOption.contains(ref))
+  def find(name: String, config: String = "", task: String = "") = keys.find { key =>
+    key.key.label == name && key.scope.config.toOption.fold("")(_.name) == config && key.scope.task.toOption.fold("")(_.label) == task
   }
-  def evaluate(key: Option[Def.ScopedKey[_]], in: State): Any = {
-    val task = key.getOrElse(fail(s"`$id` is not a project for the JVM.")).asInstanceOf[Def.ScopedKey[Task[Any]]]
-    EvaluateTask(Project.extract(in).structure, task, in, ref).flatMap(_._2.toEither.toOption).getOrElse {
-      fail(s"`${task.key.label}` of `$id` has failed.")
-    }
+  val inStart = mifEvaluator(start)
+  def evaluateAll(keys: Seq[Def.ScopedKey[_]], in: State) = (if (in eq start) inStart else mifEvaluator(in))(keys).getOrElse {
+    fail(s"${keys.map(key => s"`${key.key.label}`").mkString(" or ")} of `$id` has failed.")
   }
-  def paths(result: Any): Seq[String] = result match {
-    case all: Seq[_]                  => all.flatMap(paths)
-    case one: Attributed[_]           => paths(one.data)
-    case plain: File                  => List(plain.getAbsolutePath)
-    case virtual: xsbti.VirtualFileRef => List(loaded.get(fileConverter).toPath(virtual).toString)
-  }
+  def evaluate(key: Option[Def.ScopedKey[_]], in: State): Any =
+    evaluateAll(key.toList, in).flatten.headOption.getOrElse(fail(s"`$id` is not a project for the JVM."))
+  def paths(value: Any) = mifPaths(loaded, value)
 
   // A build may give `run` another class path, as it does to run with its `Provided` libraries.
   val runKey = find("run").orElse(find("run", "compile"))
@@ -42,18 +37,21 @@ commands += Command.command("mifPackage") { start =>
     ("stage", "Universal/stage", find("makeBashScripts").flatMap(_ => find("stage", "universal"))),
     ("classpath", "Runtime/fullClasspathAsJars", ownClassPath.orElse(find("fullClasspathAsJars", "runtime")))
   ).filter(_._3.nonEmpty)
-  val (packager, command, key) = available.find(one => wish("MIF_PACKAGER").forall(_ == one._1)).getOrElse {
+  val (packager, command, key) = available.find(one => variable("MIF_PACKAGER").forall(_ == one._1)).getOrElse {
     fail(s"`$id` lacks the plugin for that packager. It can use: ${available.map(_._1).mkString(", ")}.")
   }
   answer("task", List(s"$id/$command"))
 
-  val discovered = evaluate(find("discoveredMainClasses", "compile"), start).asInstanceOf[Seq[String]].sorted
+  val (usualKey, assemblyKey) = (find("mainClass", "compile"), find("mainClass", task = "assembly"))
+  val discoveredKey = find("discoveredMainClasses", "compile")
+  // A class path does not depend on the main class, so one pass gives both.
+  evaluateAll(List(discoveredKey, usualKey.filter(_ => variable("MIF_MAIN_CLASS").isEmpty), key.filter(_ => packager == "classpath")).flatten, start)
+  val discovered = evaluate(discoveredKey, start).asInstanceOf[Seq[String]].sorted
   def withSettings(base: State, value: Option[String], keys: Option[Def.ScopedKey[_]]*): State = {
     val settings = keys.toList.flatten.map(key => Def.setting(key.asInstanceOf[Def.ScopedKey[Task[Option[String]]]], Def.task(value)))
     Project.extract(base).appendWithSession(settings, base)
   }
   def classIn(key: Option[Def.ScopedKey[_]], in: State) = evaluate(key, in).asInstanceOf[Option[String]]
-  val (usualKey, assemblyKey) = (find("mainClass", "compile"), find("mainClass", task = "assembly"))
   lazy val usual = classIn(usualKey, start)
   // Among several, `selectMainClass` would ask the user. Play's `run` starts a server that needs sbt.
   def ofRun = {
@@ -61,10 +59,10 @@ commands += Command.command("mifPackage") { start =>
     classIn(find("mainClass", "compile", "run"), silent).filter(_ != "play.core.server.DevServerStart").orElse(usual)
   }
   lazy val ofPackager = if (packager == "assembly") classIn(assemblyKey, start) else if (packager == "stage") usual else None
-  val main = wish("MIF_MAIN_CLASS").orElse(ofPackager).orElse(ofRun)
+  val main = variable("MIF_MAIN_CLASS").orElse(ofPackager).orElse(ofRun)
   // Without a main class there would be no start script. The wrapper can tell it another.
   val builtIn = if (packager == "stage") main.orElse(discovered.headOption) else main
-  val isBuiltIn = packager == "classpath" || builtIn.isEmpty || wish("MIF_MAIN_CLASS").isEmpty && builtIn == ofPackager
+  val isBuiltIn = packager == "classpath" || builtIn.isEmpty || variable("MIF_MAIN_CLASS").isEmpty && builtIn == ofPackager
   val state = if (isBuiltIn) start else withSettings(start, builtIn, usualKey, assemblyKey)
   val build = Project.extract(state)
   val files = paths(evaluate(key, state))

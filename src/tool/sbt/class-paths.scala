@@ -1,15 +1,9 @@
 // The part of describe.sbt that tells class paths. A line `path` starts one, and the lines `file`, `uses`, `edge`
 // and `plugin` belong to it. Only `updateFull` keeps who has asked for what.
 def more(): Seq[Seq[String]] = {
-  def attempt[A](key: TaskKey[A], ref: ProjectRef): Option[A] =
-    EvaluateTask(build.structure, key.scopedKey, state, ref).flatMap(_._2.toEither.toOption)
+  def attempt[A](key: TaskKey[A]): Option[A] = evaluate(List(key.scopedKey)).toOption.flatMap(_.head).asInstanceOf[Option[A]]
   def name(ref: ProjectRef): String =
     moduleName(ref) + (if (switched.contains(ref.project)) s"[${build.get(ref / scalaVersion)}]" else "")
-  def pathOf(entry: Any): String = entry match {
-    case one: Attributed[_]            => pathOf(one.data)
-    case virtual: xsbti.VirtualFileRef => build.get(fileConverter).toPath(virtual).toString
-    case plain                         => plain.toString
-  }
 
   def key(id: ModuleID): (String, String) = (id.organization, id.name)
   def keyIn(ref: ProjectRef)(id: ModuleID): (String, String) = {
@@ -40,7 +34,6 @@ def more(): Seq[Seq[String]] = {
   }
   def toolGraph(report: ConfigurationReport): Seq[Seq[String]] = graph(report, None) ++ tops(report).map(id => edge("", id, id))
 
-  val declared = scala.collection.mutable.Map[ProjectRef, Seq[ModuleID]]()
   def fromProjects(owner: ProjectRef, config: Configuration, report: ConfigurationReport): Seq[Seq[String]] = {
     val used = Classpaths.interSort(owner, config, build.structure.data, build.get(buildDependencies))
     val (versions, refs) = (chosen(report), (owner +: used.map(_._1)).distinct)
@@ -48,9 +41,9 @@ def more(): Seq[Seq[String]] = {
     refs.flatMap { ref =>
       val seen = if (ref == owner) List(config.name, report.configuration.name) else "runtime" +: used.filter(_._1 == ref).map(_._2)
       val configurations = build.get(ref / ivyConfigurations).filter(one => seen.contains(one.name))
-      val visible = closure(configurations.toSet)(_.extendsConfigs).map(_.name) + "*"
+      val visible = mifClosure(configurations.toSet)(_.extendsConfigs).map(_.name) + "*"
       // As in `compile->default;test,it->test`.
-      val libraries = declared.getOrElseUpdate(ref, attempt(ref / allDependencies, ref).getOrElse(Nil)).filter { id =>
+      val libraries = attempt(ref / allDependencies).getOrElse(Nil).filter { id =>
         id.configurations.getOrElse("compile").split(';').flatMap(_.split("->").head.split(',')).exists(it => visible(it.trim))
       }
       libraries.flatMap(id => versions.get(keyIn(ref)(id)).map(edge(node(ref), id, _))) ++
@@ -59,17 +52,17 @@ def more(): Seq[Seq[String]] = {
     }
   }
 
-  def describe(ref: ProjectRef): Option[Seq[Seq[String]]] = attempt(ref / updateFull, ref).flatMap { report =>
-    val configurations = build.get(ref / ivyConfigurations)
-    val scoped = List[(String, Configuration)]("run" -> Runtime, "compile" -> Compile) ++
-      configurations.filter { one =>
-        one != Runtime && !one.name.endsWith("-internal") && closure(Set(one))(_.extendsConfigs).contains(Runtime)
-      }.map("test" -> _)
+  def scopesOf(ref: ProjectRef) = List[(String, Configuration)]("run" -> Runtime, "compile" -> Compile) ++
+    build.get(ref / ivyConfigurations).filter { one =>
+      one != Runtime && !one.name.endsWith("-internal") && mifClosure(Set(one))(_.extendsConfigs).contains(Runtime)
+    }.map("test" -> _)
+  def describe(ref: ProjectRef): Option[Seq[Seq[String]]] = attempt(ref / updateFull).flatMap { report =>
+    val scoped = scopesOf(ref)
     val paths = scoped.filter(one => build.getOpt(ref / one._2 / externalDependencyClasspath).nonEmpty).map { case (scope, config) =>
       val reports = List(config.name + "-internal", config.name).flatMap(it => report.configurations.find(_.configuration.name == it))
-      attempt(ref / config / externalDependencyClasspath, ref).map { files =>
+      attempt(ref / config / externalDependencyClasspath).map { files =>
         List("path", scope, "", name(ref)) +: reports.take(1).flatMap { one =>
-          graph(one, Some(files.map(pathOf))) ++ fromProjects(ref, config, one)
+          graph(one, Some(mifPaths(build, files))) ++ fromProjects(ref, config, one)
         }
       }
     }
@@ -80,11 +73,16 @@ def more(): Seq[Seq[String]] = {
     if (paths.contains(None)) None else Some(paths.flatten.flatten ++ tools)
   }
 
-  val resolved = closure(targets)(projects(_).uses).toList.sortBy(_.project).filter(ref => build.getOpt(ref / update).nonEmpty)
-  def ofProjects = resolved.filter(ref => switched.isEmpty || switched.contains(ref.project)).flatMap { ref =>
-    describe(ref).getOrElse(List(List("unresolved", name(ref))))
+  val resolved = mifClosure(targets)(projects(_).uses).toList.sortBy(_.project).filter(ref => build.getOpt(ref / update).nonEmpty)
+  def ofProjects = {
+    val asked = resolved.filter(ref => switched.isEmpty || switched.contains(ref.project))
+    def keys(ref: ProjectRef) =
+      List[TaskKey[_]](ref / updateFull, ref / allDependencies) ++ scopesOf(ref).map(one => ref / one._2 / externalDependencyClasspath)
+    // If one of them fails, each is asked by itself.
+    evaluate(asked.flatMap(keys).map(_.scopedKey))
+    asked.flatMap(ref => describe(ref).getOrElse(List(List("unresolved", name(ref)))))
   }
-  def ofDefinition = attempt(root / updateFull, root).toList.flatMap { report =>
+  def ofDefinition = attempt(root / updateFull).toList.flatMap { report =>
     def in(config: String) = report.configurations.filter(_.configuration.name == config)
     val plugins = in("runtime").flatMap(tops).filter(_.organization != "org.scala-lang")
     List("compile-internal", "scala-tool").flatMap(in).flatMap { one =>

@@ -1,4 +1,4 @@
-// mif gives this to sbt 1 and 2 as a global setting, so it is both Scala 2.12 and Scala 3.
+// Global settings, which follow nix/sbt/shared.sbt.
 
 commands ++= List(
   Command.args("mifWarn", "<text>") { (state, words) =>
@@ -18,15 +18,11 @@ commands += Command.args("mifComplete", "<project>") { (state, names) =>
   val build = Project.extract(state)
   val data = build.structure.data
   val settings = build.structure.settings
-  def closure[A](found: Set[A])(next: A => Iterable[A]): Set[A] = {
-    val more = found ++ found.flatMap(next)
-    if (more == found) found else closure(more)(next)
-  }
 
   val chosen = build.structure.allProjectRefs.filter { ref =>
     ref.build == build.structure.root && (names.isEmpty || names.contains(ref.project))
   }
-  val projects = closure(chosen.toSet) { ref =>
+  val projects = mifClosure(chosen.toSet) { ref =>
     Project.getProject(ref, build.structure).toList.flatMap(_.uses)
   }
 
@@ -34,14 +30,13 @@ commands += Command.args("mifComplete", "<project>") { (state, names) =>
     name -> same.flatMap(_.dependencies.map(_.key.label)).toSet
   }
   val goals = Set("test", "publishLocal", "assembly", "stage")
-  val needed = closure(goals)(inputs.getOrElse(_, Set.empty[String])) -- goals - "executeTests"
+  val needed = mifClosure(goals)(inputs.getOrElse(_, Set.empty[String])) -- goals - "executeTests"
   val keys = settings.filter { setting =>
     val (name, scope) = (setting.key.key.label, setting.key.scope)
     val compiles = name == "fullClasspath" && scope.config.toOption.exists(_.name == "test") && !scope.task.isSelect
     def resolves = needed(name) && setting.dependencies.exists(_.key.label == "dependencyResolution")
     scope.project.toOption.exists(owner => projects.exists(_ == owner)) && (compiles || resolves)
-  }.map(_.key)
-  val all = keys.map(key => Def.showFullKey.show(key)).distinct.sorted.mkString("all ", " ", "")
+  }.map(_.key).distinct
 
   val cache = file(sys.props("sbt.coursier.home")) / "cache"
   val escaping = projects.toList.sortBy(_.project).filter { ref =>
@@ -50,6 +45,5 @@ commands += Command.args("mifComplete", "<project>") { (state, names) =>
   }
   val warnings = escaping.map(ref => "mifWarn escapes " + ref.project) ++
     build.structure.units.keys.filter(_.getScheme != "file").map("mifWarn clones " + _)
-  val attempt = List("sbtStashOnFailure", "onFailure mifWarn incomplete", all, "resumeFromFailure", "sbtPopOnFailure")
-  (warnings ++ (if (keys.isEmpty) Nil else attempt)) ::: state
+  (warnings ++ mifEvaluator(state)(keys).left.toOption.map(_ => "mifWarn incomplete")) ::: state
 }

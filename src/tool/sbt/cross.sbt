@@ -1,4 +1,4 @@
-// mif gives this to sbt 1 and 2 as a global setting, so it is both Scala 2.12 and Scala 3.
+// A global setting, which follows nix/sbt/shared.sbt.
 //
 // `mifCross THEN TARGET...` goes through the further versions of `crossScalaVersions`. Each starts from the build as
 // it was loaded, as it will in Nix. A project has a version if its dependencies resolve for it, and the command THEN,
@@ -10,17 +10,14 @@ commands ++= {
   val all = Command.args("mifCross", "<then> <target>") { (state, words) =>
     val build = Project.extract(state)
     val projects = build.structure.allProjectPairs.filter(_._2.build == build.structure.root).map(pair => pair._2 -> pair._1).toMap
-    def closure(found: Set[ProjectRef]): Set[ProjectRef] = {
-      val more = found ++ found.flatMap(projects(_).uses).filter(projects.contains)
-      if (more == found) found else closure(more)
-    }
     val wanted = words.tail.flatMap { target =>
       val (name, rest) = target.span(_ != '[')
-      val wish = rest.stripPrefix("[").stripSuffix("]")
-      val known = closure(projects.keySet.filter(ref => name == "__" || ref.project == name)).toList.flatMap { ref =>
+      val prefix = rest.stripPrefix("[").stripSuffix("]")
+      val named = projects.keySet.filter(ref => name == "__" || ref.project == name)
+      val known = mifClosure(named)(projects(_).uses.filter(projects.contains)).toList.flatMap { ref =>
         (build.getOpt(ref / crossScalaVersions).toList.flatten ++ build.getOpt(ref / scalaVersion)).map(_ -> ref)
       }
-      val fitting = known.filter(one => rest.isEmpty || (one._1 + ".").startsWith(wish + "."))
+      val fitting = known.filter(one => rest.isEmpty || (one._1 + ".").startsWith(prefix + "."))
       if (fitting.isEmpty && rest.nonEmpty)
         throw new MessageOnlyException(s"mif: the target `$target` has none of its project's versions of Scala: ${known.map(_._1).distinct.sorted.mkString(", ")}")
       fitting.filterNot(one => build.getOpt(one._2 / scalaVersion).contains(one._1))
@@ -34,11 +31,12 @@ commands ++= {
     val (next, version, names) = (words(0), words(1), words.drop(2))
     val switched = scala.util.Try(sbt.complete.Parser.parse("++ " + version, state.combinedParser).toOption.get.apply()).getOrElse(state)
     val build = Project.extract(switched)
-    val (good, bad) = names.partition { name =>
-      val ref = ProjectRef(build.structure.root, name)
-      build.getOpt(ref / scalaVersion).contains(version) &&
-      (build.getOpt(ref / update).isEmpty || EvaluateTask(build.structure, (ref / update).scopedKey, switched, ref).exists(_._2.toEither.isRight))
-    }
+    def ref(name: String) = ProjectRef(build.structure.root, name)
+    val evaluate = mifEvaluator(switched)
+    def resolve(names: Seq[String]) = evaluate(names.map(name => (ref(name) / update).scopedKey)).isRight
+    val fitting = names.filter(name => build.getOpt(ref(name) / scalaVersion).contains(version))
+    val good = if (resolve(fitting)) fitting else fitting.filter(name => fitting.size > 1 && resolve(List(name)))
+    val bad = names.diff(good)
     note(sys.env.get("MIF_ANSWER"), good.map(name => s"crosses\t$name\t$version"))
     note(sys.props.get("sbt.global.settings").map(_ + "/warnings"), bad.map(name => s"lacks $name[$version]"))
     if (next == "-" || good.isEmpty) state

@@ -17,6 +17,7 @@ use crate::util::{files, text, ui};
 const NOTHING_MORE: &str = "def more(): Seq[Seq[String]] = Nil";
 pub const DESCRIBE: &str = "mifDescribe";
 pub const CROSS: &str = include_str!("cross.sbt");
+pub const SHARED: &str = include_str!("../../../nix/sbt/shared.sbt");
 const LARGEST: u64 = 256 << 20;
 
 /// A question that any start of sbt can carry.
@@ -29,7 +30,8 @@ pub struct Asking<'a> {
 impl<'a> Asking<'a> {
     /// For a start of sbt that only asks.
     pub fn alone(workspace: &Workspace, job: &Job, question: Question<'a>) -> Result<Self> {
-        files::replace(&isolation::settings(workspace).join("mif.sbt"), CROSS)?;
+        let script = [SHARED, CROSS].join("\n");
+        files::replace(&isolation::settings(workspace).join("mif.sbt"), script)?;
         Self::install(workspace, job, question)
     }
 
@@ -42,7 +44,7 @@ impl<'a> Asking<'a> {
         let script = include_str!("describe.sbt").replace(NOTHING_MORE, more);
         files::replace(
             &isolation::settings(workspace).join("mif-describe.sbt"),
-            script,
+            [SHARED, &script].join("\n"),
         )?;
 
         let answer = workspace.root().join("answer.tsv");

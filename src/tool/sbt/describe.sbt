@@ -1,4 +1,4 @@
-// mif gives this to sbt as a global setting, so it is both Scala 2.12 and Scala 3.
+// A global setting, which follows nix/sbt/shared.sbt.
 //
 // The command appends lines of fields to the answer. A line `module` starts a module, and those after it belong to
 // that. Its arguments are the projects that `++` has just switched, or `-definition` after `reload plugins`.
@@ -6,18 +6,16 @@ commands += Command.args("mifDescribe", "<project>") { (state, switched) =>
   val build = Project.extract(state)
   val root = build.currentRef
   val projects = build.structure.allProjectPairs.map(pair => pair._2 -> pair._1).toMap
-  def closure[A](found: Set[A])(next: A => Iterable[A]): Set[A] = {
-    val more = found ++ found.flatMap(next)
-    if (more == found) found else closure(more)(next)
-  }
-  def value[A](key: TaskKey[A]): Option[A] = build.getOpt(key).map(_ => build.runTask(key, state)._2)
+  val evaluate = mifEvaluator(state)
+  def values(keys: Seq[TaskKey[_]]): Seq[Option[Any]] = evaluate(keys.map(_.scopedKey)).fold(failure => throw failure, identity)
+  def value[A](key: TaskKey[A]): Option[A] = values(List(key)).head.asInstanceOf[Option[A]]
   def moduleName(ref: ProjectRef): String = if (ref == root) "" else ref.project
   def hasPlugin(ref: ProjectRef, pattern: String): Boolean = projects(ref).autoPlugins.exists(_.label.matches(pattern))
 
   val ofBuild = projects.keys.toList.filter(_.build == root.build).sortBy(_.project)
   val named = sys.env("MIF_TARGETS").split(' ').filter(_.nonEmpty).toSet
   val targets = ofBuild.filter(ref => named.isEmpty || named(ref.project)).toSet
-  val locked = closure(targets)(projects(_).aggregate)
+  val locked = mifClosure(targets)(projects(_).aggregate)
   // sbt 2 has a setting for the platform.
   def isForJvm(ref: ProjectRef): Boolean =
     hasPlugin(ref, ".*JvmPlugin") && !hasPlugin(ref, ".*Scala(JS|Native)Plugin") &&
@@ -36,15 +34,16 @@ commands += Command.args("mifDescribe", "<project>") { (state, switched) =>
       "resources" :: folders(unmanagedResourceDirectories)
     )
   }
-  def shipped(ref: ProjectRef): Seq[Seq[String]] = {
+  val shipping = ofBuild.filter(ref => locked(ref) && isForJvm(ref))
+  lazy val publishing = {
     // An organisation that nobody has set is `default`, or the project's own name.
-    val unset = "default" :: build.getOpt(ref / normalizedName).toList
-    val publishes = build.getOpt(ref / organization).exists(!unset.contains(_)) && !value(ref / publish / skip).contains(true)
-    List(List("ships", publishes.toString, build.get(ref / version)))
+    val named = shipping.filter(ref => build.getOpt(ref / organization).exists(it => it != "default" && !build.getOpt(ref / normalizedName).contains(it)))
+    named.zip(values(named.map(ref => ref / publish / skip))).filterNot(_._2.contains(true)).map(_._1)
   }
+  def shipped(ref: ProjectRef): Seq[String] = List("ships", publishing.contains(ref).toString, build.get(ref / version))
   def modules = List("root", root.project) +: ofBuild.flatMap { ref =>
     module(ref, Compile, List(Configurations.CompileInternal, Runtime)) ++
-      (if (locked(ref) && isForJvm(ref)) shipped(ref) else Nil) ++
+      shipping.filter(_ == ref).map(shipped) ++
       module(ref, Test, List(Configurations.TestInternal)) :+
       List("tests", ref.project + "/test", locked(ref).toString, isForJvm(ref).toString)
   }

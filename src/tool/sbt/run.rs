@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::describe::{Asking, CROSS, DESCRIBE};
+use super::describe::{Asking, CROSS, DESCRIBE, SHARED};
 use super::{isolation, targets};
 use crate::isolation::failure::{BuildFailure, FailedTask};
 use crate::isolation::process::Step;
@@ -84,7 +84,7 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
     let definition = settings.join("mif.sbt");
     files::write(
         &definition,
-        format!("{}\n{CROSS}", include_str!("complete.sbt")),
+        [SHARED, include_str!("complete.sbt"), CROSS].join("\n"),
     )?;
     let install = || Asking::install(workspace, job, Question::Modules);
     let asking = job.describes.then(install).transpose()?;
