@@ -14,7 +14,7 @@ use crate::util::text;
 /// A property may name another, this many times over.
 const PROPERTY_DEPTH: usize = 8;
 const LONGEST_VALUE: usize = 4096;
-/// Longer than any real chain of parents, and an end to a circle of them.
+/// Longer than any real chain of parents, and an end to a cycle of them.
 const MOST_PARENTS: usize = 32;
 
 #[derive(Debug, Default, PartialEq)]

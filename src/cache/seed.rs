@@ -4,18 +4,14 @@
 //! checksum beside it, so that marker shows a use. The file's access time is the cross-check: a file
 //! that was read and has no marker was used by something that leaves none.
 
-use std::fs::{self, File, FileTimes};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use anyhow::{Context, Result};
 
 use super::path::CachePath;
 use super::walk::Payload;
-use crate::util::{files, hash};
-
-/// Older than any modification time, so that a `relatime` mount records the next read.
-const NEVER_READ: Duration = Duration::from_secs(86_400);
+use crate::util::{access_time, files, hash};
 
 pub struct Seed(PathBuf);
 
@@ -42,16 +38,9 @@ impl Seed {
         let seed = Self(path.in_cache(cache));
         files::copy_atomically(source, &seed.0)?;
         files::write(&beside(&seed.0, "__sha1"), hash::sha1_of_file(source)?)?;
-        let times = FileTimes::new().set_accessed(SystemTime::UNIX_EPOCH + NEVER_READ);
-        File::open(&seed.0)
-            .and_then(|file| file.set_times(times))
+        access_time::mark_unread(&seed.0)
             .with_context(|| format!("cannot set the times of {}", seed.0.display()))?;
         Ok(seed)
-    }
-
-    fn was_read(&self) -> bool {
-        let accessed = self.0.metadata().and_then(|meta| meta.accessed());
-        accessed.is_ok_and(|time| time > SystemTime::UNIX_EPOCH + NEVER_READ)
     }
 }
 
@@ -67,7 +56,7 @@ pub fn remove_unused(seeds: &[Seed], cache: &Path) -> Result<Option<usize>> {
                 || !used.is_empty()
                 || super::walk::payloads(cache)?.iter().any(marked))
         };
-    if unused.iter().any(|seed| seed.was_read()) || !marks_anything()? {
+    if unused.iter().any(|seed| access_time::was_read(&seed.0)) || !marks_anything()? {
         return Ok(None);
     }
     for file in unused

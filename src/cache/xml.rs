@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, ensure};
 use quick_xml::escape::resolve_html5_entity;
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
 use crate::util::text;
 
@@ -13,7 +13,16 @@ const DEEPEST: usize = 200;
 ///
 /// The path is the local names from the root down, joined by `/`. Character references and HTML's
 /// named entities are replaced. An entity that the document declares is never expanded.
-pub fn elements(bytes: &[u8], mut visit: impl FnMut(&str, &str)) -> Result<()> {
+pub fn elements(bytes: &[u8], visit: impl FnMut(&str, &str)) -> Result<()> {
+    read(bytes, |_| {}, visit)
+}
+
+/// As [`elements`], and calls `enter` at the start of each element.
+fn read(
+    bytes: &[u8],
+    mut enter: impl FnMut(&BytesStart),
+    mut visit: impl FnMut(&str, &str),
+) -> Result<()> {
     ensure!(
         bytes.len() as u64 <= LARGEST,
         "it is larger than the limit of {} MiB",
@@ -41,6 +50,7 @@ pub fn elements(bytes: &[u8], mut visit: impl FnMut(&str, &str)) -> Result<()> {
                     starts.len() < DEEPEST,
                     "it nests deeper than the limit of {DEEPEST}"
                 );
+                enter(&tag);
                 starts.push(path.len());
                 if !path.is_empty() {
                     path.push('/');
@@ -77,20 +87,15 @@ pub fn attributes<const N: usize>(
     element: &str,
     names: [&str; N],
 ) -> Result<[Option<String>; N]> {
-    elements(bytes, |_, _| {})?;
-    let document = text::decode_declared(bytes, declared_encoding(bytes));
-    let mut reader = quick_xml::Reader::from_str(&document);
-    reader.config_mut().allow_dangling_amp = true;
-    loop {
-        match reader.read_event() {
-            Ok(Event::Start(tag) | Event::Empty(tag)) if tag.local_name().as_ref() == element => {
-                let value = |name| Some(tag.try_get_attribute(name).ok()??.value.trim().to_owned());
-                return Ok(names.map(value));
-            }
-            Ok(Event::Eof) | Err(_) => return Ok(names.map(|_| None)),
-            Ok(_) => {}
+    let mut found = None;
+    let enter = |tag: &BytesStart| {
+        if found.is_none() && tag.local_name().as_ref() == element {
+            let value = |name| Some(tag.try_get_attribute(name).ok()??.value.trim().to_owned());
+            found = Some(names.map(value));
         }
-    }
+    };
+    read(bytes, enter, |_, _| {})?;
+    Ok(found.unwrap_or(names.map(|_| None)))
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {

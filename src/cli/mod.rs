@@ -5,8 +5,8 @@ mod ask;
 mod common;
 mod compare;
 mod init;
-pub mod later;
 mod recipe;
+pub mod unsupported;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -92,7 +92,7 @@ pub enum Command {
     /// Print mif's version
     Version,
     #[command(flatten)]
-    Later(later::LaterCommand),
+    Unsupported(unsupported::UnsupportedCommand),
     #[command(name = network::SUBCOMMAND, hide = true)]
     WithoutNetwork {
         #[arg(last = true)]

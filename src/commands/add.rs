@@ -26,9 +26,9 @@ pub fn add(args: &AddArgs) -> Result<Outcome> {
     choices_of(project)?;
     let mut editor = Editor::open(&project.project_dir)?;
     match &args.addition {
-        Addition::Package(wish) => {
-            editor.set_entry("packages", &wish.name, &package(wish, project)?)?;
-            return try_out(editor, project, &format!("nix build .#{}", wish.name));
+        Addition::Package(args) => {
+            editor.set_entry("packages", &args.name, &package(args, project)?)?;
+            return try_out(editor, project, &format!("nix build .#{}", args.name));
         }
         Addition::Check { name, task, args } => {
             let (task, args) = (task.clone(), args.clone());
@@ -63,14 +63,14 @@ pub fn add(args: &AddArgs) -> Result<Outcome> {
     run::run(&RunArgs::plain(project))
 }
 
-fn package(wish: &PackageArgs, project: &ProjectArgs) -> Result<Package> {
+fn package(args: &PackageArgs, project: &ProjectArgs) -> Result<Package> {
     let facts = Saved::read(&project.file(facts::FILE))?.facts;
     let facts = facts.explain(|| format!("{} is not usable", facts::FILE).hint("run `mif run`"))?;
     ensure!(
-        facts.packaged(&wish.name).is_none(),
-        format!("`{}` is the package of a module", wish.name).hint("choose another name")
+        facts.packaged(&args.name).is_none(),
+        format!("`{}` is the package of a module", args.name).hint("choose another name")
     );
-    if let Some(run) = wish.run.as_ref().filter(|it| facts.packaged(it).is_none()) {
+    if let Some(run) = args.run.as_ref().filter(|it| facts.packaged(it).is_none()) {
         let known = facts.modules.values().flat_map(|it| &it.package);
         anyhow::bail!(
             format!(
@@ -82,12 +82,12 @@ fn package(wish: &PackageArgs, project: &ProjectArgs) -> Result<Package> {
         );
     }
     let package = Package {
-        task: wish.task.clone(),
-        run: wish.run.clone(),
-        main_class: wish.main_class.clone(),
-        args: wish.args.clone(),
-        path: wish.path.clone(),
-        stdout: wish.stdout.clone(),
+        task: args.task.clone(),
+        run: args.run.clone(),
+        main_class: args.main_class.clone(),
+        args: args.args.clone(),
+        path: args.path.clone(),
+        stdout: args.stdout.clone(),
         ..Package::default()
     };
     package

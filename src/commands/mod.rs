@@ -14,9 +14,7 @@ mod help;
 mod import;
 mod init;
 mod input;
-mod later;
 mod list;
-mod migrate;
 mod normalize;
 mod old_flake;
 mod output;
@@ -27,6 +25,7 @@ mod sbom;
 mod setup;
 mod show;
 mod suggest;
+mod unsupported;
 mod verify;
 mod why;
 
@@ -65,7 +64,6 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Sbom(args) => done(sbom::run(&args)),
         Command::Prefetch(args) => done(prefetch::run(&args)),
         Command::Import(args) => done(import::run(&args)),
-        Command::Init(args) if args.migrate => migrate::run(&args),
         Command::Init(args) => init::run(&args),
         Command::Add(args) => add::add(&args),
         Command::Remove(args) => add::remove(&args),
@@ -75,7 +73,7 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
         Command::Completions { shell } => done(help::completions(shell)),
         Command::Man { folder } => done(help::man(&folder)),
         Command::Version => done(ui::data(concat!("mif ", env!("CARGO_PKG_VERSION"), "\n"))),
-        Command::Later(command) => done(later::refuse(&command)),
+        Command::Unsupported(command) => done(unsupported::refuse(&command)),
         Command::WithoutNetwork { command } => done(crate::isolation::network::enter(&command)),
         Command::Watchdog { workspace } => {
             crate::isolation::group::watch(&workspace);

@@ -7,7 +7,6 @@ use anyhow::Result;
 use super::setup::Setup;
 use crate::choices::{self, Choices, Editor};
 use crate::cli::LibraryArgs;
-use crate::flake::beside;
 use crate::flake::facts::{self, Context, Facts, Saved};
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::packages::LIBRARY;
@@ -15,7 +14,6 @@ use crate::flake::tag::Tag;
 use crate::lock::Lock;
 use crate::project::history::History;
 use crate::tool::model::Build;
-use crate::tool::{self};
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
 
@@ -69,19 +67,17 @@ impl<'a> Refresh<'a> {
     fn compare(
         &self,
         lock: &Lock,
-        differences: fn(&Facts, &Facts) -> Vec<String>,
+        differences: fn(&Facts, &Context) -> Result<Vec<String>>,
     ) -> Result<Vec<String>> {
         Ok(match (&self.saved.facts, self.saved.fault) {
-            (Some(old), None) => {
-                differences(old, &old.refreshed(&self.context(self.choices, lock)?)?)
-            }
+            (Some(old), None) => differences(old, &self.context(self.choices, lock)?)?,
             (_, fault) => Vec::from_iter(fault.map(|it| format!("{} {it}", facts::FILE))),
         })
     }
 
     /// Why the build tool has to be asked for the modules, even if `lock` is current.
     pub fn reasons_to_ask(&self, lock: &Lock) -> Result<Vec<String>> {
-        self.compare(lock, Facts::outdated_answers)
+        self.compare(lock, Facts::reasons_to_ask)
     }
 
     /// Why `mif run` would change what Nix builds, even if `lock` is current.
@@ -101,7 +97,7 @@ impl<'a> Refresh<'a> {
     /// The tag to start from. `name` is the value of --tag.
     pub fn tag(&self, name: Option<&str>) -> Result<Option<Tag>> {
         let recorded = self.saved.facts.as_ref().and_then(|it| it.tag.as_ref());
-        Tag::wished(&self.history, name, recorded)
+        Tag::requested(&self.history, name, recorded)
     }
 
     /// `build` may be left out if there are no [`Self::reasons_to_ask`].
@@ -153,7 +149,7 @@ impl<'a> Refresh<'a> {
     fn library(&self) -> Option<Update> {
         let file = |name| self.setup.place.project.file(name);
         let is_used = library::is_used(self.setup.project.root());
-        let plan = || Update::plan(&file(FOLDER), &tool::in_use(&self.setup.project));
+        let plan = || Update::plan(&file(FOLDER), &self.setup.project);
         let warn =
             |error: &anyhow::Error| ui::warn(format!("{FOLDER} is left as it is").because(error));
         let update = is_used.then(plan)?.inspect_err(warn).ok()?;
@@ -210,7 +206,7 @@ pub fn record_libraries(
         let inside = folder.real.strip_prefix(&history.top).ok();
         needs_more |= inside.is_none();
         let name = match inside {
-            Some(path) => beside(history, path),
+            Some(path) => history.in_project(path),
             None if folder.given.is_relative() => {
                 files::way(&history.top.join(&history.subfolder), &folder.given)?
             }

@@ -12,7 +12,7 @@ use crate::lock::existing::Existing;
 use crate::resolve::offline::replay::{self, Verdict};
 use crate::resolve::offline::{Offline, question};
 use crate::resolve::request::Request;
-use crate::resolve::{Resolver, locking, mend};
+use crate::resolve::{Resolver, locking, verified};
 use crate::tool::model::Build;
 use crate::tool::{Job, Tool};
 use crate::util::message::Hint;
@@ -136,7 +136,7 @@ fn lock(
         files::ensure_writable(path)?;
     }
     let resolved = if effort.verify {
-        mend::resolve(&resolver, &suggest)?
+        verified::resolve(&resolver, &suggest)?
     } else {
         Some(locking::resolve(&resolver)?)
     };

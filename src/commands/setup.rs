@@ -106,7 +106,8 @@ impl Setup {
             &self.place.path(),
         )?;
         request.is_project = self.is_project;
-        let request = request.using(self.launcher.clone(), &libraries);
+        request.launcher = self.launcher.clone();
+        request.libraries = libraries;
         super::chosen_tasks::include(request, self.choices.as_ref(), &self.place.project)
     }
 

@@ -3,6 +3,8 @@
 //! Scala 3 may write a source's whole path into its TASTy file, and writes a hash of that file into it and into
 //! the class. The path's folder and the hash are in no piece, since Nix has to build in another folder.
 
+use crate::util::class_file::{UTF8, constant_pool};
+
 pub struct Piece<'a> {
     pub bytes: &'a [u8],
     pub kind: Kind,
@@ -24,7 +26,23 @@ struct Reader<'a> {
 pub fn class(bytes: &[u8]) -> Option<Vec<Piece<'_>>> {
     let mut class = Reader::after(b"\xca\xfe\xba\xbe", bytes)?;
     class.take(4, Kind::Number)?;
-    let hash = class.constants()?;
+    let (pool, rest) = constant_pool(bytes)?;
+    class.rest = rest;
+    // The index of the name of the attribute that has TASTy's hash.
+    let mut hash = 0;
+    for (index, constant) in pool.into_iter().enumerate() {
+        let (bytes, kind) = match constant {
+            [] => continue,
+            [UTF8, _, _, text @ ..] => (text, Kind::Text),
+            // An int, a float, a long or a double.
+            [3..=6, ..] => (constant, Kind::Number),
+            _ => (constant, Kind::Code),
+        };
+        if matches!((bytes, &kind), (b"TASTY", Kind::Text)) {
+            hash = index;
+        }
+        class.pieces.push(Piece { bytes, kind });
+    }
     class.take(6, Kind::Code)?;
     let interfaces = class.count()?;
     class.take(2 * interfaces, Kind::Code)?;
@@ -74,36 +92,6 @@ impl<'a> Reader<'a> {
             rest: bytes.strip_prefix(mark)?,
             pieces: Vec::new(),
         })
-    }
-
-    /// Returns the number of the constant that names the attribute with TASTy's hash, or else 0.
-    fn constants(&mut self) -> Option<usize> {
-        let (count, mut index, mut hash) = (self.number(0, 2)?, 1, 0);
-        self.skip(2)?;
-        while index < count {
-            match self.number(0, 1)? {
-                1 => {
-                    let length = self.number(1, 2)?;
-                    self.skip(3)?;
-                    if self.rest.get(..length)? == b"TASTY" {
-                        hash = index;
-                    }
-                    self.take(length, Kind::Text)?;
-                }
-                3 | 4 => self.take(5, Kind::Number)?,
-                // A long or a double takes two places.
-                5 | 6 => {
-                    self.take(9, Kind::Number)?;
-                    index += 1;
-                }
-                7 | 8 | 16 | 19 | 20 => self.take(3, Kind::Code)?,
-                15 => self.take(4, Kind::Code)?,
-                9..=12 | 17 | 18 => self.take(5, Kind::Code)?,
-                _ => return None,
-            }
-            index += 1;
-        }
-        Some(hash)
     }
 
     fn attributes(&mut self, left_out: usize) -> Option<()> {

@@ -9,7 +9,7 @@ use walkdir::WalkDir;
 use zip::ZipArchive;
 
 use super::difference::Difference;
-use super::{pieces, start};
+use super::pieces;
 use crate::jar::{is_signature, without_dates};
 use crate::util::{files, interrupt};
 
@@ -52,7 +52,7 @@ impl Contents {
         let mut contents = Self::default();
         for entry in WalkDir::new(folder).follow_links(true) {
             let entry = match entry {
-                // A link that leads nowhere, or in a circle, gives a program no file.
+                // A link that leads nowhere, or in a loop, gives a program no file.
                 Err(error) if error.path().is_some_and(Path::is_symlink) => continue,
                 entry => entry?,
             };
@@ -146,7 +146,7 @@ impl File {
     fn is_patched(&self, original: &Self, of: Use) -> bool {
         let both_start = |mark: &[u8]| [self, original].iter().all(|it| it.bytes.starts_with(mark));
         let names_store = |bytes: &[u8]| {
-            let store = start::store().into_bytes();
+            let store = files::nix_store().into_bytes();
             bytes.windows(store.len()).any(|part| part == store)
         };
         if self.bytes == original.bytes {

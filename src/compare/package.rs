@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::execution::{self, LOCALE};
 use super::observer::{OPTION_VARIABLES, Observer, SENTINEL};
-use super::start::{self, Places, Start};
+use super::start::{Places, Start};
 use crate::util::message::{Explain, Hint};
 use crate::util::scratch::Scratch;
 use crate::util::{files, java_options, text, ui};
@@ -73,7 +73,7 @@ pub fn enter_store(built: &Path) -> Result<PathBuf> {
     if path.exists() {
         return Ok(std::path::absolute(path)?);
     }
-    let store = PathBuf::from(start::store());
+    let store = PathBuf::from(files::nix_store());
     let package = path.ancestors().find(|it| it.parent() == Some(&store));
     let Some(package) = package.filter(|_| std::env::var_os(ENTERED).is_none()) else {
         let text = format!("there is no package at {}", built.display());

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use crate::util::paths;
+
 #[derive(Clone, Default)]
 pub struct Start {
     pub main: String,
@@ -45,11 +47,12 @@ pub struct Ended {
 impl Places {
     /// A path of the project's repository, from the project's folder.
     pub fn in_project(&self, path: &Path) -> Option<PathBuf> {
-        let folders = self.project.ancestors();
-        let mut folders = folders.take_while(|it| *it != self.scratch).enumerate();
-        folders.find_map(|(depth, folder)| {
-            Some(Path::new(&"../".repeat(depth)).join(path.strip_prefix(folder).ok()?))
-        })
+        let top = self
+            .project
+            .ancestors()
+            .take_while(|it| *it != self.scratch)
+            .last()?;
+        paths::relative(&self.project, path).filter(|_| path.starts_with(top))
     }
 
     /// A path as a user knows it: from the project's folder, or a library by its name.
@@ -59,8 +62,4 @@ impl Places {
             .or(path.file_name().map(PathBuf::from));
         name.unwrap_or_default().display().to_string()
     }
-}
-
-pub fn store() -> String {
-    std::env::var("NIX_STORE_DIR").unwrap_or_else(|_| "/nix/store".to_owned())
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::contents::{Contents, Use};
 use super::difference::{Difference, Subject};
 use super::pairs::Pairs;
-use super::start::{self, Places, Start};
+use super::start::{Places, Start};
 use crate::util::files;
 
 /// It stands for a file or folder in a text, which can hold no such character.
@@ -173,7 +173,7 @@ fn differences(
 
 impl Value {
     fn new(text: &str, places: &Places, writes: &[PathBuf]) -> Self {
-        let roots = [places.scratch.display().to_string(), start::store()];
+        let roots = [places.scratch.display().to_string(), files::nix_store()];
         let mut value = Self {
             shown: String::new(),
             pattern: String::new(),

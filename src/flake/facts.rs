@@ -9,15 +9,16 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::tag::Tag;
-use super::{folders, in_repository, overlap, packages};
+use super::{folders, packages};
 use crate::choices::{self, Choices, is_unset};
 use crate::lock::Lock;
 use crate::project::Project;
 use crate::project::history::History;
-use crate::tool::model::{self, Build, Role};
+use crate::tool::model::{Build, Role};
 use crate::tool::{Tool, jdks};
 use crate::util::hash::Hash;
 use crate::util::message::Hint;
+use crate::util::paths::overlap;
 use crate::util::{text, ui};
 
 pub const FILE: &str = "mif.json";
@@ -126,15 +127,13 @@ impl Saved {
 }
 
 impl Context<'_> {
-    /// The project's folder in its repository. A copy without git cannot tell.
-    fn subfolder(&self, recorded: Option<&Facts>) -> PathBuf {
-        let fits = |it: &&Facts| {
-            !self.history.is_repository && self.project.root().ends_with(&it.subfolder)
-        };
-        recorded
-            .filter(fits)
-            .map_or(&self.history.subfolder, |it| &it.subfolder)
-            .clone()
+    /// A copy without git cannot tell where the project lies in its repository, so it goes by what is recorded.
+    fn history_for(&self, recorded: &Facts) -> History {
+        let mut history = self.history.clone();
+        if !history.is_repository && self.project.root().ends_with(&recorded.subfolder) {
+            history.subfolder.clone_from(&recorded.subfolder);
+        }
+        history
     }
 
     fn inputs(&self) -> String {
@@ -152,18 +151,15 @@ impl Context<'_> {
     }
 
     /// Whether a build file has this text. Any other version may come from git, the date or a variable.
-    fn spells(&self, version: &str) -> bool {
+    fn is_in_build_file(&self, version: &str) -> bool {
         let has = |text: String| text.contains(version);
         let mut names = self.lock.header.inputs.keys();
         !version.is_empty()
             && names.any(|name| text::read(&self.project.root().join(name)).is_ok_and(has))
     }
 
-    fn module(&self, build: &Build, name: &str, module: &model::Module) -> Module {
+    fn module(&self, build: &Build, name: &str, build_files: &[PathBuf]) -> Module {
         // A folder that holds a build file can be left out of no stage.
-        let build_files = self.lock.header.inputs.keys();
-        let build_files =
-            Vec::from_iter(build_files.filter_map(|it| in_repository(self.history, Path::new(it))));
         let own = |folders: &[PathBuf]| {
             let is_own = |folder: &&PathBuf| {
                 !self.history.subfolder.starts_with(folder)
@@ -171,6 +167,7 @@ impl Context<'_> {
             };
             folders.iter().filter(is_own).cloned().collect()
         };
+        let module = &build.modules[name];
         let (test, skipped) = match &module.role {
             Role::Test { task, obstacle } => (Some(task.clone()), obstacle.clone()),
             _ => (None, None),
@@ -195,12 +192,15 @@ impl Facts {
     /// `tag` is the one to start from.
     pub fn of(build: &Build, context: &Context, tag: Option<Tag>) -> Result<Self> {
         let mut attributes = packages::attributes(build, &context.choices.name);
-        let module = |(name, module): (&String, &model::Module)| {
+        let build_files = context
+            .history
+            .in_repository(context.lock.header.inputs.keys());
+        let module = |name: &String| {
             let package = attributes.remove(name.as_str());
-            let module = context.module(build, name, module);
+            let module = context.module(build, name, &build_files);
             (name.clone(), Module { package, ..module })
         };
-        let modules = BTreeMap::from_iter(build.modules.iter().map(module));
+        let modules = BTreeMap::from_iter(build.modules.keys().map(module));
 
         let mut shipped = Vec::from_iter(build.shipped());
         shipped.sort_by_key(|(name, _)| modules[*name].package != context.choices.default);
@@ -209,7 +209,7 @@ impl Facts {
         let is_tags = |version: &str| {
             context.choices.git && tag.as_ref().and_then(Tag::number) == Some(version)
         };
-        let own = own.filter(|version| context.spells(version) && !is_tags(version));
+        let own = own.filter(|version| context.is_in_build_file(version) && !is_tags(version));
         let is_unfit = |c: char| !c.is_ascii_alphanumeric() && !"+._".contains(c);
         Self {
             format: FORMAT,
@@ -240,34 +240,40 @@ impl Facts {
         let Context {
             project, choices, ..
         } = *context;
-        let subfolder = context.subfolder(Some(self));
-        let history = &History {
-            subfolder: subfolder.clone(),
-            ..context.history.clone()
-        };
+        let history = &context.history_for(self);
+        let needs_tag = choices.git || self.version.is_none();
+        Ok(Self {
+            folder: project.clone().named(&choices.name).copy_name(),
+            tag: Tag::latest(history, self.tag.as_ref())?.filter(|_| needs_tag),
+            unexported: self.unexported_now(context, history)?,
+            ..self.with_inputs_now(context)?
+        })
+    }
+
+    /// The part of [`Self::refreshed`] that decides whether the build tool has to be asked again.
+    fn with_inputs_now(&self, context: &Context) -> Result<Self> {
+        let Context {
+            project, choices, ..
+        } = *context;
+        let history = context.history_for(self);
         let sources = self.modules.values().flat_map(|it| &it.sources);
         let sources = sources.map(PathBuf::as_path).collect();
         let locked = context.lock.header.tool.as_ref();
         let version = locked.map(|it| it.version.as_str());
         let jdks = jdks::wanted(context.tool, project, &history.top, version);
-        let needs_tag = choices.git || self.version.is_none();
         Ok(Self {
             inputs: context.inputs(),
             choices: choices.clone(),
-            folder: project.clone().named(&choices.name).copy_name(),
             jdk: (jdks.declared).or(jdks.default.filter(|_| choices.jdk.is_none())),
-            tag: Tag::latest(history, self.tag.as_ref())?.filter(|_| needs_tag),
-            filled: folders::filled(project, history, &sources, &self.filled)?,
-            unexported: self.unexported_now(context, history)?,
-            subfolder,
+            filled: folders::filled(project, &history, &sources, &self.filled)?,
+            subfolder: history.subfolder,
             ..self.clone()
         })
     }
 
     /// A copy without git may be one that has been exported, so it keeps what is recorded.
     fn unexported_now(&self, context: &Context, history: &History) -> Result<BTreeSet<PathBuf>> {
-        let kept = context.choices.keep.iter();
-        let kept = Vec::from_iter(kept.filter_map(|it| in_repository(history, Path::new(it))));
+        let kept = history.in_repository(&context.choices.keep);
         let modules = self.modules.values();
         let folders = modules.flat_map(|it| it.sources.iter().chain(&it.resources));
         let used = Vec::from_iter(folders.chain(&kept));
@@ -279,8 +285,12 @@ impl Facts {
         Ok(paths)
     }
 
-    /// The differences to `now` for which the build tool has to be asked again.
-    pub fn outdated_answers(&self, now: &Self) -> Vec<String> {
+    /// Why the build tool has to be asked again.
+    pub fn reasons_to_ask(&self, context: &Context) -> Result<Vec<String>> {
+        Ok(self.input_changes(&self.with_inputs_now(context)?))
+    }
+
+    fn input_changes(&self, now: &Self) -> Vec<String> {
         let name = |folder: &PathBuf| ui::one_line(&folder.to_string_lossy());
         let new = now.filled.difference(&self.filled);
         let gone = self.filled.difference(&now.filled);
@@ -316,9 +326,10 @@ impl Facts {
         reasons
     }
 
-    /// All differences to `now`.
-    pub fn changes(&self, now: &Self) -> Vec<String> {
-        let mut reasons = self.outdated_answers(now);
+    /// All that `mif run` would change.
+    pub fn changes(&self, context: &Context) -> Result<Vec<String>> {
+        let now = &self.refreshed(context)?;
+        let mut reasons = self.input_changes(now);
         if self.choices != now.choices && reasons.iter().all(|it| !it.contains(choices::FILE)) {
             reasons.push(format!("{} has changed", choices::FILE));
         }
@@ -339,7 +350,7 @@ impl Facts {
         if reasons.is_empty() && self != now {
             reasons.push(format!("{FILE} is not as `mif run` writes it"));
         }
-        reasons
+        Ok(reasons)
     }
 
     /// The attribute that has replaced one of `before`, if one module's change of name explains it.

@@ -31,11 +31,9 @@ pub fn filled(
             .is_some_and(|it| it == "true")
     };
     let is_left_out = |folder: &&PathBuf| {
-        let lacks =
-            |it: &PathBuf| folder.starts_with(it) && !history.top.join(it).join(".git").exists();
+        let lacks = |it: &PathBuf| folder.starts_with(it) && !history.is_checked_out(it);
         !history.top.join(folder).exists()
-            && (history.submodules.iter().any(lacks)
-                || history.tracked.iter().any(|it| it.starts_with(folder)) && is_sparse())
+            && (history.submodules.iter().any(lacks) || history.tracks(folder) && is_sparse())
     };
     filled.extend(recorded.iter().filter(is_left_out).cloned());
     Ok(filled)

@@ -8,7 +8,8 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::tool::Tool;
+use crate::project::Project;
+use crate::tool::{self, Tool};
 use crate::util::hash::Hash;
 use crate::util::message::{Explain, Hint};
 use crate::util::{files, text, ui};
@@ -59,8 +60,9 @@ pub fn is_used(project: &Path) -> bool {
 }
 
 impl Update {
-    /// `tools` are those that the project has builds for. Fails if the update would lose anything of the user's.
-    pub fn plan(folder: &Path, tools: &[&str]) -> Result<Self> {
+    /// Fails if the update would lose anything of the user's.
+    pub fn plan(folder: &Path, project: &Project) -> Result<Self> {
+        let tools = tool::in_use(project);
         let source = SOURCE
             .iter()
             .map(|(name, bytes)| (*name, text::decode(bytes)));

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::{beside, in_repository, overlap};
 use crate::choices::Choices;
 use crate::lock::Lock;
 use crate::project::history::History;
@@ -12,6 +11,7 @@ use crate::tool::jdks;
 use crate::tool::model::{Build, Module};
 use crate::tool::outside::Outside;
 use crate::util::message::Hint;
+use crate::util::paths::overlap;
 use crate::util::ui;
 
 /// Each line is a package of nixpkgs, and its programs.
@@ -59,10 +59,7 @@ impl Needs<'_> {
 
     /// What the build has read beside its definition and its modules' folders.
     fn keep(&self) -> Vec<String> {
-        let build_files = self.lock.header.inputs.keys();
-        let build_files = BTreeSet::from_iter(
-            build_files.filter_map(|it| in_repository(self.history, Path::new(it))),
-        );
+        let build_files = self.history.in_repository(self.lock.header.inputs.keys());
         let folders = Vec::from_iter(
             self.build
                 .modules
@@ -83,7 +80,7 @@ impl Needs<'_> {
                     && !folders.iter().any(|it| overlap(it, path))
             };
             let path = file.ancestors().take_while(is_apart).last()?;
-            Some(beside(self.history, path).to_string_lossy().into_owned())
+            Some(self.history.in_project(path).to_string_lossy().into_owned())
         };
         let read = self.outside.used.files.iter().flatten();
         Vec::from_iter(BTreeSet::from_iter(
@@ -172,13 +169,17 @@ impl Needs<'_> {
             )
         };
         let (sources, resources) = (folders(|it| &it.sources), folders(|it| &it.resources));
-        let build_files = self.lock.header.inputs.keys();
-        let build_files = build_files.filter_map(|it| in_repository(self.history, Path::new(it)));
+        let build_files = self.history.in_repository(self.lock.header.inputs.keys());
         let read = self.outside.used.files.iter().flatten();
         let read = read.filter(|it| self.history.top.join(it).is_file());
         let whole = sources.is_empty().then_some(&self.history.subfolder);
         Uses {
-            others: build_files.chain(read.chain(whole).cloned()).collect(),
+            others: build_files
+                .iter()
+                .chain(read)
+                .chain(whole)
+                .cloned()
+                .collect(),
             sources,
             resources,
         }
@@ -188,28 +189,16 @@ impl Needs<'_> {
     pub fn untracked(&self, choices: &Choices) -> Vec<String> {
         let read = self.outside.used.files.iter().flatten();
         let declared = self.build.modules.values().flat_map(|it| it.folders());
-        let libraries = choices.local_libraries.iter();
-        let libraries =
-            Vec::from_iter(libraries.filter_map(|it| in_repository(self.history, Path::new(it))));
+        let libraries = self.history.in_repository(&choices.local_libraries);
         let paths = self
             .history
             .untracked(read.chain(declared).chain(&libraries));
-        let word = |path: &PathBuf| match beside(self.history, path).to_string_lossy() {
+        let word = |path: &PathBuf| match self.history.in_project(path).to_string_lossy() {
             name if name.is_empty() => ".".to_owned(),
             name if name.starts_with('-') => format!("./{name}"),
             name => name.into_owned(),
         };
         paths.iter().map(word).collect()
-    }
-}
-
-/// Nix leaves out submodules unless it is asked, and no flake can ask every Nix.
-pub fn build_command(history: &History) -> &'static str {
-    let is_there = |folder: &PathBuf| history.top.join(folder).join(".git").exists();
-    if history.submodules.iter().any(is_there) {
-        "nix build '.?submodules=1#'"
-    } else {
-        "nix build"
     }
 }
 

@@ -40,7 +40,7 @@ impl Tag {
     }
 
     /// The tag to start from. `name` is the value of `--tag`, where an empty one forgets what is recorded.
-    pub fn wished(
+    pub fn requested(
         history: &History,
         name: Option<&str>,
         recorded: Option<&Self>,

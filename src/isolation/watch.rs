@@ -3,16 +3,15 @@
 //! Each program on `PATH` gets a stand-in that notes its name. A file's time of access shows that it was read.
 
 use std::collections::BTreeSet;
-use std::fs::{File, FileTimes};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
 
 use anyhow::Result;
 use walkdir::WalkDir;
 
 use super::workspace::Workspace;
-use crate::util::{files, regex, text, ui};
+use crate::util::access_time::{mark_unread, was_read};
+use crate::util::{files, paths, regex, text, ui};
 
 /// What every Nix build has, and what the tools' launchers ask about a terminal and can do without.
 const EVERYWHERE: &str = include_str!("everywhere.txt");
@@ -29,10 +28,9 @@ pub struct Used {
 impl Used {
     /// Whether the build has read this file or one in this folder, or may have.
     pub fn has_read(&self, path: &Path) -> bool {
-        self.files.as_ref().is_none_or(|files| {
-            let next = files.range(path.to_owned()..).next();
-            next.is_some_and(|file| file.starts_with(path))
-        })
+        self.files
+            .as_ref()
+            .is_none_or(|files| paths::any_in(files, path))
     }
 }
 
@@ -61,10 +59,11 @@ impl Watch {
             if files::is_executable(file) {
                 look_interpreter_up(file)?;
             }
-            forget_access(file);
+            // A file that keeps its time counts as read.
+            let _ = mark_unread(file);
         }
         files::write(&log, "\n")?;
-        forget_access(&log);
+        let _ = mark_unread(&log);
         let is_kept = !was_read(&log) && std::fs::read(&log).is_ok() && was_read(&log);
         Ok(Self {
             top: top.to_owned(),
@@ -92,18 +91,6 @@ impl Watch {
             files,
         })
     }
-}
-
-fn forget_access(file: &Path) {
-    // A file that keeps its time counts as read.
-    let _ =
-        File::open(file).and_then(|file| file.set_times(FileTimes::new().set_accessed(UNIX_EPOCH)));
-}
-
-fn was_read(file: &Path) -> bool {
-    file.metadata()
-        .and_then(|data| data.accessed())
-        .is_ok_and(|time| time != UNIX_EPOCH)
 }
 
 fn stand_in_for_programs(workspace: &mut Workspace, folder: &Path, log: &Path) -> Result<()> {

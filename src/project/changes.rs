@@ -32,7 +32,7 @@ impl Project {
                     && (path.ancestors().any(tree::is_fetched)
                         || (self.has(name)
                             && text::read_bytes(&path, text::SMALL_FILE).is_ok_and(is_same))
-                        || (view.as_ref().is_some_and(|view| view.is_guest(&path)))
+                        || (view.as_ref().is_some_and(|view| view.is_in_no_clone(&path)))
                         || (view.is_some() && self.is_ignored(name)?)))
         };
         let mut changes = Vec::new();

@@ -1,13 +1,13 @@
 //! What git has of a project, which is all that a flake will have.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result};
 
 use super::checkout::{self, Checkout};
 use super::{Project, git};
-use crate::util::ui;
+use crate::util::{paths, ui};
 
 /// Its paths are relative to the repository's top.
 #[derive(Clone, Default)]
@@ -27,7 +27,6 @@ pub struct History {
     pub commits: Option<u32>,
     /// The same for `tag`.
     pub tag_commits: Option<u32>,
-    pub is_shallow: bool,
     pub tracked: BTreeSet<PathBuf>,
     /// Whether they are checked out or not.
     pub submodules: Vec<PathBuf>,
@@ -61,6 +60,43 @@ impl Project {
 }
 
 impl History {
+    /// A path of the repository, from the project's folder.
+    pub fn in_project(&self, path: &Path) -> PathBuf {
+        paths::relative(&self.subfolder, path).unwrap_or_else(|| path.to_owned())
+    }
+
+    /// The opposite, for each of `names`. It follows no symlink, and drops a name that leaves the repository.
+    pub fn in_repository<'a>(&self, names: impl IntoIterator<Item = &'a String>) -> Vec<PathBuf> {
+        let resolve = |name: &String| {
+            let mut found = self.subfolder.clone();
+            for part in Path::new(name).components() {
+                match part {
+                    Component::Normal(name) => found.push(name),
+                    Component::CurDir => {}
+                    Component::ParentDir if found.pop() => {}
+                    _ => return None,
+                }
+            }
+            Some(found)
+        };
+        names.into_iter().filter_map(resolve).collect()
+    }
+
+    /// Whether git tracks this file, or one in this folder.
+    pub fn tracks(&self, path: &Path) -> bool {
+        paths::any_in(&self.tracked, path)
+    }
+
+    pub fn is_checked_out(&self, submodule: &Path) -> bool {
+        self.top.join(submodule).join(".git").exists()
+    }
+
+    /// The query of the flake's address. Nix leaves out submodules unless it is asked, and no flake can ask every Nix.
+    pub fn flake_query(&self) -> Option<&'static str> {
+        let has_submodule = self.submodules.iter().any(|it| self.is_checked_out(it));
+        has_submodule.then_some("?submodules=1")
+    }
+
     fn read_files(&mut self) -> Result<()> {
         let list = |which: &str| -> Result<Vec<PathBuf>> {
             let output = git::run(&self.top, &["ls-files", "-z", which])?;
@@ -71,7 +107,7 @@ impl History {
         self.large = list(":(attr:filter=lfs)")?;
         let files = self.tracked.iter().filter(|it| it.ends_with(".gitmodules"));
         for folder in files.filter_map(|file| file.parent()) {
-            if self.top.join(folder).join(".git").exists() {
+            if self.is_checked_out(folder) {
                 let names = checkout::submodules_of(&self.top.join(folder))?;
                 self.submodules
                     .extend(names.iter().map(|it| folder.join(it)));
@@ -82,11 +118,11 @@ impl History {
 
     fn read_commits(&mut self) -> Result<()> {
         let answer = git::line(&self.top, &["rev-parse", "--is-shallow-repository"])?;
-        self.is_shallow = answer.parse().with_context(|| git::unreadable(&answer))?;
+        let is_shallow: bool = answer.parse().with_context(|| git::unreadable(&answer))?;
         if !self.has_commit("HEAD")? {
             return Ok(());
         }
-        self.commits = (!self.is_shallow).then(|| self.count("HEAD")).transpose()?;
+        self.commits = (!is_shallow).then(|| self.count("HEAD")).transpose()?;
         // Most plugins look only at tags like these.
         for pattern in ["v[0-9]*", "*[0-9]*", "*"] {
             let words = [
@@ -127,7 +163,7 @@ impl History {
     }
 
     /// The files of the last commit that changed `file`, if there is one.
-    pub fn files_beside(&self, file: &Path) -> Result<Option<Vec<PathBuf>>> {
+    pub fn files_committed_with(&self, file: &Path) -> Result<Option<Vec<PathBuf>>> {
         if self.commits.is_none() {
             return Ok(None);
         }
@@ -161,12 +197,8 @@ impl History {
 
     /// What has to be added for git to track these files: each file, or its outermost folder that git knows nothing of.
     pub fn untracked<'a>(&self, files: impl IntoIterator<Item = &'a PathBuf>) -> BTreeSet<PathBuf> {
-        let is_known = |path: &Path| {
-            let next = self.tracked.range(path.to_owned()..).next();
-            next.is_some_and(|file| file.starts_with(path))
-        };
         let outermost = |file: &PathBuf| {
-            let unknown = file.ancestors().take_while(|path| !is_known(path));
+            let unknown = file.ancestors().take_while(|path| !self.tracks(path));
             let inside = unknown.filter(|path| path.starts_with(&self.subfolder) || *path == file);
             inside
                 .last()
@@ -226,7 +258,6 @@ mod tests {
 
         sample.git("tag v2");
         let shallow = sample.cloned("--depth=1");
-        assert!(shallow.project().history().unwrap().is_shallow);
         assert_eq!(counts(&shallow), (None, "v2".to_owned(), None, 0));
     }
 

@@ -9,8 +9,8 @@ use super::Project;
 use super::checkout::{Checkout, Listing};
 use super::globs::Pattern;
 use super::view::View;
-use crate::util::files;
 use crate::util::message::Hint;
+use crate::util::{files, paths};
 
 /// Large or machine-specific, and never part of a build's definition.
 const NOT_SEARCHED: [&str; 7] = [
@@ -91,11 +91,9 @@ impl Project {
         Ok(listing)
     }
 
-    /// The way from the project's root to `path`, such as `../common/versions`.
+    /// `path` from the project's root, such as `../common/versions`.
     pub(super) fn name_of(&self, path: &Path) -> Option<String> {
-        self.root.ancestors().enumerate().find_map(|(up, folder)| {
-            Some("../".repeat(up) + path.strip_prefix(folder).ok()?.to_str()?)
-        })
+        Some(paths::relative(&self.root, path)?.to_str()?.to_owned())
     }
 
     /// The project's own files, as sorted paths from its root.

@@ -8,6 +8,7 @@ use anyhow::Result;
 
 use super::Project;
 use super::checkout::{self, Checkout, Listing};
+use crate::util::paths;
 
 #[derive(Clone)]
 pub(super) struct View<'a> {
@@ -47,7 +48,7 @@ impl<'a> View<'a> {
     }
 
     /// Whether `path` is in the checkout and will be in no clone, although git does not ignore it.
-    pub fn is_guest(&self, path: &Path) -> bool {
+    pub fn is_in_no_clone(&self, path: &Path) -> bool {
         self.listing.as_ref().is_some_and(|listing| {
             listing.foreign.iter().any(|it| path.starts_with(it))
                 || ((self.project.layout.is_editors)(path) && !listing.paths.contains(path))
@@ -63,9 +64,9 @@ impl<'a> View<'a> {
                 && path.read_dir().is_err_and(is_denied)
                 && checkout::unignored(root, false).all(|other| other != path);
         };
-        let next = listing.paths.range(path.to_owned()..).next();
+
         let name = path.strip_prefix(root).unwrap_or(path);
-        !(next.is_some_and(|next| next.starts_with(path))
+        !(paths::any_in(&listing.paths, path)
             || (included.iter()).any(|it| it.matches(name) || (is_dir && it.may_match_below(name)))
             || (is_dir && checkout::is_empty(path)))
     }

@@ -80,7 +80,7 @@ pub fn resolve(
     let bundling = bundling.unwrap_or_default();
     located.add_bundles(bundling, &private, resolver.client, Source::Elsewhere)?;
     for file in located.lock.downloads() {
-        DownloadCache::forgive(resolver.cache.put(located.file(file.path), file.hash));
+        DownloadCache::best_effort(resolver.cache.put(located.file(file.path), file.hash));
     }
     keep(&located)?;
     unfinished::by_build(resolver).clear();

@@ -36,7 +36,7 @@ pub struct Resolved {
 /// goes on from this one.
 pub fn resolve(resolver: &Resolver) -> Result<Resolved> {
     let resolved = resolve_against(resolver, resolver.trusted)?;
-    DownloadCache::forgive(keep(resolver, &resolved));
+    DownloadCache::best_effort(keep(resolver, &resolved));
     Ok(resolved)
 }
 
@@ -55,7 +55,7 @@ fn keep(resolver: &Resolver, Resolved { located, seeds, .. }: &Resolved) -> Resu
 pub fn finish(resolver: &Resolver, resolved: &Resolved) {
     unfinished::by_build(resolver).clear();
     unfinished::by_mif(resolver).clear();
-    DownloadCache::forgive(reuse::save_as_last_lock(resolver, &resolved.located.lock));
+    DownloadCache::best_effort(reuse::save_as_last_lock(resolver, &resolved.located.lock));
 }
 
 /// Fails if a release of `trusted` has other bytes now.
@@ -79,7 +79,7 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
     let (mut reuse, mut may_retry) = (resolver.reuse, true);
     loop {
         let (workspace, seeds, inherited) = workspace(resolver, reuse)?;
-        let watch = libraries::Watch::start(&workspace, request.job()?.libraries)?;
+        let watch = libraries::Watch::start(&workspace, &request.libraries)?;
         let built = request.job()?.download(&workspace, &resolver.finder());
         let may_be_stale = built.is_err() && std::mem::take(&mut may_retry);
         let mut build = None;
@@ -108,7 +108,7 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
             Err(error) if interrupt::check().is_err() => return Err(error),
             Err(error) => error,
         };
-        DownloadCache::forgive(unfinished::keep_unfinished(resolver, &workspace.cache()));
+        DownloadCache::best_effort(unfinished::keep_unfinished(resolver, &workspace.cache()));
         if !may_be_stale || !unfinished::forget_replaced(resolver, &inherited).unwrap_or(false) {
             return Err(error);
         }

@@ -6,12 +6,12 @@ pub mod editor;
 mod kept;
 pub mod libraries;
 pub mod locking;
-pub mod mend;
 pub mod offline;
 mod other_jdk;
 pub mod provenance;
 pub mod request;
 mod staleness;
+pub mod verified;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -26,6 +26,8 @@ pub struct Request {
     pub private: BTreeSet<Address>,
     /// The build tool's program, if a flag names it.
     pub launcher: Option<PathBuf>,
+    /// The folders of the libraries that are in no repository.
+    pub libraries: Vec<PathBuf>,
     /// Whether the run that locks also asks for the modules.
     pub describes: bool,
     /// Whether `mifProject` builds the project.
@@ -33,7 +35,6 @@ pub struct Request {
     /// Taken before the build starts, so that an edit during it leaves the lock stale.
     inputs: BTreeMap<String, Hash>,
     lock: PathBuf,
-    libraries: Vec<PathBuf>,
 }
 
 impl Request {
@@ -70,12 +71,6 @@ impl Request {
         let mut request = self.clone();
         request.recipe.tasks.extend_from_slice(tasks);
         request.with_inputs()
-    }
-
-    /// The same request with the user's own launcher, and libraries that are in no repository.
-    pub fn using(mut self, launcher: Option<PathBuf>, libraries: &[PathBuf]) -> Self {
-        (self.launcher, self.libraries) = (launcher, libraries.to_vec());
-        self
     }
 
     fn with_inputs(mut self) -> Result<Self> {

@@ -40,7 +40,7 @@ impl Request {
             .and_then(|locked| Tool::of_command(&locked.name)?.written_pin(&locked.version));
         let files = libraries::files_among(&old.inputs);
         reasons.extend(self.project.input_changes(&files, &new.inputs, implied)?);
-        reasons.extend(libraries::changes(&old.inputs, self.job()?.libraries)?);
+        reasons.extend(libraries::changes(&old.inputs, &self.libraries)?);
         // No `..` here, so that a new field cannot leave a lock current unnoticed.
         let Recipe {
             build_tool,

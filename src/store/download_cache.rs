@@ -83,7 +83,7 @@ impl DownloadCache {
     }
 
     /// Nothing depends on what the cache keeps, and only a full disk is worth a warning.
-    pub fn forgive(result: Result<()>) {
+    pub fn best_effort(result: Result<()>) {
         match result {
             Err(error) if space::is_lacking(&error) => Self::warn_of(error),
             Err(error) => ui::trace(format!("a download was not kept: {error:#}")),

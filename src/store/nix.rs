@@ -50,10 +50,9 @@ type Work<'a> = (Download<'a>, Vec<(usize, PathBuf)>);
 
 impl NixStore {
     pub fn find() -> Option<Self> {
-        let directory = std::env::var("NIX_STORE_DIR").unwrap_or_else(|_| "/nix/store".to_owned());
         Some(Self {
             program: files::which("nix-store")?,
-            directory,
+            directory: files::nix_store(),
         })
     }
 

@@ -150,7 +150,8 @@ pub fn offer(workspace: &Workspace, index: &JvmIndex, given: Option<Jdk>) -> Res
         Some(jdk) if jdk.number == number => Some((number, jdk.home.clone())),
         _ => Some((number, Jdk::nearest(number)?.home)),
     };
-    let homes: Option<BTreeMap<u32, PathBuf>> = index.jdks.values().map(home).collect();
+    let numbers = BTreeSet::from_iter(index.jdks.values());
+    let homes: Option<BTreeMap<u32, PathBuf>> = numbers.into_iter().map(home).collect();
     homes.map_or(Ok(()), |homes| own_index::publish(workspace, index, &homes))
 }
 

@@ -100,7 +100,7 @@ impl Tool {
     }
 
     /// The tool and version that must have run to leave these files, if only one can have.
-    pub fn that_left(files: &[&CachePath]) -> Option<(Self, String)> {
+    pub fn inferred_from(files: &[&CachePath]) -> Option<(Self, String)> {
         Self::all().find_map(|tool| {
             let [version] = Vec::from_iter(tool.versions_among(files)).try_into().ok()?;
             Some((tool, version))

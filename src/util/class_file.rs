@@ -1,4 +1,4 @@
-//! Reads a string that a JVM class stores in one of its fields, without running it.
+//! Reads a JVM class's constants, and a string that it stores in one of its fields, without running it.
 
 const LDC: u8 = 0x12;
 const LDC_W: u8 = 0x13;
@@ -7,38 +7,25 @@ const PUTFIELD: u8 = 0xb5;
 /// Room for the instructions that wrap the string, as in `Some("1.0")`.
 const WINDOW: usize = 16;
 
-enum Constant<'a> {
-    Utf8(&'a [u8]),
-    /// The index of its text.
-    String(u16),
-    /// The index of its name and type.
-    Field(u16),
-    /// The index of its name.
-    NameAndType(u16),
-    Other,
-}
+// The tags of constants.
+pub const UTF8: u8 = 1;
+const STRING: u8 = 8;
+const FIELD: u8 = 9;
+const NAME_AND_TYPE: u8 = 12;
 
 /// The string constant that is loaded last before `field` is set.
 pub fn string_in_field(class: &[u8], field: &str) -> Option<String> {
     let (pool, code) = constant_pool(class)?;
-    let at = |index: u16| pool.get(usize::from(index));
-    let text = |index: u16| match at(index)? {
-        Constant::Utf8(bytes) => std::str::from_utf8(bytes).ok(),
-        _ => None,
+    let constant = |index: u16, tag: u8| pool.get(usize::from(index))?.strip_prefix(&[tag]);
+    let text = |index: u16| std::str::from_utf8(&constant(index, UTF8)?[2..]).ok();
+    let field_name = |index: u16| {
+        let member = number(constant(index, FIELD)?, 2)?;
+        text(number(constant(member, NAME_AND_TYPE)?, 0)?)
     };
-    let is_field = |index: u16| match at(index) {
-        Some(&Constant::Field(member)) => {
-            matches!(at(member), Some(&Constant::NameAndType(name)) if text(name) == Some(field))
-        }
-        _ => false,
-    };
-    let string = |index: u16| match at(index)? {
-        &Constant::String(index) => text(index),
-        _ => None,
-    };
+    let string = |index: u16| text(number(constant(index, STRING)?, 0)?);
     let store = code.windows(3).position(|bytes| {
         [PUTSTATIC, PUTFIELD].contains(&bytes[0])
-            && is_field(u16::from_be_bytes([bytes[1], bytes[2]]))
+            && number(bytes, 1).and_then(field_name) == Some(field)
     })?;
     (store.saturating_sub(WINDOW)..store)
         .rev()
@@ -50,35 +37,30 @@ pub fn string_in_field(class: &[u8], field: &str) -> Option<String> {
         .map(str::to_owned)
 }
 
-/// The constants by their index, and the rest of the file.
-fn constant_pool(class: &[u8]) -> Option<(Vec<Constant<'_>>, &[u8])> {
-    let number =
-        |bytes: &[u8], at: usize| Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?));
+fn number(bytes: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+/// The bytes of each constant by its index, and the rest of the file. A constant starts with its tag, and an unused index has no bytes.
+pub fn constant_pool(class: &[u8]) -> Option<(Vec<&[u8]>, &[u8])> {
     let count = usize::from(number(class.strip_prefix(b"\xca\xfe\xba\xbe")?, 4)?);
     let mut rest = class.get(10..)?;
-    let mut pool = vec![Constant::Other];
+    let mut pool: Vec<&[u8]> = vec![&[]];
     while pool.len() < count {
-        let (tag, first) = (*rest.first()?, number(rest, 1)?);
-        let (constant, size) = match tag {
-            1 => {
-                let end = 3 + usize::from(first);
-                (Constant::Utf8(rest.get(3..end)?), end)
-            }
-            8 => (Constant::String(first), 3),
-            9 => (Constant::Field(number(rest, 3)?), 5),
-            12 => (Constant::NameAndType(first), 5),
-            7 | 16 | 19 | 20 => (Constant::Other, 3),
-            15 => (Constant::Other, 4),
-            3 | 4 | 10 | 11 | 17 | 18 => (Constant::Other, 5),
-            // A long or a double takes two places.
-            5 | 6 => {
-                pool.push(Constant::Other);
-                (Constant::Other, 9)
-            }
+        let size = match *rest.first()? {
+            UTF8 => 3 + usize::from(number(rest, 1)?),
+            7 | 8 | 16 | 19 | 20 => 3,
+            15 => 4,
+            3 | 4 | 9..=12 | 17 | 18 => 5,
+            5 | 6 => 9,
             _ => return None,
         };
+        let constant = rest.split_off(..size)?;
         pool.push(constant);
-        rest = rest.get(size..)?;
+        // A long or a double takes two places.
+        if let [5 | 6, ..] = constant {
+            pool.push(&[]);
+        }
     }
     Some((pool, rest))
 }

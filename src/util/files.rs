@@ -14,7 +14,7 @@ use tempfile::NamedTempFile;
 use super::message::Hint;
 pub use super::remove::remove_tree;
 pub use super::stream::is_stream;
-use super::{interrupt, regex, stream};
+use super::{interrupt, paths, regex, stream};
 
 /// The folder that holds `path`, also for a bare file name.
 pub fn parent(path: &Path) -> &Path {
@@ -173,10 +173,7 @@ pub fn way(from: &Path, to: &Path) -> Result<PathBuf> {
         Some(name) => parent(to).canonicalize()?.join(name),
         None => to.canonicalize()?,
     };
-    let step =
-        |(up, folder)| Some(Path::new(&"../".repeat(up)).join(to.strip_prefix(folder).ok()?));
-    let found = from.ancestors().enumerate().find_map(step);
-    found.with_context(|| format!("there is no way to {}", to.display()))
+    paths::relative(from, &to).with_context(|| format!("there is no way to {}", to.display()))
 }
 
 /// The executable of that name on `PATH`.
@@ -187,6 +184,11 @@ pub fn which(name: &str) -> Option<PathBuf> {
 pub fn is_executable(path: &Path) -> bool {
     path.metadata()
         .is_ok_and(|meta| meta.is_file() && meta.permissions().mode() & 0o111 != 0)
+}
+
+/// The address of the Nix store.
+pub fn nix_store() -> String {
+    std::env::var("NIX_STORE_DIR").unwrap_or_else(|_| "/nix/store".to_owned())
 }
 
 /// The path in a variable, unless it is unset or empty.

@@ -54,7 +54,7 @@ impl FromStr for Hash {
     }
 }
 
-/// ring's SHA-256 is assembly, which keeps pace with OpenSSL on CPUs without SHA instructions too.
+/// rustls needs ring anyway, and without SHA instructions its assembly is faster than `sha2`; see docs/architecture.md.
 pub struct Hasher(digest::Context);
 
 impl Default for Hasher {

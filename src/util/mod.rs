@@ -1,5 +1,6 @@
 //! Small services that know nothing of builds, caches or locks.
 
+pub mod access_time;
 pub mod class_file;
 pub mod files;
 pub mod graph;
@@ -9,6 +10,7 @@ pub mod java_options;
 pub mod jvm_index;
 pub mod message;
 pub mod nar;
+pub mod paths;
 pub mod progress;
 mod remove;
 pub mod scratch;

@@ -80,7 +80,7 @@ fn imports(module: &Module, code: &str) -> Vec<Module> {
     found
 }
 
-/// Imports that [`PARTS`] does not allow, and circles among the files and folders of one folder.
+/// Imports that [`PARTS`] does not allow, and cycles among the files and folders of one folder.
 fn faults(sources: &BTreeMap<Module, String>) -> BTreeSet<String> {
     let mut faults = BTreeSet::new();
     let mut edges: BTreeSet<(String, String)> = BTreeSet::new();
@@ -107,7 +107,7 @@ fn faults(sources: &BTreeMap<Module, String>) -> BTreeSet<String> {
             edges.insert((from, to));
         }
     }
-    // Only an edge on or between circles has others both before and after it for good.
+    // Only an edge on or between cycles has others both before and after it for good.
     loop {
         let before = edges.clone();
         edges.retain(|(from, to)| {
@@ -120,7 +120,7 @@ fn faults(sources: &BTreeMap<Module, String>) -> BTreeSet<String> {
     faults.extend(
         edges
             .iter()
-            .map(|(from, to)| format!("{from} imports {to} in a circle")),
+            .map(|(from, to)| format!("{from} imports {to} in a cycle")),
     );
     faults
 }
@@ -146,7 +146,7 @@ fn a_wrong_way_import_is_found() {
         (
             "project/git",
             "use super::copy::copy_to;",
-            "project/git imports project/copy in a circle",
+            "project/git imports project/copy in a cycle",
         ),
     ] {
         let mut sources = sources();

@@ -22,6 +22,7 @@ use crate::isolation::failure::BuildFailure;
 use crate::isolation::workspace::Workspace;
 use crate::recipe::Flags;
 use crate::resolve::offline::{Like, Offline, Prepared};
+use crate::tool::model::label;
 use crate::tool::running::{Order, Ran, Running};
 use crate::util::message::{Explain, Hint};
 use crate::util::ui;
@@ -103,14 +104,7 @@ fn build(setup: &Setup, attribute: &str) -> Result<PathBuf> {
         "the project has no flake.nix"
             .hint("write one with `mif init`, or name a built package with `--built result`")
     );
-    let history = setup.project.history()?;
-    // Nix leaves out submodules unless it is asked.
-    let is_there = |folder: &PathBuf| history.top.join(folder).join(".git").exists();
-    let query = if history.submodules.iter().any(is_there) {
-        "?submodules=1"
-    } else {
-        ""
-    };
+    let query = setup.project.history()?.flake_query().unwrap_or_default();
     package::build(setup.project.root(), &format!(".{query}#{attribute}"))
 }
 
@@ -227,11 +221,7 @@ fn places(workspace: &Workspace) -> Places {
 
 impl Report<'_> {
     fn summary(&self) -> String {
-        let module = if self.module.is_empty() {
-            "the root module".to_owned()
-        } else {
-            format!("`{}`", self.module)
-        };
+        let module = label(self.module);
         let (count, class) = (self.findings.differences.len(), self.main_class);
         if count > 0 {
             return format!(

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Result, bail};
-use serde::Deserialize;
 
 use crate::choices::Choices;
 use crate::cli::CompareArgs;
 use crate::commands::setup::Setup;
 use crate::commands::suggest;
 use crate::flake::facts::{self, Facts, Saved};
+use crate::flake::released::plan::Plan;
 use crate::util::message::{Explain, Hint};
 use crate::util::{text, ui};
 
@@ -24,20 +24,6 @@ pub struct Subject {
     pub writes: Vec<PathBuf>,
     /// The folders of each module's resources, from the repository's top.
     pub resources: Vec<(String, PathBuf)>,
-}
-
-/// What is needed of a mif.json of format 1.
-#[derive(Deserialize)]
-struct OldPlan {
-    modules: BTreeMap<String, OldModule>,
-}
-
-#[derive(Deserialize)]
-struct OldModule {
-    needs: Vec<String>,
-    sources: Vec<PathBuf>,
-    /// Only a module that ships has one.
-    stage: Option<u64>,
 }
 
 impl Subject {
@@ -95,7 +81,7 @@ impl Subject {
     /// no other needs.
     fn of_old_plan(args: &CompareArgs, path: &Path) -> Result<Self> {
         let attribute = args.package.as_deref().unwrap_or(DEFAULT);
-        let read = || anyhow::Ok(serde_json::from_str::<OldPlan>(&text::read(path)?)?.modules);
+        let read = || anyhow::Ok(serde_json::from_str::<Plan>(&text::read(path)?)?.modules);
         let mut modules = match path.exists() {
             true => read().explain(|| {
                 format!("cannot read {}", path.display())

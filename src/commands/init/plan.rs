@@ -5,7 +5,8 @@ use anyhow::Result;
 use super::steps::{Init, Rehearsed};
 use crate::choices::Choices;
 use crate::commands::{old_flake, to_json};
-use crate::flake::{facts, plan};
+use crate::flake::facts;
+use crate::flake::released::plan;
 use crate::util::message::Hint;
 use crate::util::{files, ui};
 

@@ -1,5 +1,6 @@
 //! The steps of `mif init`, in their order.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -13,16 +14,17 @@ use crate::commands::{Outcome, downloads, suggest, to_json};
 use crate::flake::facts::{self, Context, Facts, Saved};
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::needs::Needs;
+use crate::flake::released::{self, plan};
 use crate::flake::tag::Tag;
-use crate::flake::{self, origin, packages, plan, released, text};
+use crate::flake::{self, origin, packages, stages, text};
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::project::history::History;
 use crate::recipe::Flags;
 use crate::resolve::offline::{Offline, rehearsal};
+use crate::tool::Tool;
 use crate::tool::model::{Build, Question, Role};
 use crate::tool::outside::Outside;
-use crate::tool::{self, Tool};
 use crate::util::message::{Explain, Hint};
 use crate::util::{self, files, ui};
 
@@ -149,8 +151,8 @@ impl<'a> Init<'a> {
             || flags.accept_changed
             || flags.dry_run;
         let init = Self {
-            lock: lock_beside(&setup.place.path(), &history)?,
-            tag: Tag::wished(&history, args.run.tag.as_deref(), recorded.as_ref())?,
+            lock: lock_in_project(&setup.place.path(), &history)?,
+            tag: Tag::requested(&history, args.run.tag.as_deref(), recorded.as_ref())?,
             locks: asks_for_lock
                 || flags.recipe.flags() != Flags::default()
                 || !is_usable(&existing),
@@ -173,7 +175,7 @@ impl<'a> Init<'a> {
 
     /// The copy of the library, if it is to be written.
     pub fn library(&self) -> Result<Option<Update>> {
-        let plan = || Update::plan(&self.file(FOLDER), &tool::in_use(&self.setup.project));
+        let plan = || Update::plan(&self.file(FOLDER), &self.setup.project);
         self.has_copy().then(plan).transpose()
     }
 
@@ -192,27 +194,31 @@ impl<'a> Init<'a> {
         self.entry == Entry::NewFlake && !self.args.refresh
     }
 
-    pub fn lock(&self) -> Result<Outcome> {
-        if !self.locks {
-            return Ok(Outcome::Done);
+    /// It breaks off after a replay that has failed, and in a dry run.
+    pub fn lock_and_rehearse(&self) -> Result<ControlFlow<Outcome, Rehearsed>> {
+        let args = &self.args.run;
+        if self.locks
+            && let Outcome::Differs = run::lock_alone(args, &self.setup, Effort::of(args))?
+        {
+            return Ok(ControlFlow::Break(Outcome::Differs));
         }
-        run::lock_alone(&self.args.run, &self.setup, Effort::of(&self.args.run))
-    }
-
-    pub fn describe(&self) {
-        let name = if self.writes_flake() {
-            flake::FILE
-        } else {
-            facts::FILE
-        };
-        ui::info(format!(
-            "Would ask the build to describe itself, and write {}",
-            self.file(name).display()
-        ));
+        if args.fetch.dry_run {
+            let name = if self.writes_flake() {
+                flake::FILE
+            } else {
+                facts::FILE
+            };
+            ui::info(format!(
+                "Would ask the build to describe itself, and write {}",
+                self.file(name).display()
+            ));
+            return Ok(ControlFlow::Break(Outcome::Done));
+        }
+        self.rehearse().map(ControlFlow::Continue)
     }
 
     /// A new lock that turns out to lack artifacts is completed, and tried once more.
-    pub fn rehearse(&self) -> Result<Rehearsed> {
+    fn rehearse(&self) -> Result<Rehearsed> {
         let read = || Existing::read(&self.setup.place.path(), false).map(|it| it.lock);
         let first = self.rehearse_with(read()?)?;
         if !self.locks || self.args.run.verify || !first.outside.lacks_artifacts {
@@ -274,7 +280,7 @@ impl<'a> Init<'a> {
     pub fn choose(&self, rehearsed: &Rehearsed) -> Result<Choices> {
         let build = &rehearsed.build;
         let mut choices = self.known.clone().unwrap_or_else(|| {
-            let stages = plan::stages(build, &self.history).into_values().max();
+            let stages = stages::of(build, &self.history).into_values().max();
             let mut choices = Choices {
                 stages: stages.filter(|count| *count > 1),
                 name: self.name.clone(),
@@ -338,7 +344,7 @@ impl<'a> Init<'a> {
     }
 }
 
-fn lock_beside(path: &Path, history: &History) -> Result<String> {
+fn lock_in_project(path: &Path, history: &History) -> Result<String> {
     let folder = files::parent(path)
         .canonicalize()
         .or_else(|_| std::path::absolute(files::parent(path)))?;
@@ -351,9 +357,7 @@ fn lock_beside(path: &Path, history: &History) -> Result<String> {
         .hint("give -o a file there")
     })?;
     let inside = inside.join(path.file_name().unwrap_or_default());
-    Ok(flake::beside(history, &inside)
-        .to_string_lossy()
-        .into_owned())
+    Ok(history.in_project(&inside).to_string_lossy().into_owned())
 }
 
 /// Nix also reads the locks of other programs, and one that the user has added code to.

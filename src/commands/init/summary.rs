@@ -8,7 +8,7 @@ use super::steps::{Entry, Init, Rehearsed};
 use crate::choices;
 use crate::flake::facts::{self, Facts};
 use crate::flake::library::FOLDER;
-use crate::flake::{self, needs, packages, text};
+use crate::flake::{self, packages, text};
 use crate::project::history::ignores;
 use crate::util::message::Hint;
 use crate::util::ui;
@@ -108,9 +108,10 @@ fn next_steps(init: &Init, rehearsed: &Rehearsed, facts: &Facts) -> Result<Strin
     } else {
         "`git init`, `git add .`".to_owned()
     };
-    let build = match init.entry {
-        Entry::DefaultNix => "nix-build",
-        _ => needs::build_command(&init.history),
+    let build = match (init.entry, init.history.flake_query()) {
+        (Entry::DefaultNix, _) => "nix-build".to_owned(),
+        (_, Some(query)) => format!("nix build '.{query}#'"),
+        (_, None) => "nix build".to_owned(),
     };
     Ok(format!(
         "run {}{add} and `{build}`; a flake sees only the files that git tracks",

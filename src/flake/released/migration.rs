@@ -6,7 +6,7 @@ use std::path::Path;
 use super::tree::{self, Value};
 use super::{Builder, Package, Released};
 use crate::choices::{self, Choices};
-use crate::flake::{beside, facts, packages, text};
+use crate::flake::{facts, packages, text};
 use crate::project::history::History;
 use crate::tool::Tool;
 use crate::tool::model::{Build, label};
@@ -46,13 +46,13 @@ pub struct Migration {
 impl Released {
     /// Lays the flake over `choices`, which are those of a new project.
     pub fn migration(&self, setting: &Setting, choices: Choices) -> Migration {
-        let hopeful = self.migrate(setting, choices.clone(), false);
+        let optimistic = self.migrate(setting, choices.clone(), false);
         // Otherwise the build is asked next.
-        let is_final = setting.build.is_none() && !hopeful.is_whole();
+        let is_final = setting.build.is_none() && !optimistic.is_whole();
         if is_final {
             self.migrate(setting, choices, true)
         } else {
-            hopeful
+            optimistic
         }
     }
 
@@ -242,7 +242,11 @@ impl Migration {
             let path = Value::Path(path.components().collect());
             move |value: &Value| (*value == path).then_some(())
         };
-        take(&mut rest, "src", is_path(&beside(history, Path::new(""))));
+        take(
+            &mut rest,
+            "src",
+            is_path(&history.in_project(Path::new(""))),
+        );
         take(&mut rest, "planFile", is_path(Path::new(facts::FILE)));
         take(&mut rest, "projectDir", |it| {
             (Path::new(it.text()?) == history.subfolder).then_some(())

@@ -1,8 +1,9 @@
 //! A flake as mif 0.5.0 or 0.6.0 wrote it, which calls the builders itself and so holds facts about the build.
 
-mod frame;
 pub mod migration;
 mod outdated;
+pub mod plan;
+mod template;
 mod tree;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,7 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 use rnix::{SyntaxKind as Kind, SyntaxNode as Node};
 
-use self::frame::Fit;
+use self::template::Fit;
 use self::tree::{Bindings, Value};
 use crate::lock::syntax::{self, Repeats};
 use crate::util::regex;
@@ -102,7 +103,7 @@ impl Released {
     pub fn read(text: &str) -> Result<Self> {
         syntax::parse(text, Repeats::KeepLast)?;
         let root = rnix::Root::parse(text).syntax();
-        let mut fit = frame::fit(&root);
+        let mut fit = template::fit(&root);
         let mut places = tree::below(&fit.holes, "all");
         let mut packages = Vec::new();
         for call in root

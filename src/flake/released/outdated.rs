@@ -1,11 +1,11 @@
 //! Which of a released flake's facts no longer hold.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use serde::Deserialize;
 
+use super::plan::{Plan, PlannedModule};
 use super::tree::Value;
 use super::{Package, Released};
 use crate::flake::needs::Needs;
@@ -14,19 +14,6 @@ use crate::project::Project;
 use crate::project::history::History;
 use crate::tool::model::{Role, label};
 use crate::util::{text, ui};
-
-/// What is needed here of a mif.json in format 1.
-#[derive(Deserialize)]
-struct Plan {
-    modules: BTreeMap<String, Module>,
-    /// The top folders that were in use.
-    used: Vec<PathBuf>,
-}
-
-#[derive(Deserialize)]
-struct Module {
-    sources: Vec<PathBuf>,
-}
 
 impl Released {
     /// Those of the flake itself that git and the project's files contradict. `declared` is a JDK of nixpkgs.
@@ -88,15 +75,13 @@ impl Released {
         };
 
         // A module's folders need not exist, so only what has changed since the file was written counts.
-        let earlier = history.files_beside(&history.subfolder.join(facts::FILE))?;
+        let earlier = history.files_committed_with(&history.subfolder.join(facts::FILE))?;
         let was_there = |folder: &Path| earlier.iter().flatten().any(|it| it.starts_with(folder));
-        let is_gone = |folder: &&PathBuf| {
-            !history.top.join(folder).exists()
-                && !history.tracked.iter().any(|it| it.starts_with(folder))
-        };
+        let is_gone =
+            |folder: &&PathBuf| !history.top.join(folder).exists() && !history.tracks(folder);
         let gone = Vec::from_iter(plan.used.iter().filter(is_gone));
         let mut found = Vec::new();
-        for (name, Module { sources }) in &plan.modules {
+        for (name, PlannedModule { sources, .. }) in &plan.modules {
             let has_gone =
                 |it: &PathBuf| was_there(it) || gone.iter().any(|top| it.starts_with(top));
             if sources.iter().all(|it| is_gone(&it)) && sources.iter().any(has_gone) {

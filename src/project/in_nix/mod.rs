@@ -15,7 +15,7 @@ use self::stored::Repository;
 use super::checkout::Checkout;
 use super::{Project, tree};
 use crate::util::message::{Hint, Message};
-use crate::util::{files, ui};
+use crate::util::{files, paths, ui};
 
 /// What a build is known to use, from the repository's top.
 #[derive(Default)]
@@ -102,10 +102,12 @@ impl Project {
             let prefix = checkout.strip_prefix(&top)?;
             let is_used = |path: &PathBuf| {
                 let path = prefix.join(path);
-                let overlaps =
-                    |other: &PathBuf| path.starts_with(other) || other.starts_with(&path);
                 cause == Cause::EmptyFolder
-                    || used.iter().any(|paths| paths.iter().any(overlaps))
+                    || used
+                        .iter()
+                        .copied()
+                        .flatten()
+                        .any(|it| paths::overlap(it, &path))
                     || (cause == Cause::ExportIgnore && tree::holds_own(&path))
             };
             let (paths, unused): (BTreeSet<_>, BTreeSet<_>) = paths.into_iter().partition(is_used);

@@ -53,7 +53,7 @@ pub fn download_directly(
                 && !unfinished::is_refused(resolver, &path, *hash)
             {
                 let note = |()| unfinished::by_mif(resolver).note([(path.clone(), *hash)]);
-                DownloadCache::forgive(resolver.cache.put(file, *hash).and_then(note));
+                DownloadCache::best_effort(resolver.cache.put(file, *hash).and_then(note));
             }
             found
         }

@@ -30,7 +30,7 @@ pub fn lock_tool(
             let version = learn_version(resolver, launcher, &located.lock, workspace)?;
             version.map(|version| (launcher.tool, version))
         }
-        None => Tool::that_left(&Vec::from_iter(located.lock.files.keys())),
+        None => Tool::inferred_from(&Vec::from_iter(located.lock.files.keys())),
     };
     let Some((tool, version)) = ran else {
         return Ok(None);
@@ -95,7 +95,7 @@ fn learn_version(
     };
     if launcher.version.as_ref() != Some(&version) {
         let project = &resolver.request.project;
-        DownloadCache::forgive(launcher.remember(&version, project, &resolver.cache.tools()));
+        DownloadCache::best_effort(launcher.remember(&version, project, &resolver.cache.tools()));
         let ran = Launcher {
             version: Some(version.clone()),
             ..launcher.clone()
@@ -116,7 +116,7 @@ fn repository_of(tool: Tool, version: &str, lock: &Lock) -> Option<Arc<Repositor
 
 /// What a lock's files show of the tool that left them.
 pub fn inferred_tool(lock: &Lock) -> Option<LockedTool> {
-    let (tool, version) = Tool::that_left(&Vec::from_iter(lock.files.keys()))?;
+    let (tool, version) = Tool::inferred_from(&Vec::from_iter(lock.files.keys()))?;
     let paths = tool.launcher_coordinates(&version);
     let paths: Vec<String> = paths.iter().map(|found| found.maven_path()).collect();
     let is_launcher = |name: &str| paths.iter().any(|path| path.ends_with(&format!("/{name}")));

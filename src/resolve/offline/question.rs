@@ -68,7 +68,7 @@ fn key(offline: &Offline) -> Result<Hash> {
     let request = offline.resolver.request;
     let project = &request.project;
     let mut jars = Vec::from_iter(project.files()?.iter().map(|it| project.root().join(it)));
-    let homes = libraries::homes(request.job()?.libraries);
+    let homes = libraries::homes(&request.libraries);
     let libraries = homes.iter().flat_map(|it| {
         walkdir::WalkDir::new(it.join("local"))
             .follow_links(true)

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use super::Catalogue;
 use crate::cache::pom::Module;
 use crate::tool::resolution::{ClassPath, Edge, File, Node, base_name};
+use crate::util::graph::reachable;
 
 pub struct Graph<'a> {
     pub path: &'a ClassPath,
@@ -85,7 +86,7 @@ impl<'a> Graph<'a> {
             .iter()
             .filter(|it| !named.contains(it) || self.is_plugin(it));
         self.edges.extend(Vec::from_iter(tops.map(from_owner)));
-        // What is left lies on or below a circle.
+        // What is left lies on or below a cycle.
         while let Some(node) = self.unreached().first() {
             self.edges.insert(from_owner(node));
         }
@@ -134,16 +135,15 @@ impl<'a> Graph<'a> {
 
     /// The members that a node depends on, directly or through nodes that have no file.
     pub fn members_below(&self, node: &Node) -> BTreeSet<Node> {
-        let (mut seen, mut pending) = (BTreeSet::new(), vec![node.clone()]);
-        while let Some(from) = pending.pop() {
-            for to in self.next(&from) {
-                if seen.insert(to.clone()) && !self.members.contains_key(to) {
-                    pending.push(to.clone());
-                }
-            }
-        }
-        seen.retain(|it| it != node && self.members.contains_key(it));
-        seen
+        let through = |it| {
+            self.next(it)
+                .filter(move |_| !self.members.contains_key(it))
+        };
+        let below = reachable(self.next(node), through).into_iter();
+        below
+            .filter(|it| *it != node && self.members.contains_key(it))
+            .cloned()
+            .collect()
     }
 }
 

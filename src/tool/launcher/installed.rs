@@ -14,7 +14,7 @@ use crate::util::{files, text};
 impl Launcher {
     /// Saves the version that a run has shown, so that the next can be skipped without a JVM.
     pub fn remember(&self, version: &str, project: &Project, tools: &Path) -> Result<()> {
-        match memo_name(&self.program, self.tool.pinned_version(project)?.as_deref()) {
+        match version_file(&self.program, self.tool.pinned_version(project)?.as_deref()) {
             Some(name) => files::write_atomically(&tools.join(name), version.as_bytes()),
             None => Ok(()),
         }
@@ -62,7 +62,7 @@ pub fn installed(
     };
     let program: PathBuf = project.root().join(&found).components().collect();
     let pin = tool.pinned_version(project)?;
-    let remembered = || text::read(&tools?.join(memo_name(&program, pin.as_deref())?)).ok();
+    let remembered = || text::read(&tools?.join(version_file(&program, pin.as_deref())?)).ok();
     let version = tool
         .installed_version(&program, pin.as_deref())
         .or_else(remembered);
@@ -75,7 +75,7 @@ pub fn installed(
 }
 
 /// A name that changes with the program, and with the pin that it may obey.
-fn memo_name(program: &Path, pin: Option<&str>) -> Option<String> {
+fn version_file(program: &Path, pin: Option<&str>) -> Option<String> {
     let (real, meta) = (program.canonicalize().ok()?, program.metadata().ok()?);
     let identity = format!(
         "{real:?} {} {} {} {pin:?}",

@@ -28,8 +28,8 @@ pub fn lacking(
     let bridges = Bridges::of(cache);
     // As a rule every version is served, and Mill need not be started again.
     let mut is_served = true;
-    for left in out::tasks(out).filter(|left| left.name == VERSION) {
-        let version = out::value(&left.file)?.unwrap_or_default();
+    for ran in out::tasks(out).filter(|ran| ran.name == VERSION) {
+        let version = out::value(&ran.file)?.unwrap_or_default();
         is_served &= version.as_str().is_some_and(|it| bridges.serve(it));
     }
     let evaluated = Evaluated::in_folder(out);

@@ -196,16 +196,16 @@ fn unasked_paths(roots: &Roots, answers: &Answers) -> Result<Vec<ClassPath>> {
         known.extend(answers.paths_among(task)?);
     }
     let mut paths = Vec::new();
-    for left in out::tasks(&roots.out) {
-        let top = left.folder.split(['/', '.']).next().unwrap_or_default();
-        let mut files = roots.among(&out::value(&left.file)?.unwrap_or_default())?;
+    for ran in out::tasks(&roots.out) {
+        let top = ran.folder.split(['/', '.']).next().unwrap_or_default();
+        let mut files = roots.among(&out::value(&ran.file)?.unwrap_or_default())?;
         files.retain(|file| {
             !file.starts_with(&roots.out)
                 && ([DEFINITION, "mill"].contains(&top) || !known.contains(file))
         });
         let mut plugins = BTreeSet::new();
         for name in ["mvnDeps.json", "ivyDeps.json"] {
-            let list = roots.out.join(&left.folder).join(name);
+            let list = roots.out.join(&ran.folder).join(name);
             if top == DEFINITION && !files.is_empty() && list.exists() {
                 plugins.extend(declared(out::value(&list)?)?);
             }
@@ -213,7 +213,7 @@ fn unasked_paths(roots: &Roots, answers: &Answers) -> Result<Vec<ClassPath>> {
         // Before 1.0, Mill adds this one itself.
         plugins.remove("mill-moduledefs");
         paths.push(ClassPath {
-            task: left.name,
+            task: ran.name,
             files: files.into_iter().map(File::at).collect(),
             plugins,
             ..ClassPath::default()

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::util::{files, text};
 
 /// The logs in which a daemon has given up.
-fn logs_of_losers(out: &Path) -> impl Iterator<Item = PathBuf> {
+fn logs_of_failed_starts(out: &Path) -> impl Iterator<Item = PathBuf> {
     let folders = |parent: &Path| files::entries(parent).map(|entry| entry.path());
     let is_worker = |folder: &PathBuf| {
         folder
@@ -26,11 +26,11 @@ fn logs_of_losers(out: &Path) -> impl Iterator<Item = PathBuf> {
     workers.chain(servers).filter(gave_up)
 }
 
-pub fn has_lost(out: &Path) -> bool {
-    logs_of_losers(out).next().is_some()
+pub fn has_given_up(out: &Path) -> bool {
+    logs_of_failed_starts(out).next().is_some()
 }
 
 /// Makes room for another attempt.
-pub fn forget_losses(out: &Path) -> std::io::Result<()> {
-    logs_of_losers(out).try_for_each(std::fs::remove_file)
+pub fn forget_failed_starts(out: &Path) -> std::io::Result<()> {
+    logs_of_failed_starts(out).try_for_each(std::fs::remove_file)
 }

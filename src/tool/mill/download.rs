@@ -144,9 +144,9 @@ fn compile_for_bridges(session: &mut Session, job: &Job, survey: &Survey) -> Res
 fn warn_about_outsiders(session: &Session) -> Result<()> {
     let roots = Roots::of(session.workspace);
     let mut jars = BTreeSet::new();
-    for left in out::tasks(&roots.out) {
-        let value = || out::value(&left.file).map(Option::unwrap_or_default);
-        if left.name.starts_with("resolved") && left.name.ends_with("Deps") {
+    for ran in out::tasks(&roots.out) {
+        let value = || out::value(&ran.file).map(Option::unwrap_or_default);
+        if ran.name.starts_with("resolved") && ran.name.ends_with("Deps") {
             jars.extend(roots.among(&value()?)?);
         }
     }

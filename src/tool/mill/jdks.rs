@@ -34,13 +34,13 @@ pub fn run_required(
 
 fn offer(session: &Session) -> Result<()> {
     let (mut ids, mut versions) = (BTreeSet::new(), BTreeSet::new());
-    for left in out::tasks(&session.out()) {
-        let found = match left.name.as_str() {
+    for ran in out::tasks(&session.out()) {
+        let found = match ran.name.as_str() {
             INDEX => &mut versions,
             name if IDS.contains(&name) => &mut ids,
             _ => continue,
         };
-        let value = out::value(&left.file)?;
+        let value = out::value(&ran.file)?;
         found.extend(value.and_then(|it| Some(it.as_str()?.to_owned())));
     }
     ids.retain(|id| !id.is_empty() && !id.starts_with("system"));

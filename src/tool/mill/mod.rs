@@ -164,7 +164,7 @@ impl Locking for Mill {
     fn download(&self, site: &Site, launcher: &mut Launcher) -> Result<Option<Build>> {
         let job = &site.job;
         let session = &mut Session::new(site, launcher, job.recipe.tasks.is_empty());
-        let survey = Survey::take(session, job)?;
+        let survey = Survey::ask(session, job)?.completed(session)?;
         download::run(session, job, &survey)?;
         let describe = || describe::of(session, job, &survey, Question::Modules);
         job.describes.then(describe).transpose()
@@ -248,9 +248,9 @@ impl Describing for Mill {
         let mut launcher = site.launcher(Tool(&Mill))?;
         let compiles = matches!(question, Question::Programs(_));
         let session = &mut Session::new(site, &mut launcher, !compiles);
-        let mut survey = Survey::of_modules(session, &site.job)?;
+        let mut survey = Survey::ask(session, &site.job)?;
         if survey.graph.is_empty() {
-            survey = Survey::take(session, &site.job)?;
+            survey = survey.completed(session)?;
         }
         describe::of(session, &site.job, &survey, question)
     }

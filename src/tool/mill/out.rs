@@ -28,19 +28,19 @@ pub fn files(out: &Path) -> impl Iterator<Item = PathBuf> + use<> {
 }
 
 /// A task that has left a value.
-pub struct Left {
+pub struct TaskFile {
     /// Its module's folder in `out`.
     pub folder: String,
     pub name: String,
     pub file: PathBuf,
 }
 
-pub fn tasks(out: &Path) -> impl Iterator<Item = Left> {
+pub fn tasks(out: &Path) -> impl Iterator<Item = TaskFile> {
     files(out).filter_map(move |file| {
         let path = file.strip_prefix(out).ok()?.to_str()?;
         let path = path.strip_suffix(".json")?.split(".super/").next()?;
         let (folder, name) = path.rsplit_once('/').unwrap_or(("", path));
-        Some(Left {
+        Some(TaskFile {
             folder: folder.to_owned(),
             name: name.to_owned(),
             file,
@@ -72,14 +72,16 @@ fn key(name_or_path: &str) -> String {
     Vec::from_iter(words.filter(|word| !word.is_empty())).join("/")
 }
 
+/// Where a module or a task lies in `out`: `foo[2.13.16,a].test` in `foo/2.13.16/a/test`.
+pub fn place_of(name: &str) -> String {
+    let parts = name.split(['[', ']']).enumerate();
+    let parts = parts.flat_map(|(at, part)| part.split(if at % 2 == 0 { '.' } else { ',' }));
+    Vec::from_iter(parts.filter(|part| !part.is_empty())).join("/")
+}
+
 /// What a task has printed, before Mill 1.0.
 pub fn printed(out: &Path, task: &str) -> Result<String> {
-    let mut path = String::new();
-    for (index, part) in task.split(['[', ']']).enumerate() {
-        let separator = if index % 2 == 0 { '.' } else { ',' };
-        path += &format!("/{}", part.replace(separator, "/"));
-    }
-    let log = out.join(format!(".{path}.log"));
+    let log = out.join(place_of(task) + ".log");
     // A task that prints nothing has no log.
     let bytes = log.exists().then(|| text::read_bytes(&log, LARGEST));
     Ok(text::decode(&bytes.transpose()?.unwrap_or_default()))

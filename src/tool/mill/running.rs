@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::graph::{split, task};
+use super::out;
 use super::session::Session;
 use super::{EVERYTHING, Mill};
 use crate::isolation::failure::dismiss;
@@ -77,7 +78,7 @@ impl Running for Mill {
             )?;
         }
 
-        let folder = |module: &str| session.out().join(folder_of(module));
+        let folder = |module: &str| session.out().join(out::place_of(module));
         Ok(Ran {
             took_fallback,
             shares_jvm: false,
@@ -100,11 +101,4 @@ fn start(session: &mut Session, order: &Order, command: &[String]) -> Result<()>
         &[command, vec![task(order.module, "forkEnv")]],
         Some(&label),
     )
-}
-
-/// `foo[2.13.16,a].test` has the folder `foo/2.13.16/a/test`.
-fn folder_of(module: &str) -> String {
-    let parts = module.split(['[', ']']).enumerate();
-    let parts = parts.flat_map(|(at, part)| part.split(if at % 2 == 0 { '.' } else { ',' }));
-    Vec::from_iter(parts.filter(|part| !part.is_empty())).join("/")
 }

@@ -107,7 +107,7 @@ impl<'a> Session<'a> {
                 Ok(Step {
                     label: label.map_or(step.label, str::to_owned),
                     hides_stdout: quiet,
-                    has_stalled: Some(Box::new(move || daemon::has_lost(&out))),
+                    has_stalled: Some(Box::new(move || daemon::has_given_up(&out))),
                     ..step
                 })
             });
@@ -115,7 +115,7 @@ impl<'a> Session<'a> {
                 return self.name_tasks(result);
             }
             ui::info("Mill's daemon has failed to start, so Mill is started again");
-            daemon::forget_losses(&out)?;
+            daemon::forget_failed_starts(&out)?;
             self.restarts += 1;
             self.options.daemon = self.restarts < MOST_RESTARTS;
         }

@@ -40,17 +40,8 @@ pub fn first_question(job: &Job) -> Vec<String> {
 }
 
 impl Survey {
-    pub fn take(session: &mut Session, job: &Job) -> Result<Self> {
-        let mut survey = Self::of_modules(session, job)?;
-        survey.other_goals = survey.plan_actions(session)?;
-        if survey.graph.is_empty() {
-            survey.graph = survey.inspect_plans(session)?;
-        }
-        Ok(survey)
-    }
-
     /// What one question to Mill tells.
-    pub fn of_modules(session: &mut Session, job: &Job) -> Result<Self> {
+    pub fn ask(session: &mut Session, job: &Job) -> Result<Self> {
         let every_module = job.recipe.targets.iter().any(Target::is_everything);
         let asked = session.ask_first(&first_question(job));
         let Some(names) = session.answer("resolve")? else {
@@ -86,6 +77,15 @@ impl Survey {
             assembly,
             other_goals: Vec::new(),
         })
+    }
+
+    /// Adds to [`Self::ask`] what takes further questions.
+    pub fn completed(mut self, session: &mut Session) -> Result<Self> {
+        self.other_goals = self.plan_actions(session)?;
+        if self.graph.is_empty() {
+            self.graph = self.inspect_plans(session)?;
+        }
+        Ok(self)
     }
 
     /// `plan` fails on a command that needs arguments, so the second attempt is without commands.

@@ -1,17 +1,18 @@
 //! `mif init --migrate`: from the flake of an earlier release to the one that holds no fact about the build.
 
 use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Outcome;
-use super::init::steps::{Entry, Init};
-use super::init::summary;
+use super::steps::{Entry, Init};
+use super::summary;
 use crate::choices::{self, Choices};
 use crate::cli::InitArgs;
+use crate::commands::Outcome;
+use crate::flake;
 use crate::flake::released::migration::{Migration, Setting};
 use crate::flake::released::{self, Released};
-use crate::flake::{self};
 use crate::tool;
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
@@ -62,14 +63,10 @@ pub fn run(args: &InitArgs) -> Result<Outcome> {
     let mut init = Init::check(args, Some(&first.choices))?;
     (init.entry, init.input) = (Entry::NewFlake, old.input.clone());
     init.library()?;
-    if let Outcome::Differs = init.lock()? {
-        return Ok(Outcome::Differs);
-    }
-    if args.run.fetch.dry_run {
-        init.describe();
-        return Ok(Outcome::Done);
-    }
-    let rehearsed = init.rehearse()?;
+    let rehearsed = match init.lock_and_rehearse()? {
+        ControlFlow::Continue(rehearsed) => rehearsed,
+        ControlFlow::Break(outcome) => return Ok(outcome),
+    };
     setting.build = Some(&rehearsed.build);
     let migration = old.migration(&setting, init.choose(&rehearsed)?);
     ensure_whole(&migration, &old, "at most the lock was changed")?;

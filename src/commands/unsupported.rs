@@ -2,19 +2,19 @@
 
 use anyhow::{Result, bail};
 
-use crate::cli::later::{ArchiveArgs, LaterCommand, RelayArgs};
+use crate::cli::unsupported::{ArchiveArgs, RelayArgs, UnsupportedCommand};
 use crate::util::message::Hint;
 use crate::util::ui;
 
-pub fn refuse(command: &LaterCommand) -> Result<()> {
+pub fn refuse(command: &UnsupportedCommand) -> Result<()> {
     bail!(match command {
-        LaterCommand::Archive(args) => "this mif has no `archive`, and writes no JSON lock"
+        UnsupportedCommand::Archive(args) => "this mif has no `archive`, and writes no JSON lock"
             .hint(format!(
                 "lock the same with `{}`",
                 line(&args.relay, &run_arguments(args))
             ))
             .hint("then give `mkMavenRepository` the new lock as its `lockFile`"),
-        LaterCommand::Relay {
+        UnsupportedCommand::Relay {
             repo_dir, relay, ..
         } => "this mif has no `relay`, because it reads Coursier's cache and needs no server".hint(
             format!(

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 #[derive(Subcommand)]
-pub enum LaterCommand {
+pub enum UnsupportedCommand {
     #[command(hide = true)]
     Archive(ArchiveArgs),
     #[command(hide = true)]

@@ -26,13 +26,13 @@ pub fn fit(flake: &Node) -> Fit {
         let mut all = flake.descendants();
         all.any(|it| it.kind() == Kind::NODE_IDENT && it.to_string() == name)
     };
-    let mut frame = match (has("tested"), has("stdenvNoCC") && has("dependencies")) {
+    let mut template = match (has("tested"), has("stdenvNoCC") && has("dependencies")) {
         (true, _) => ALL_PACKAGES.to_owned(),
         (false, true) => ONE_PACKAGE.replace("HOLE.all.default", JARS),
         (false, false) => ONE_PACKAGE.to_owned(),
     };
     let mut without = |word: &str| {
-        frame = frame
+        template = template
             .split_inclusive('\n')
             .filter(|line| !line.contains(word))
             .collect();
@@ -41,7 +41,7 @@ pub fn fit(flake: &Node) -> Fit {
         without("postUnpack");
     }
     if has("mif") {
-        frame = frame.replace(
+        template = template.replace(
             "(import ./nix/mif/overlay.nix)",
             "inputs.mif.overlays.default",
         );
@@ -49,7 +49,7 @@ pub fn fit(flake: &Node) -> Fit {
         without("  mif.");
     }
     let mut fit = Fit::default();
-    fit.compare(&rnix::Root::parse(&frame).syntax(), flake);
+    fit.compare(&rnix::Root::parse(&template).syntax(), flake);
     fit
 }
 
@@ -71,27 +71,27 @@ fn signs(node: &Node) -> Vec<String> {
 }
 
 impl Fit {
-    fn compare(&mut self, frame: &Node, node: &Node) {
-        let (frame, node) = (tree::plain(frame), tree::plain(node));
-        if let Some(name) = hole(&frame) {
+    fn compare(&mut self, template: &Node, node: &Node) {
+        let (template, node) = (tree::plain(template), tree::plain(node));
+        if let Some(name) = hole(&template) {
             self.holes.insert(name, node);
-        } else if tree::text(&frame).is_some() && tree::text(&frame) == tree::text(&node) {
+        } else if tree::text(&template).is_some() && tree::text(&template) == tree::text(&node) {
             // The kind of quotes is a matter of layout.
-        } else if frame.kind() != node.kind() || signs(&frame) != signs(&node) {
+        } else if template.kind() != node.kind() || signs(&template) != signs(&node) {
             self.differs(&node);
         } else if [Kind::NODE_ATTR_SET, Kind::NODE_LET_IN].contains(&node.kind()) {
-            self.compare_bindings(&frame, &node);
-        } else if frame.children().count() == node.children().count() {
-            for (frame, node) in frame.children().zip(node.children()) {
-                self.compare(&frame, &node);
+            self.compare_bindings(&template, &node);
+        } else if template.children().count() == node.children().count() {
+            for (template, node) in template.children().zip(node.children()) {
+                self.compare(&template, &node);
             }
         } else {
             self.differs(&node);
         }
     }
 
-    fn compare_bindings(&mut self, frame: &Node, node: &Node) {
-        let (Some(expected), Some(mut found)) = (tree::bindings(frame), tree::bindings(node))
+    fn compare_bindings(&mut self, template: &Node, node: &Node) {
+        let (Some(expected), Some(mut found)) = (tree::bindings(template), tree::bindings(node))
         else {
             return self.differs(node);
         };
@@ -111,10 +111,10 @@ impl Fit {
             }
         }
         found.values().for_each(|value| self.differs(value));
-        if let (Kind::NODE_LET_IN, Some(frame), Some(result)) =
-            (node.kind(), frame.last_child(), node.last_child())
+        if let (Kind::NODE_LET_IN, Some(template), Some(result)) =
+            (node.kind(), template.last_child(), node.last_child())
         {
-            self.compare(&frame, &result);
+            self.compare(&template, &result);
         }
     }
 

@@ -3,22 +3,36 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
+use serde::Deserialize;
 use serde_json::{Value, json};
-use walkdir::WalkDir;
 
-use super::needs::Needs;
-use super::overlap;
+use crate::flake::needs::Needs;
+use crate::flake::stages::{self, files_of, size};
 use crate::project::has_ending;
 use crate::project::history::History;
 use crate::tool::Tool;
 use crate::tool::model::{Build, Module};
+use crate::util::paths::overlap;
 use crate::util::{files, text};
 
-/// Each stage starts a JVM and warms the compiler up again, which pays only for so many bytes of sources.
-const LEAST_PER_STAGE: u64 = 500_000;
-const MOST_STAGES: u64 = 3;
 /// Up to so many bytes of sources, a compiler ends before the JVM's optimiser has paid for itself.
 const MOST_FOR_QUICK_JVM: u64 = 1_500_000;
+
+/// What mif reads back of such a file.
+#[derive(Deserialize)]
+pub struct Plan {
+    pub modules: BTreeMap<String, PlannedModule>,
+    /// The top folders that were in use.
+    pub used: Vec<PathBuf>,
+}
+
+#[derive(Deserialize)]
+pub struct PlannedModule {
+    pub sources: Vec<PathBuf>,
+    pub needs: Vec<String>,
+    /// Only a module that ships has one.
+    pub stage: Option<u64>,
+}
 
 /// Whether mif has written this text, in either format.
 pub fn is_mifs(text: &str) -> bool {
@@ -30,7 +44,7 @@ pub fn of(needs: &Needs, tool: Tool) -> Value {
     let Needs { build, history, .. } = *needs;
     let build_files = needs.lock.header.inputs.keys();
     let build_files = Vec::from_iter(build_files.map(|name| history.subfolder.join(name)));
-    let stages = stages(build, history);
+    let stages = stages::of(build, history);
     let entry = |(name, module): (&String, &Module)| {
         let is_own = |folder: &&PathBuf| !build_files.iter().any(|it| overlap(folder, it));
         let reads = module
@@ -64,7 +78,8 @@ pub fn of(needs: &Needs, tool: Tool) -> Value {
         "format": 1,
         "tool": tool.command(),
         "folder": history.copy_name,
-        "brief": modules().map(|it| size(it, history)).sum::<u64>() <= MOST_FOR_QUICK_JVM,
+        // The released library reads this key, to choose the quick JVM.
+    "brief": modules().map(|it| size(it, history)).sum::<u64>() <= MOST_FOR_QUICK_JVM,
         "modules": serde_json::Map::from_iter(build.modules.iter().map(entry)),
         "used": texts(&used(build, history, is_used)),
         "optional": texts(history.submodules.iter().chain(&history.large).filter(is_optional)),
@@ -93,38 +108,6 @@ fn used(build: &Build, history: &History, is_used: impl Fn(&Path) -> bool) -> BT
     let used =
         entries.filter(|(path, name)| name != ".git" && (is_used(path) || names.contains(name)));
     used.map(|(path, _)| path).collect()
-}
-
-fn files_of(module: &Module, history: &History) -> impl Iterator<Item = PathBuf> {
-    let entries = module
-        .folders()
-        .flat_map(|it| WalkDir::new(history.top.join(it)));
-    let files = entries.flatten().filter(|it| it.file_type().is_file());
-    files.map(walkdir::DirEntry::into_path)
-}
-
-fn size(module: &Module, history: &History) -> u64 {
-    let found = files_of(module, history).flat_map(|it| it.metadata());
-    found.map(|data| data.len()).sum()
-}
-
-/// A number for each module that a package compiles, which is at least that of any that it needs.
-pub fn stages<'a>(build: &'a Build, history: &History) -> BTreeMap<&'a str, u32> {
-    let shipped = || build.shipped().map(|(name, _)| name);
-    let mut order = Vec::from_iter(&build.below(shipped()) | &shipped().collect());
-    // A module needs all that its own needs do, and those too.
-    order.sort_by_cached_key(|&name| build.below([name]).len());
-    let sizes = Vec::from_iter(order.iter().map(|&it| size(&build.modules[it], history)));
-    let share = LEAST_PER_STAGE.max(sizes.iter().sum::<u64>() / MOST_STAGES + 1);
-    let mut before = 0;
-    let stage = |size: u64| {
-        before += size;
-        ((before - size) / share + 1) as u32
-    };
-    order
-        .into_iter()
-        .zip(sizes.into_iter().map(stage))
-        .collect()
 }
 
 fn texts<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> BTreeSet<String> {
