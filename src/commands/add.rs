@@ -2,20 +2,13 @@
 
 use anyhow::{Result, ensure};
 
+use super::shared::input;
 use super::{Outcome, run};
-use crate::choices::{self, Check, Choices, Editor, Package};
+use crate::choices::{self, Check, Editor, Package};
 use crate::cli::{AddArgs, Addition, PackageArgs, ProjectArgs, Removal, RemoveArgs, RunArgs};
 use crate::flake::facts::{self, Saved};
 use crate::util::message::{Explain, Hint};
 use crate::util::{files, regex, secrets, text, ui};
-
-pub fn choices_of(project: &ProjectArgs) -> Result<Choices> {
-    Choices::read(&project.project_dir)?.explain(|| {
-        format!("there is no {}", project.file(choices::FILE).display()).hint(
-            "`mif init` writes one, and `mif init --migrate` does for the flake of an earlier mif",
-        )
-    })
-}
 
 fn plain(path: &str) -> &str {
     path.trim_start_matches("./").trim_end_matches('/')
@@ -23,7 +16,7 @@ fn plain(path: &str) -> &str {
 
 pub fn add(args: &AddArgs) -> Result<Outcome> {
     let project = &args.project;
-    choices_of(project)?;
+    input::choices(project)?;
     let mut editor = Editor::open(&project.project_dir)?;
     match &args.addition {
         Addition::Package(args) => {
@@ -123,7 +116,7 @@ fn try_out(editor: Editor, project: &ProjectArgs, next: &str) -> Result<Outcome>
 
 pub fn remove(args: &RemoveArgs) -> Result<Outcome> {
     let project = &args.project;
-    let choices = choices_of(project)?;
+    let choices = input::choices(project)?;
     let mut editor = Editor::open(&project.project_dir)?;
     let ensure_among = |kind: &str, name: &str, known: Vec<&String>| {
         let hint = match known.is_empty() {

@@ -1,8 +1,9 @@
 use anyhow::Result;
 
-use super::refresh::Refresh;
-use super::setup::Setup;
-use super::{Outcome, editor, input, old_flake};
+use super::Outcome;
+use super::shared::refresh::Refresh;
+use super::shared::setup::Setup;
+use super::shared::{self, editor, input, old_flake};
 use crate::cli::CheckArgs;
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -45,7 +46,7 @@ pub fn run(args: &CheckArgs) -> Result<Outcome> {
     let mut advice = "update it";
     if args.full {
         // A temporary cache, so that nothing is written and no cached file hides a changed one.
-        let downloads = (super::client(&args.mirrors)?, DownloadCache::temporary()?);
+        let downloads = (shared::client(&args.mirrors)?, DownloadCache::temporary()?);
         let resolver = setup.resolver(&request, &downloads, &lock);
         let fresh = locking::resolve_against(&resolver, None)?.located.lock;
         report += &Diff::between(&Artifacts::of(&lock), &Artifacts::of(&fresh))

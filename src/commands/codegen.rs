@@ -1,6 +1,6 @@
 use anyhow::{Result, ensure};
 
-use super::output;
+use super::shared::{self, output};
 use crate::cache::{roots, scan};
 use crate::cli::CodegenArgs;
 use crate::lock::Header;
@@ -9,14 +9,14 @@ use crate::lock::existing::Existing;
 use crate::recipe::Recipe;
 use crate::remote::repositories::Repositories;
 use crate::resolve::assembly::bundling::Source;
-use crate::resolve::assembly::{assemble, export};
+use crate::resolve::assembly::{assemble, export, warnings};
 use crate::resolve::inferred_tool;
 use crate::util::message::Hint;
 use crate::util::ui;
 
 pub fn run(args: &CodegenArgs) -> Result<()> {
     let existing = Existing::read(&args.codegen_path, args.force)?;
-    let client = super::client(&args.mirrors)?;
+    let client = shared::client(&args.mirrors)?;
     let roots = roots::find(&args.cache)?;
     let scanned = scan::scan(&roots)?;
     ensure!(
@@ -54,7 +54,7 @@ pub fn run(args: &CodegenArgs) -> Result<()> {
     let bundling = args.bundle.choice().or(choice).unwrap_or_default();
     let private = recorded().flat_map(Bundles::private).cloned().collect();
     located.lock.header = header;
-    assemble::warn_about_direct_jars(&located.lock);
+    warnings::about_direct_jars(&located.lock);
     located.add_bundles(bundling, &private, &client, Source::Elsewhere)?;
     output::save(&located.lock, &args.codegen_path, &existing)
 }

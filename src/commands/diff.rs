@@ -2,7 +2,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::{Outcome, ask, input};
+use super::Outcome;
+use super::shared::{self, ask, input};
 use crate::cli::{DiffArgs, DiffFormat, LockArgs, ProjectArgs};
 use crate::lock::artifacts::Artifacts;
 use crate::lock::diff::Diff;
@@ -24,7 +25,7 @@ pub fn run(args: &DiffArgs) -> Result<Outcome> {
     ui::data(&match args.format {
         _ if args.by_scope => by_scope(args, &diff, &old, &artifacts)?,
         DiffFormat::Text => diff.to_text(),
-        DiffFormat::Json => super::to_json(&diff)?,
+        DiffFormat::Json => ui::json(&diff)?,
         DiffFormat::Markdown => diff.to_markdown(),
     })?;
     Ok(Outcome::of_check(diff.is_empty()))
@@ -40,7 +41,7 @@ fn by_scope(
         matches!(args.format, DiffFormat::Markdown),
         "--by-scope writes only Markdown".hint("add `--format markdown`")
     );
-    let downloads = super::downloads(&args.download)?;
+    let downloads = shared::downloads(&args.download)?;
     let (client, cache) = &downloads;
     let ask = |project: &Path, lock: &PathBuf| {
         let place = LockArgs {

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::setup::Setup;
+use super::shared;
+use super::shared::setup::Setup;
 use crate::cli::{FetchArgs, LockArgs};
 use crate::lock::existing::Existing;
 use crate::resolve::Resolver;
@@ -18,12 +19,7 @@ pub fn run(args: &FetchArgs) -> Result<()> {
         lock: None,
     };
     let lock_path = place.path();
-    let setup = Setup::new(
-        place,
-        &args.launcher.program,
-        &args.libraries,
-        args.keep_workdir,
-    )?;
+    let setup = Setup::for_locking(place, args)?;
     // This command writes no lock, and `lock.nix` may be some other file.
     let previous = Existing::read(&lock_path, false)
         .unwrap_or_else(|error| {
@@ -35,12 +31,12 @@ pub fn run(args: &FetchArgs) -> Result<()> {
             Existing::default()
         })
         .lock;
-    let client = super::client(&args.download.mirrors)?;
+    let client = shared::client(&args.download.mirrors)?;
     let request = setup.request(&previous, &args.recipe.flags())?;
     if args.dry_run {
         return describe(&request);
     }
-    let downloads = (client, super::download_cache(&args.download)?);
+    let downloads = (client, shared::download_cache(&args.download)?);
     let export_dir = export_dir(args)?;
     let resolver = Resolver {
         reuse: !args.accept_changed,

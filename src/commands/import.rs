@@ -3,7 +3,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::output;
+use super::shared::{self, input, output};
 use crate::cache::path::{CachePath, escape, unescape};
 use crate::cache::scan;
 use crate::cli::ImportArgs;
@@ -23,7 +23,7 @@ use crate::util::nar;
 use crate::util::scratch::Scratch;
 
 pub fn run(args: &ImportArgs) -> Result<()> {
-    let form = super::input::named(&args.old)?;
+    let form = input::named(&args.old)?;
     let existing = Existing::read(&args.output, args.force)?;
     ensure!(
         args.force || existing.lock.header.recipe == Recipe::default(),
@@ -55,7 +55,7 @@ pub fn run(args: &ImportArgs) -> Result<()> {
 
 /// The Nix forms hash whole directories, so the hash of each file has to come from its bytes.
 fn download(old: &DirectoryLock, args: &ImportArgs) -> Result<Lock> {
-    let (client, kept) = super::downloads(&args.download)?;
+    let (client, kept) = shared::downloads(&args.download)?;
     let cache = Scratch::new()?;
     in_parallel("Downloading", &old.0, |directory| {
         download_directory(directory, &client, cache.path())

@@ -1,17 +1,18 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
+use super::shared::input;
 use crate::cache::pom::Module;
 use crate::cli::{ListArgs, ListFormat};
 use crate::lock::artifacts::{self, Artifact, Artifacts};
 use crate::util::ui;
 
 pub fn run(args: &ListArgs) -> Result<()> {
-    let Artifacts(all) = Artifacts::of_form(&super::input::any_form(&args.lock)?);
+    let Artifacts(all) = Artifacts::of_form(&input::any_form(&args.lock)?);
     let line = |module| artifacts::heading(module) + "\n";
     ui::data(&match args.format {
         ListFormat::Text => all.keys().map(line).collect(),
-        ListFormat::Json => super::to_json(&all.iter().map(entry).collect::<Vec<_>>())?,
+        ListFormat::Json => ui::json(&all.iter().map(entry).collect::<Vec<_>>())?,
     })
 }
 

@@ -1,40 +1,29 @@
-//! One file for each command. `ask`, `chosen_tasks`, `input`, `output`, `refresh`, `setup` and `suggest` are parts that several share.
+//! One file or folder for each command, and `shared` for what several of them do.
 
 mod add;
-mod ask;
 mod cache;
 mod check;
-mod chosen_tasks;
 mod codegen;
 mod compare;
 mod diff;
-mod editor;
 mod fetch;
 mod help;
 mod import;
 mod init;
-mod input;
 mod list;
 mod normalize;
-mod old_flake;
-mod output;
 mod prefetch;
-mod refresh;
 mod run;
 mod sbom;
-mod setup;
+mod shared;
 mod show;
-mod suggest;
 mod unsupported;
 mod verify;
 mod why;
 
 use anyhow::Result;
 
-use crate::cli::{Command, DownloadArgs, MirrorArgs};
-use crate::remote::{Access, Client};
-use crate::store::DownloadCache;
-use crate::tool::Tool;
+use crate::cli::Command;
 use crate::util::ui;
 
 pub enum Outcome {
@@ -80,27 +69,4 @@ pub fn dispatch(command: Command) -> Result<Outcome> {
             Ok(Outcome::Done)
         }
     }
-}
-
-fn client(args: &MirrorArgs) -> Result<Client> {
-    let mirrors = args.mirrors.iter().map(|text| text.parse());
-    let mirrors = mirrors.collect::<Result<Vec<_>>>()?;
-    let logins = Tool::all().flat_map(|tool| tool.logins()).collect();
-    Access::load(&mirrors, logins).map(Client::new)
-}
-
-fn download_cache(args: &DownloadArgs) -> Result<DownloadCache> {
-    if args.no_cache {
-        DownloadCache::temporary()
-    } else {
-        DownloadCache::open()
-    }
-}
-
-fn downloads(args: &DownloadArgs) -> Result<(Client, DownloadCache)> {
-    Ok((client(&args.mirrors)?, download_cache(args)?))
-}
-
-fn to_json(value: &impl serde::Serialize) -> Result<String> {
-    Ok(ui::printable_json(&serde_json::to_string_pretty(value)?) + "\n")
 }

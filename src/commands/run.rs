@@ -2,9 +2,10 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::refresh::Refresh;
-use super::setup::Setup;
-use super::{Outcome, editor, fetch, output, suggest};
+use super::shared::refresh::Refresh;
+use super::shared::setup::Setup;
+use super::shared::{self, editor, output, suggest};
+use super::{Outcome, fetch};
 use crate::cli::RunArgs;
 use crate::isolation::workspace::Workspace;
 use crate::lock::Lock;
@@ -37,18 +38,8 @@ impl Effort {
 /// The lock as it is on disk now, and the modules if they have been asked for.
 type Locked = (Lock, Option<Build>);
 
-pub fn setup(args: &RunArgs) -> Result<Setup> {
-    let flags = &args.fetch;
-    Setup::new(
-        args.lock(),
-        &flags.launcher.program,
-        &flags.libraries,
-        flags.keep_workdir,
-    )
-}
-
 pub fn run(args: &RunArgs) -> Result<Outcome> {
-    let setup = setup(args)?;
+    let setup = Setup::for_locking(args.lock(), &args.fetch)?;
     let Some(refresh) = Refresh::of(&setup)? else {
         ensure!(
             args.tag.is_none(),
@@ -94,7 +85,7 @@ fn lock(
     // Work out what is asked for.
     let path = setup.place.path();
     let existing = Existing::read(&path, effort.force)?;
-    let client = super::client(&flags.download.mirrors)?;
+    let client = shared::client(&flags.download.mirrors)?;
     let mut request = setup.request(&existing.lock, &flags.recipe.flags())?;
     request.describes = refresh.is_some();
 
@@ -118,7 +109,7 @@ fn lock(
     }
 
     // Have the build download everything, and replay it if that is asked for.
-    let downloads = (client, super::download_cache(&flags.download)?);
+    let downloads = (client, shared::download_cache(&flags.download)?);
     let export_dir = fetch::export_dir(flags)?;
     let resolver = Resolver {
         reuse,
@@ -241,5 +232,5 @@ fn write_json(
             json[key] = locked.map(|locked| locked.version.as_str()).into();
         }
     }
-    files::write_atomically(path, super::to_json(&json)?.as_bytes())
+    files::write_atomically(path, ui::json(&json)?.as_bytes())
 }

@@ -1,8 +1,7 @@
 use anyhow::{Result, bail, ensure};
 
-use super::ask::{self, module_label};
-use super::input;
-use super::setup::Downloads;
+use super::shared::ask::{self, module_label};
+use super::shared::{self, Downloads, input};
 use crate::cache::embedded;
 use crate::cli::SbomArgs;
 use crate::lock::Lock;
@@ -21,7 +20,7 @@ pub fn run(args: &SbomArgs) -> Result<()> {
         args.ask.refuse_without("--module")?;
         input::with_file_hashes(&args.lock)?
     };
-    let downloads = super::downloads(&args.download)?;
+    let downloads = shared::downloads(&args.download)?;
     let (client, cache) = &downloads;
 
     let catalogue = Catalogue::read(&lock, cache, client)?;
@@ -42,7 +41,7 @@ pub fn run(args: &SbomArgs) -> Result<()> {
     } else {
         sbom::cyclonedx(&lock, &catalogue.poms, &embedded_in(&lock, &downloads)?)?
     };
-    let json = super::to_json(&document)?;
+    let json = ui::json(&document)?;
     match &args.output {
         Some(path) => files::write_atomically(path, json.as_bytes()),
         None => ui::data(&json),

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use anyhow::{Result, bail};
 use serde::Serialize;
 
-use super::add::choices_of;
+use super::shared::input;
 use crate::choices::{self, Choices, Package};
 use crate::cli::{ListFormat, ShowArgs};
 use crate::flake::facts::{self, Facts, Module, Saved};
@@ -21,7 +21,7 @@ struct Offer {
 }
 
 pub fn run(args: &ShowArgs) -> Result<()> {
-    let choices = choices_of(&args.project)?;
+    let choices = input::choices(&args.project)?;
     let path = args.project.file(facts::FILE);
     let saved = Saved::read(&path)?;
     let (Some(facts), None) = (saved.facts, saved.fault) else {
@@ -50,7 +50,7 @@ pub fn run(args: &ShowArgs) -> Result<()> {
     };
     ui::data(&match args.format {
         ListFormat::Text => offers.iter().map(line).collect(),
-        ListFormat::Json => super::to_json(&offers)?,
+        ListFormat::Json => ui::json(&offers)?,
     })
 }
 

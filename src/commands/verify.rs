@@ -1,7 +1,8 @@
 use anyhow::Result;
 
-use super::setup::Setup;
-use super::{Outcome, suggest};
+use super::Outcome;
+use super::shared::setup::Setup;
+use super::shared::{self, input, suggest};
 use crate::cli::VerifyArgs;
 use crate::lock::Lock;
 use crate::recipe::{Command, Flags, task_flags};
@@ -16,7 +17,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
         &args.libraries,
         args.keep_workdir,
     )?;
-    let lock = super::input::with_own_code(&args.lock)?;
+    let lock = input::with_own_code(&args.lock)?;
     let recorded = &lock.header.recipe;
     let more = args.tasks.iter().filter(|task| !task.trim().is_empty());
     let flags = Flags {
@@ -28,7 +29,7 @@ pub fn run(args: &VerifyArgs) -> Result<Outcome> {
     };
     let request = setup.request(&lock, &flags)?;
 
-    let downloads = super::downloads(&args.download)?;
+    let downloads = shared::downloads(&args.download)?;
     let resolver = setup.resolver(&request, &downloads, &lock);
     let suggestion = setup.command(&additions(args, &request, &lock)?);
     Ok(match replay::run(&Offline::new(&resolver, suggestion))? {

@@ -3,7 +3,8 @@ use std::collections::BTreeSet;
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
-use super::ask::{self, module_label};
+use super::shared::ask::{self, module_label};
+use super::shared::{self, input};
 use crate::cache::pom::Module;
 use crate::cli::{ListFormat, WhyArgs};
 use crate::lock::artifacts::{self, Artifacts, heading};
@@ -17,11 +18,11 @@ const NEAR: f64 = 0.5;
 const MOST_NEAR: usize = 5;
 
 pub fn run(args: &WhyArgs) -> Result<()> {
-    let lock = super::input::with_own_code(&args.lock)?;
+    let lock = input::with_own_code(&args.lock)?;
     let mut all = Artifacts::of(&lock);
     let wanted = spelled(&args.name)?;
 
-    let downloads = super::downloads(&args.download)?;
+    let downloads = shared::downloads(&args.download)?;
     let (client, cache) = &downloads;
     let resolution =
         ask::resolution(&args.lock, &args.ask, &lock, &downloads).map_err(|error| {
@@ -67,7 +68,7 @@ pub fn run(args: &WhyArgs) -> Result<()> {
     });
     ui::data(&match args.format {
         ListFormat::Text => Vec::from_iter(answers.map(|it| it.text())).join("\n"),
-        ListFormat::Json => super::to_json(&Vec::from_iter(answers.map(|it| it.json())))?,
+        ListFormat::Json => ui::json(&Vec::from_iter(answers.map(|it| it.json())))?,
     })
 }
 

@@ -101,8 +101,7 @@ impl Checkout {
         }));
         // The build has another home.
         let attributes = ask(&["config", "--path", "core.attributesFile"]).or_else(|| {
-            let usual = || Some(std::env::home_dir()?.join(".config"));
-            let base = files::path_from_env("XDG_CONFIG_HOME").or_else(usual)?;
+            let base = files::user_folder("XDG_CONFIG_HOME", ".config")?;
             Some(base.join("git/attributes").to_str()?.to_owned())
         });
         settings.extend(

@@ -183,14 +183,10 @@ fn location() -> Option<PathBuf> {
     if let Some(path) = settings::setting("SCALA_CLI_CONFIG", "scala-cli.config") {
         return Some(path.into());
     }
-    let home = std::env::home_dir();
     let folder = if cfg!(target_os = "macos") {
-        home?.join("Library/Application Support/ScalaCli")
+        std::env::home_dir()?.join("Library/Application Support/ScalaCli")
     } else {
-        let usual = home.map(|home| home.join(".local/share"));
-        files::path_from_env("XDG_DATA_HOME")
-            .or(usual)?
-            .join("scalacli")
+        files::user_folder("XDG_DATA_HOME", ".local/share")?.join("scalacli")
     };
     Some(folder.join("secrets/config.json"))
 }

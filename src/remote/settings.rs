@@ -17,18 +17,17 @@ pub fn config_dirs() -> Vec<PathBuf> {
     if let Some(folder) = setting("COURSIER_CONFIG_DIR", "coursier.config-dir") {
         return vec![folder.into()];
     }
-    let home = std::env::home_dir();
     if cfg!(target_os = "macos") {
         let folders = [
             "Library/Application Support/Coursier",
             "Library/Preferences/Coursier",
         ];
-        return home
+        return std::env::home_dir()
             .iter()
             .flat_map(|home| folders.map(|folder| home.join(folder)))
             .collect();
     }
-    let config = files::path_from_env("XDG_CONFIG_HOME").or(home.map(|home| home.join(".config")));
+    let config = files::user_folder("XDG_CONFIG_HOME", ".config");
     config
         .iter()
         .map(|config| config.join("coursier"))

@@ -83,8 +83,7 @@ pub fn resolve(
         DownloadCache::best_effort(resolver.cache.put(located.file(file.path), file.hash));
     }
     keep(&located)?;
-    unfinished::by_build(resolver).clear();
-    unfinished::by_mif(resolver).clear();
+    unfinished::clear(resolver);
     Ok(())
 }
 

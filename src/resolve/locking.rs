@@ -3,8 +3,8 @@
 use anyhow::{Result, ensure};
 
 use super::additions::{launcher_file, other_platforms, run_time};
-use super::assembly::assemble;
 use super::assembly::bundling::Source;
+use super::assembly::{assemble, warnings};
 use super::kept::reuse;
 use super::kept::unfinished::{self, Downloads};
 use super::{Located, Resolver, libraries, other_jdk};
@@ -14,9 +14,9 @@ use crate::isolation::failure;
 use crate::isolation::workspace::{self, Network, Workspace};
 use crate::lock::{Header, Lock};
 use crate::store::DownloadCache;
-use crate::tool::jdks;
 use crate::tool::launcher::Launcher;
 use crate::tool::model::Build;
+use crate::tool::module_jdks;
 use crate::util::message::{Hint, Message};
 use crate::util::{interrupt, ui};
 
@@ -53,8 +53,7 @@ fn keep(resolver: &Resolver, Resolved { located, seeds, .. }: &Resolved) -> Resu
 
 /// For a run whose last step has succeeded.
 pub fn finish(resolver: &Resolver, resolved: &Resolved) {
-    unfinished::by_build(resolver).clear();
-    unfinished::by_mif(resolver).clear();
+    unfinished::clear(resolver);
     DownloadCache::best_effort(reuse::save_as_last_lock(resolver, &resolved.located.lock));
 }
 
@@ -91,7 +90,11 @@ pub fn resolve_against(resolver: &Resolver, trusted: Option<&Lock>) -> Result<Re
             Ok(Some((mut located, seeds))) => {
                 located.lock.header.inputs.extend(watch.finish());
                 if let Some(build) = &mut build {
-                    build.relate_to(&workspace.top(&request.project.history()?.subfolder));
+                    let subfolder = request
+                        .project
+                        .root()
+                        .strip_prefix(request.project.own_top()?)?;
+                    build.relate_to(&workspace.top(subfolder));
                 }
                 return Ok(Resolved {
                     located,
@@ -198,10 +201,10 @@ fn lock(
     run_time::lock_run_time_downloads(resolver, &mut located, repository.as_ref(), &downloads)?;
     located.lock.header = Header {
         tool,
-        jdks: jdks::asked(workspace)?,
+        jdks: module_jdks::asked(workspace)?,
         ..request.header()
     };
-    assemble::warn_about_direct_jars(&located.lock);
+    warnings::about_direct_jars(&located.lock);
     if let Some(trusted) = trusted {
         trusted.ensure_same_releases(&located.lock)?;
     }

@@ -39,8 +39,7 @@ impl DownloadCache {
         } else {
             ".cache"
         };
-        let caches = files::path_from_env("XDG_CACHE_HOME")
-            .or_else(|| Some(std::env::home_dir()?.join(below_home)));
+        let caches = files::user_folder("XDG_CACHE_HOME", below_home);
         let folder =
             files::path_from_env("MIF_CACHE_DIR").or(caches.map(|caches| caches.join("mif")));
         Ok(std::path::absolute(folder.explain(|| {

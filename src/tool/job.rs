@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::choice::{require, with_build_file};
 use super::launcher::{Finder, Launcher};
 use super::model::Build;
-use super::{Tool, jdks};
+use super::{Tool, module_jdks};
 use crate::isolation::failure::{BuildFailure, FailedTask};
 use crate::isolation::process::Step;
 use crate::isolation::workspace::{Network, Workspace};
@@ -168,7 +168,7 @@ impl<'a> Job<'a> {
             build = tool.download(&self.at(workspace, finder), launcher)?;
         }
         self.run_commands(workspace, finder, &mut launcher)?;
-        jdks::warn_if_unpacked(workspace);
+        module_jdks::warn_if_unpacked(workspace);
         Ok(Downloaded { launcher, build })
     }
 

@@ -11,6 +11,7 @@ mod job;
 pub mod launcher;
 mod mill;
 pub mod model;
+pub mod module_jdks;
 pub mod outside;
 pub mod resolution;
 mod roles;

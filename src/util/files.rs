@@ -186,6 +186,11 @@ pub fn is_executable(path: &Path) -> bool {
         .is_ok_and(|meta| meta.is_file() && meta.permissions().mode() & 0o111 != 0)
 }
 
+/// The folder that an XDG variable names, or else its `usual` place in the home.
+pub fn user_folder(variable: &str, usual: &str) -> Option<PathBuf> {
+    path_from_env(variable).or_else(|| Some(std::env::home_dir()?.join(usual)))
+}
+
 /// The address of the Nix store.
 pub fn nix_store() -> String {
     std::env::var("NIX_STORE_DIR").unwrap_or_else(|_| "/nix/store".to_owned())

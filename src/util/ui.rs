@@ -95,12 +95,13 @@ pub fn one_line(text: &str) -> String {
     escape_unseen(text, &[], |c| c.escape_default().to_string())
 }
 
-/// The same JSON value, in a spelling that is safe on a terminal.
-pub fn printable_json(json: &str) -> String {
-    escape_unseen(json, &['\n'], |c| {
+/// A JSON document, in a spelling that is safe on a terminal.
+pub fn json(value: &impl serde::Serialize) -> Result<String> {
+    let json = serde_json::to_string_pretty(value)? + "\n";
+    Ok(escape_unseen(&json, &['\n'], |c| {
         let units = c.encode_utf16(&mut [0; 2]).to_vec();
         units.iter().map(|unit| format!("\\u{unit:04x}")).collect()
-    })
+    }))
 }
 
 pub fn trace(message: impl Into<Message>) {

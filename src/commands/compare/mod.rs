@@ -8,8 +8,9 @@ use anyhow::{Result, ensure};
 use serde::Serialize;
 
 use self::subject::Subject;
-use super::setup::Setup;
-use super::{Outcome, suggest};
+use super::Outcome;
+use super::shared::setup::Setup;
+use super::shared::{self, input, suggest};
 use crate::cli::CompareArgs;
 use crate::compare::difference::Difference;
 use crate::compare::differences;
@@ -58,7 +59,7 @@ struct Comparison<'a> {
 
 pub fn run(args: &CompareArgs) -> Result<Outcome> {
     let setup = Setup::new(args.lock.clone(), &None, &args.libraries, args.keep_workdir)?;
-    let lock = super::input::with_own_code(&args.lock)?;
+    let lock = input::with_own_code(&args.lock)?;
     let tool = setup.tool(&lock)?;
     let running = tool.running().explain(|| {
         format!("mif cannot observe the `run` of {tool}")
@@ -77,7 +78,7 @@ pub fn run(args: &CompareArgs) -> Result<Outcome> {
     if lock.header.jdks.jdks.is_empty() {
         request.project = request.project.on_jdk(None);
     }
-    let downloads = super::downloads(&args.download)?;
+    let downloads = shared::downloads(&args.download)?;
     let resolver = setup.resolver(&request, &downloads, &lock);
     let observer = Observer::compile()?;
     let comparison = Comparison {
@@ -91,7 +92,7 @@ pub fn run(args: &CompareArgs) -> Result<Outcome> {
     };
     let report = comparison.report()?;
     ui::data(&match args.json {
-        true => super::to_json(&report)?,
+        true => ui::json(&report)?,
         false => report.findings.to_text(),
     })?;
     ui::info(report.summary());

@@ -7,8 +7,8 @@ use anyhow::{Result, bail};
 
 use crate::choices::Choices;
 use crate::cli::CompareArgs;
-use crate::commands::setup::Setup;
-use crate::commands::suggest;
+use crate::commands::shared::setup::Setup;
+use crate::commands::shared::suggest;
 use crate::flake::facts::{self, Facts, Saved};
 use crate::flake::released::plan::Plan;
 use crate::util::message::{Explain, Hint};

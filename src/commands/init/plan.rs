@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::steps::{Init, Rehearsed};
 use crate::choices::Choices;
-use crate::commands::{old_flake, to_json};
+use crate::commands::shared::old_flake;
 use crate::flake::facts;
 use crate::flake::released::plan;
 use crate::util::message::Hint;
@@ -14,7 +14,7 @@ pub fn write(init: &Init, rehearsed: &Rehearsed) -> Result<()> {
     let (needs, path) = (init.needs(rehearsed), init.file(facts::FILE));
     files::write_atomically(
         &path,
-        to_json(&plan::of(&needs, rehearsed.tool))?.as_bytes(),
+        ui::json(&plan::of(&needs, rehearsed.tool))?.as_bytes(),
     )?;
     ui::info(
         format!("Wrote {}", path.display())

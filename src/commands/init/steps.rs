@@ -7,10 +7,11 @@ use anyhow::{Result, ensure};
 
 use crate::choices::{self, Choices, Editor};
 use crate::cli::InitArgs;
-use crate::commands::refresh::record_libraries;
+use crate::commands::Outcome;
 use crate::commands::run::{self, Effort};
-use crate::commands::setup::Setup;
-use crate::commands::{Outcome, downloads, suggest, to_json};
+use crate::commands::shared::refresh::record_libraries;
+use crate::commands::shared::setup::Setup;
+use crate::commands::shared::{downloads, suggest};
 use crate::flake::facts::{self, Context, Facts, Saved};
 use crate::flake::library::{self, FOLDER, Update};
 use crate::flake::needs::Needs;
@@ -64,7 +65,7 @@ pub struct Rehearsed {
 impl<'a> Init<'a> {
     /// `old` is what the flake that is to be replaced says.
     pub fn check(args: &'a InitArgs, old: Option<&Choices>) -> Result<Self> {
-        let mut setup = run::setup(&args.run)?;
+        let mut setup = Setup::for_locking(args.run.lock(), &args.run.fetch)?;
         if let Some(old) = old {
             setup.follow(old);
         }
@@ -320,7 +321,7 @@ impl<'a> Init<'a> {
         };
         let facts = Facts::of(&rehearsed.build, &context, self.tag.clone())?;
         self.library()?.map_or(Ok(()), Update::apply)?;
-        files::write_atomically(&self.file(facts::FILE), to_json(&facts)?.as_bytes())?;
+        files::write_atomically(&self.file(facts::FILE), ui::json(&facts)?.as_bytes())?;
         ui::info(format!("Wrote {}", self.file(facts::FILE).display()));
         if self.setup.choices.is_some() {
             let mut editor = Editor::open(&self.setup.place.project.project_dir)?;

@@ -4,3 +4,4 @@ pub mod assemble;
 pub mod bundling;
 pub mod export;
 pub(super) mod lay_out;
+pub mod warnings;

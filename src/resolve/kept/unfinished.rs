@@ -74,6 +74,12 @@ pub fn by_mif(resolver: &Resolver) -> Journal {
     journal(resolver, "direct")
 }
 
+/// For a run that has finished.
+pub fn clear(resolver: &Resolver) {
+    by_build(resolver).clear();
+    by_mif(resolver).clear();
+}
+
 /// Whether the trusted lock has other bytes for this release. A mirror may have changed its path.
 pub fn is_refused(resolver: &Resolver, path: &CachePath, hash: Hash) -> bool {
     let is_same = |file: &Download| path.as_str().ends_with(file.relative());

@@ -28,7 +28,7 @@ use crate::remote::repositories::Repositories;
 use crate::remote::tokens;
 use crate::tool::launcher::{Finder, Launcher, Origin};
 use crate::tool::model::{Build, Question};
-use crate::tool::{Job, Site, Tool, jdks};
+use crate::tool::{Job, Site, Tool, module_jdks};
 use crate::util::jvm_index::JvmIndex;
 use crate::util::{files, regex, text, ui};
 
@@ -84,7 +84,7 @@ impl Prepared<'_> {
             self.jdks.jdks.values().any(|it| *it == jdk.number)
                 && self.job.project.jdk() != Some(jdk.number)
         });
-        jdks::offer(&self.workspace, self.jdks, jdk)?;
+        module_jdks::offer(&self.workspace, self.jdks, jdk)?;
         if !is_of_module {
             self.workspace.environment.use_jdk(home)?;
         }
@@ -146,7 +146,7 @@ impl<'a> Offline<'a> {
             }
             workspace
         };
-        jdks::offer(&workspace, &self.lock.header.jdks, None)?;
+        module_jdks::offer(&workspace, &self.lock.header.jdks, None)?;
         if resolver.keep_workdir {
             workspace.keep();
         }

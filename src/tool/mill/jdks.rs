@@ -8,7 +8,7 @@ use super::graph::split;
 use super::out;
 use super::session::Session;
 use super::survey::Survey;
-use crate::tool::jdks;
+use crate::tool::module_jdks;
 
 const IDS: [&str; 2] = ["jvmId", "jvmVersion"];
 const INDEX: &str = "jvmIndexVersion";
@@ -44,5 +44,5 @@ fn offer(session: &Session) -> Result<()> {
         found.extend(value.and_then(|it| Some(it.as_str()?.to_owned())));
     }
     ids.retain(|id| !id.is_empty() && !id.starts_with("system"));
-    jdks::ask_for(session.workspace, &ids, versions)
+    module_jdks::ask_for(session.workspace, &ids, versions)
 }

@@ -136,7 +136,7 @@ impl<'a> Refresh<'a> {
         }
 
         if self.saved.fault.is_some() || before != Some(&now) {
-            files::write_atomically(&self.path, super::to_json(&now)?.as_bytes())?;
+            files::write_atomically(&self.path, ui::json(&now)?.as_bytes())?;
             ui::info(format!("Wrote {}", self.path.display()));
         }
         self.warn(&now)?;

@@ -1,15 +1,16 @@
-//! Reads the lock that a command is about.
+//! Reads the lock or the mif.toml that a command is about.
 
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 
 use super::suggest;
-use crate::cli::LockArgs;
+use crate::choices::{self, Choices};
+use crate::cli::{LockArgs, ProjectArgs};
 use crate::lock::Lock;
 use crate::lock::existing::Existing;
 use crate::lock::read::{self, Form, NewerFormat};
-use crate::util::message::Hint;
+use crate::util::message::{Explain, Hint};
 use crate::util::ui;
 
 /// The project's lock, whatever code it holds.
@@ -75,6 +76,14 @@ pub fn named(path: &Path) -> Result<Form> {
     let form = read::any_form(path)?;
     foreign_code(&form, path).into_iter().for_each(ui::warn);
     Ok(form)
+}
+
+pub fn choices(project: &ProjectArgs) -> Result<Choices> {
+    Choices::read(&project.project_dir)?.explain(|| {
+        format!("there is no {}", project.file(choices::FILE).display()).hint(
+            "`mif init` writes one, and `mif init --migrate` does for the flake of an earlier mif",
+        )
+    })
 }
 
 fn foreign_code(form: &Form, path: &Path) -> Option<String> {

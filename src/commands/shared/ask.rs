@@ -2,7 +2,8 @@
 
 use anyhow::Result;
 
-use super::setup::{Downloads, Setup};
+use super::Downloads;
+use super::setup::Setup;
 use crate::cli::{AskArgs, LockArgs};
 use crate::lock::Lock;
 use crate::recipe::Flags;

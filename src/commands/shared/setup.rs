@@ -4,23 +4,19 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::suggest;
+use super::{Downloads, suggest};
 use crate::choices::{self, Choices};
-use crate::cli::{LibraryArgs, LockArgs};
+use crate::cli::{FetchArgs, LibraryArgs, LockArgs};
 use crate::flake;
 use crate::flake::released::{self, Released};
 use crate::lock::{Header, Lock};
 use crate::project::Project;
 use crate::recipe::Flags;
-use crate::remote::Client;
 use crate::resolve::request::Request;
 use crate::resolve::{self, Resolver};
-use crate::store::DownloadCache;
 use crate::tool::{self, Tool, jdks};
 use crate::util::message::Hint;
 use crate::util::{files, text, ui};
-
-pub type Downloads = (Client, DownloadCache);
 
 pub struct Setup {
     pub place: LockArgs,
@@ -69,6 +65,15 @@ impl Setup {
                 .flat_map(|it| ["--local-library".into(), it.given.display().to_string()])
                 .collect(),
         })
+    }
+
+    pub fn for_locking(place: LockArgs, args: &FetchArgs) -> Result<Self> {
+        Self::new(
+            place,
+            &args.launcher.program,
+            &args.libraries,
+            args.keep_workdir,
+        )
     }
 
     /// A `mif run` command for the same project, lock and libraries.
