@@ -133,7 +133,7 @@ pub fn remove(args: &RemoveArgs) -> Result<Outcome> {
         Removal::Package { name } => {
             ensure_among("package", name, choices.made().map(|it| it.0).collect())?;
             ensure!(
-                choices.default.as_ref() != Some(name),
+                choices.default.as_deref() != Some(plain(name)),
                 format!("`{name}` is the default package")
                     .hint(format!("first change `default` in {}", choices::FILE))
             );

@@ -139,3 +139,14 @@ fn the_tool_is_recognised_from_the_files() {
         assert!(stderr.starts_with(&expected), "{stderr}");
     }
 }
+
+#[test]
+fn the_default_package_is_not_removed_under_another_spelling() {
+    let sandbox = Sandbox::new();
+    let choices = "name = \"a\"\ndefault = \"docs\"\n[packages.docs]\ntask = \"docJar\"\n";
+    sandbox.write("mif.toml", choices);
+    for name in ["docs", "docs/", "./docs"] {
+        sandbox.refuses(&format!("remove package {name}"), "is the default package");
+        assert_eq!(sandbox.read("mif.toml"), choices);
+    }
+}
