@@ -7,6 +7,9 @@ mifInstallJdks() {
     # Coursier unpacks an archive again unless its folder has the same time.
     cp -RP --no-preserve=mode --preserve=timestamps --remove-destination "$tree/cache/." "$COURSIER_CACHE"
     cp -RP --no-preserve=mode --preserve=timestamps --remove-destination "$tree/archives/." "$COURSIER_ARCHIVE_CACHE"
+    [[ -z ${mifInShell-} ]] || while IFS= read -r folder; do
+      mifLinkUnderMirrors "$tree/cache" "${folder%/io/get-coursier}"
+    done < <(find "$tree/cache" -path '*/io/get-coursier' -printf '%P\n')
     # In a development shell, `mif run` finds the JDKs by these variables.
     for folder in "$tree"/archives/https/*/*; do
       java=$(readlink "$folder/jdk/bin/java")

@@ -1,6 +1,6 @@
 """Looks at what stages hand on. stage.sh runs it in the sandbox, whose folder is /build.
 
-    few-sources SOURCE LIST   succeeds if the folders in the file LIST hold few sources
+    jvm-options SOURCE LIST   prints the options for a JVM that compiles the folders in the file LIST
     note RECORD               records the class files that are there
     review RECORD             prints `again` if the build has changed any of those, and then removes what it has compiled
 """
@@ -12,17 +12,17 @@ import shutil
 import sys
 from pathlib import Path
 
-# Up to so many bytes of sources, a compiler ends before the JVM's optimiser has paid for itself.
-FEW_SOURCES_BYTES = 1_500_000
 # The folder of a module's classes, for Mill and for sbt. Its parent also has the compiler's record of them.
 COMPILED = re.compile(r"(?:.*?\.dest|.*?/target(?:/[^/]+)*?)/(?:[^/]+-)?classes(?=/|$)")
 
 Classes = dict[str, dict[str, int]]
 
 
-def has_few_sources(source: Path, folders: list[str]) -> bool:
+def jvm_options(source: Path, folders: list[str]) -> list[str]:
+    """With few sources, a compiler ends before the JVM's optimiser has paid for itself."""
+    quick = json.loads(Path(__file__).with_name("quick-jvm.json").read_text())
     files = (file for folder in folders for file in (source / folder).rglob("*") if file.is_file())
-    return sum(file.stat().st_size for file in files) <= FEW_SOURCES_BYTES
+    return list(quick["options"]) if sum(file.stat().st_size for file in files) <= quick["mostBytesOfSources"] else []
 
 
 def classes() -> Classes:
@@ -59,8 +59,8 @@ def review(record: Path) -> None:
 
 if __name__ == "__main__":
     command, *words = sys.argv[1:]
-    if command == "few-sources":
-        sys.exit(not has_few_sources(Path(words[0]), Path(words[1]).read_text().splitlines()))
+    if command == "jvm-options":
+        print(*jvm_options(Path(words[0]), Path(words[1]).read_text().splitlines()))
     elif command == "note":
         Path(words[0]).write_text(json.dumps(classes()))
     else:

@@ -1,8 +1,6 @@
 # shellcheck shell=bash disable=SC2154
 # Carries the files that a build tool writes from one stage to the next. stages.nix makes the stages.
 
-mifQuickJvm="-XX:+IgnoreUnrecognizedVMOptions -XX:TieredStopAtLevel=1 -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
-
 # Those files hold absolute paths, so they are of use only where each build has the same folder.
 mifHasSteadyFolder() {
   [[ $NIX_BUILD_TOP == /build && -z ${IN_NIX_SHELL-} ]]
@@ -27,13 +25,11 @@ mifStageHasBuilt() {
 
 # This follows the user's `preBuild`, which therefore runs on fresh sources in every stage.
 mifRestoreStage() {
-  local stage unwanted=()
+  local stage options unwanted=()
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
-    # A JVM that ends within a minute spends more on its optimising compiler than it gets back.
-    if $mifHanded few-sources "$mifSource" "$mifCompiles"; then
-      export JAVA_TOOL_OPTIONS="$mifQuickJvm ${JAVA_TOOL_OPTIONS-}"
-    fi
+    options=$($mifHanded jvm-options "$mifSource" "$mifCompiles")
+    [[ -z $options ]] || export JAVA_TOOL_OPTIONS="$options ${JAVA_TOOL_OPTIONS-}"
     mifBegun=$(mktemp)
     # A file system's clock has ticks.
     sleep 0.02

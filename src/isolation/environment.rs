@@ -63,7 +63,7 @@ const OF_THE_SYSTEM: [&str; 13] = [
 ];
 
 pub struct Environment {
-    hides_callers: bool,
+    pub(super) hides_callers: bool,
     root: PathBuf,
     removed: Vec<&'static str>,
     variables: BTreeMap<String, OsString>,
@@ -301,8 +301,13 @@ impl Environment {
         });
     }
 
-    /// Gives `command` this environment. Its JVMs get `options` first.
-    pub(super) fn apply(&self, command: &mut Command, mut options: Vec<String>) {
+    /// Gives `command` this environment. Its JVMs get `options` first, and `forced` last.
+    pub(super) fn apply(
+        &self,
+        command: &mut Command,
+        mut options: Vec<String>,
+        forced: impl Iterator<Item = String>,
+    ) {
         for (name, _) in std::env::vars_os().filter(|_| self.hides_callers) {
             if !OF_THE_SYSTEM.iter().any(|kept| name == *kept) {
                 command.env_remove(name);
@@ -316,7 +321,7 @@ impl Environment {
         }
         options.extend_from_slice(&self.java_options);
         let mut last = java_options::from_env("_JAVA_OPTIONS");
-        last.extend_from_slice(&self.forced_options);
+        last.extend(self.forced_options.iter().cloned().chain(forced));
         if !last.is_empty() {
             command.env("_JAVA_OPTIONS", java_options::join(&last));
         }

@@ -8,8 +8,24 @@
 use std::path::Path;
 
 use anyhow::Result;
+use serde::Deserialize;
+use walkdir::WalkDir;
 
+use crate::project::has_ending;
 use crate::util::files;
+
+/// What a stage in Nix goes by too.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct QuickJvm {
+    most_bytes_of_sources: u64,
+    options: Vec<String>,
+}
+
+fn quick_jvm() -> Result<QuickJvm> {
+    let text = include_str!("../../nix/packaging/quick-jvm.json");
+    Ok(serde_json::from_str(text)?)
+}
 
 const DIRECTIVES: &str = r#"[
   {
@@ -40,14 +56,28 @@ pub enum Downloads {
 /// The JVM's options. They may name a file, which is written into `folder`.
 pub fn options(folder: &Path, downloads: Downloads) -> Result<Vec<String>> {
     if downloads == Downloads::Few {
-        return Ok([OPTIONS[0], "-XX:TieredStopAtLevel=1"]
-            .map(str::to_owned)
-            .to_vec());
+        return Ok(quick_jvm()?.options);
     }
     let file = folder.join("compiler-directives.json");
     files::write(&file, DIRECTIVES)?;
     let directives = format!("-XX:CompilerDirectivesFile={}", file.display());
     Ok([&OPTIONS.map(str::to_owned)[..], &[directives]].concat())
+}
+
+/// Whether a JVM that compiles all that this folder holds is still a short-lived one.
+pub fn has_few_sources(folder: &Path) -> Result<bool> {
+    let entries = WalkDir::new(folder).into_iter().flatten();
+    let sources = entries.filter(|it| {
+        has_ending(
+            &it.file_name().to_string_lossy(),
+            &[".scala", ".java", ".kt"],
+        )
+    });
+    let bytes: u64 = sources
+        .flat_map(|it| it.metadata())
+        .map(|it| it.len())
+        .sum();
+    Ok(bytes <= quick_jvm()?.most_bytes_of_sources)
 }
 
 /// Whether a line of output is the JVM's answer to these options.

@@ -26,6 +26,9 @@ pub fn publish(
     index: &JvmIndex,
     homes: &BTreeMap<u32, PathBuf>,
 ) -> Result<()> {
+    if index.jdks.is_empty() {
+        return Ok(());
+    }
     let mut addresses = BTreeMap::new();
     for (number, home) in homes {
         addresses.insert(number, unpacked(workspace, *number, home)?);
@@ -35,7 +38,7 @@ pub fn publish(
         let (vendor, version) = name.split_once(':').unwrap_or_default();
         vendors[vendor][version] = json!(format!("zip+{}", addresses[number]));
     }
-    let repository = workspace.root().join("home/.ivy2/local").join(GROUP);
+    let repository = workspace.own_organisation(GROUP)?;
     for system in SYSTEMS.lines() {
         let name = format!("coursier/jvm/indices/v1/{system}.json");
         let (jar, module) = (

@@ -1,6 +1,6 @@
 //! The scratch folder that a build runs in, with a copy of the project.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -44,7 +44,8 @@ pub struct Workspace {
     pub environment: Environment,
     pub downloads: Downloads,
     is_cut: bool,
-    has_libraries: bool,
+    /// Whether the build gets the workspace's Ivy home in place of one that the caller names.
+    has_own_ivy_home: Cell<bool>,
 }
 
 impl Workspace {
@@ -67,7 +68,7 @@ impl Workspace {
             source,
             downloads: Downloads::Many,
             is_cut: matches!(network, Network::Cut),
-            has_libraries: false,
+            has_own_ivy_home: Cell::new(false),
         })
     }
 
@@ -100,26 +101,48 @@ impl Workspace {
         self.is_cut
     }
 
+    /// Whether a step that compiles the project is short-lived all the same.
+    pub fn has_few_sources(&self) -> Result<bool> {
+        jit::has_few_sources(&self.source)
+    }
+
     /// The folder whose `local` is the Ivy repository that the build sees.
     pub fn ivy_home(&self) -> PathBuf {
-        let callers = callers_ivy_home().filter(|_| !self.has_libraries);
+        let callers = callers_ivy_home().filter(|_| !self.has_own_ivy_home.get());
         callers.unwrap_or_else(|| self.root().join("home/.ivy2"))
+    }
+
+    /// Leads the build to the workspace's own Ivy home. The first call returns the caller's, if that is replaced.
+    fn take_ivy_home(&self) -> Option<PathBuf> {
+        let callers = callers_ivy_home().filter(|_| !self.has_own_ivy_home.get());
+        self.has_own_ivy_home.set(true);
+        // A tool may have linked the caller's repository here, which must not be written.
+        let _ = std::fs::remove_file(self.ivy_home().join("local"));
+        // One that is running has the caller's options.
+        callers.inspect(|_| self.stop_daemons())
+    }
+
+    /// The folder of an organisation in the build's Ivy repository. Those of the caller's repository stay visible.
+    pub(super) fn own_organisation(&self, name: &str) -> Result<PathBuf> {
+        let callers = self.take_ivy_home();
+        let repository = self.ivy_home().join("local");
+        files::create_dir(&repository)?;
+        let callers = callers.filter(|_| !self.environment.hides_callers);
+        for entry in callers
+            .iter()
+            .flat_map(|it| files::entries(&it.join("local")))
+        {
+            if entry.file_name() != name {
+                std::os::unix::fs::symlink(entry.path(), repository.join(entry.file_name()))?;
+            }
+        }
+        Ok(repository.join(name))
     }
 
     /// Puts what a folder's Ivy repository `local` has into the workspace's own, where every tool then looks.
     pub fn add_library(&mut self, folder: &Path) -> Result<()> {
-        let callers = callers_ivy_home().filter(|_| !self.has_libraries);
-        self.has_libraries = true;
-        // A tool may have linked the caller's repository here, which must not be written.
-        let _ = std::fs::remove_file(self.ivy_home().join("local"));
-        if let Some(callers) = callers {
-            for name in IVY_HOMES {
-                let option = format!("-D{name}={}", self.ivy_home().display());
-                self.environment.force(option);
-            }
-            if callers.join("local").is_dir() {
-                self.add_library(&callers)?;
-            }
+        if let Some(callers) = self.take_ivy_home().filter(|it| it.join("local").is_dir()) {
+            self.add_library(&callers)?;
         }
         let (from, to) = (folder.join("local"), self.ivy_home().join("local"));
         for entry in walkdir::WalkDir::new(&from).follow_links(true) {
@@ -158,7 +181,10 @@ impl Workspace {
             .args(&words[1..])
             .current_dir(&self.source)
             .env("PWD", &self.source);
-        self.environment.apply(&mut command, options);
+        let moves_ivy_home = self.has_own_ivy_home.get() && callers_ivy_home().is_some();
+        let homes = IVY_HOMES.iter().filter(|_| moves_ivy_home);
+        let forced = homes.map(|name| format!("-D{name}={}", self.ivy_home().display()));
+        self.environment.apply(&mut command, options, forced);
         if let Some(adapt) = step.adapt {
             command.envs(adapt(&self.environment));
         }

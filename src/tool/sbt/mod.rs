@@ -208,7 +208,8 @@ impl Describing for Sbt {
             .launcher(Tool(&Sbt))?
             .step(&[asking.commands(&site.job)])?;
         step.label = "sbt to describe the build".to_owned();
-        step.short_lived = !matches!(question, Question::Programs(_));
+        step.short_lived =
+            !matches!(question, Question::Programs(_)) || site.workspace.has_few_sources()?;
         site.workspace.run(asking.around(step))?;
         asking.answer()
     }
