@@ -1,13 +1,12 @@
 """What `mif init` and a rebuild take as a build gets more modules, beside what its own tool takes."""
 
 import os
-import shutil
 import statistics
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from support import MIF, MILL, central, git, write
+from support import MIF, MILL, central, conda, git, store_copies, write
 from support.flakes import java, mill_build, repository
 from support.machine import Machine
 from support.mif import Mif
@@ -15,6 +14,8 @@ from support.projects import keep_sbt_to_central
 from timing import Cost, cost, row
 
 SBT = "1.12.11"
+JDK = 21
+TRUSTED = store_copies.program("javac").parents[1] / "lib/security/cacerts"
 SIZES = [int(size) for size in os.environ.get("MIF_BENCH_MODULES", "5 50 200").split()]
 WIDTH = 10
 TURNS = 3
@@ -51,7 +52,7 @@ def main_source(tool: str, size: int, word: str) -> dict[str, str]:
 
 def generate(folder: Path, tool: str, size: int) -> Path:
     modules = graph(size)
-    files = definition(tool, modules) | main_source(tool, size, "first") | {".java-version": "21\n"}
+    files = definition(tool, modules) | main_source(tool, size, "first") | {".java-version": f"{JDK}\n"}
     for name, needs in list(modules.items())[:-1]:
         below = f"{needs[0].upper()}.depth()" if needs else "0"
         files[f"{name}/{SOURCES[tool]}/{name.upper()}.java"] = f"public class {name.upper()} {{ public static int depth() {{ return 1 + {below}; }} }}\n"
@@ -62,7 +63,9 @@ def own_tool(tool: str, home: Path) -> Callable[[Path, str], None]:
     """Compiles a module, or all for `__`. Each call starts a JVM with its default options, as a Nix build has to."""
     user = Mif(home)
     keep_sbt_to_central(user)
-    env = user.env | {"JAVA_TOOL_OPTIONS": f"-Duser.home={home}"}
+    jdk = conda.java_home(JDK)
+    options = f"-Duser.home={home} -Djavax.net.ssl.trustStore={TRUSTED}"
+    env = user.env | {"JAVA_HOME": str(jdk), "PATH": f"{jdk}/bin:{user.env['PATH']}", "JAVA_TOOL_OPTIONS": options}
 
     def compile_in(project: Path, module: str) -> None:
         if tool == "mill":
@@ -78,7 +81,7 @@ def own_tool(tool: str, home: Path) -> Callable[[Path, str], None]:
 def user_of_mif(folder: Path) -> Machine:
     machine = Machine(folder, quick=False)
     machine.link_mif(str(MIF))
-    (machine.programs / "java").symlink_to(shutil.which("java") or "java")
+    (machine.programs / "java").symlink_to(conda.java_home(JDK) / "bin/java")
     machine.env["MIF_LAUNCHER_REPOSITORIES"] = machine.nix.variables["NIX_MIRRORS_maven"]
     machine.env["JAVA_TOOL_OPTIONS"] = " ".join(word for word in machine.env["JAVA_TOOL_OPTIONS"].split() if word.startswith("-D"))
     return machine

@@ -20,7 +20,7 @@ use crate::cache::path::CachePath;
 use crate::isolation::jdk::Jdk;
 use crate::isolation::network;
 use crate::isolation::watch::{Used, Watch};
-use crate::isolation::workspace::{Network, Workspace, callers_variables, has_java};
+use crate::isolation::workspace::{Downloads, Network, Workspace, callers_variables, has_java};
 use crate::lock::Lock;
 use crate::project::history::History;
 use crate::recipe::{Recipe, Target};
@@ -146,13 +146,13 @@ impl<'a> Offline<'a> {
             }
             workspace
         };
-        module_jdks::offer(&workspace, &self.lock.header.jdks, None)?;
         if resolver.keep_workdir {
             workspace.keep();
         }
         if like == Like::Nix {
             workspace.environment.hide_callers();
         }
+        module_jdks::offer(&workspace, &self.lock.header.jdks, None)?;
         let history = request.project.history()?;
         if ![Like::Replay, Like::Run].contains(&like) {
             replace_history(&workspace.top(&history.subfolder), &history)?;
@@ -181,6 +181,7 @@ impl<'a> Offline<'a> {
         let repositories = Repositories(self.lock.header.repositories.clone());
         let network = if cut { Network::Cut } else { Network::Offline };
         let mut workspace = job.workspace(&repositories, network)?;
+        workspace.downloads = Downloads::Few;
         for path in self.lock.files.keys() {
             for (variable, placeholder) in tokens::placeholders(path.as_str()) {
                 workspace.environment.set(&variable, placeholder);

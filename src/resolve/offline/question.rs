@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::{Like, Offline, Prepared};
 use crate::cache::embedded;
 use crate::isolation::failure::BuildFailure;
-use crate::isolation::workspace::{Downloads, Workspace};
+use crate::isolation::workspace::Workspace;
 use crate::lock::labels::Labels;
 use crate::lock::{Lock, write};
 use crate::resolve::additions::run_time;
@@ -53,8 +53,7 @@ pub fn class_paths(offline: &Offline, tool: Tool) -> Result<Resolution> {
 }
 
 fn ask<'a>(offline: &Offline<'a>, tool: Tool, question: Question) -> Result<(Build, Prepared<'a>)> {
-    let mut prepared = offline.prepare(Like::Replay)?;
-    prepared.workspace.downloads = Downloads::Few;
+    let prepared = offline.prepare(Like::Replay)?;
     let explain = |error: anyhow::Error| match error.downcast_ref::<BuildFailure>() {
         Some(failure) => offline.explain(failure).caused_by(error),
         None => error,
