@@ -28,8 +28,14 @@ def pytest_sessionstart(session):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The long tests start first, so that the workers end together."""
-    items.sort(key=lambda item: not (item.get_closest_marker("slow") or item.get_closest_marker("long")))
+    """The longest tests start first, so that the workers end together. Those that build a flake take longest."""
+    marked = [item for item in items if item.get_closest_marker("slow") or item.get_closest_marker("long")]
+    # The tests of one file would wait for the same lock, so they are spread over their group.
+    places = {}
+    for path in {item.path for item in marked}:
+        own = [item for item in marked if item.path == path]
+        places |= {item: number / len(own) for number, item in enumerate(own)}
+    items.sort(key=lambda item: (item not in places, not {"machine", "checkout", "current"} & set(item.fixturenames), places.get(item, 0)))
 
 
 @pytest.fixture(scope="session")

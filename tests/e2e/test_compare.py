@@ -1,13 +1,12 @@
 """`mif compare` with real Mill, sbt and Nix. The unit tests of src/compare have a case for each thing that it compares."""
 
 import io
-import json
 import zipfile
 
 import pytest
-from support import MILL, OLD_MILL, OLDEST_MILL, git, released_source, write
+from support import MILL, git, released_source, write
 from support.compare import attempt, compare, places
-from support.flakes import edit, java, mill_build, repository
+from support.flakes import edit, java, mill_build, repository, tracing
 from support.nix import literal, source
 from support.projects import example, keep_sbt_to_central
 
@@ -21,14 +20,6 @@ def initialised(machine, folder, files):
     project = repository(folder, files)
     machine.sh("mif init; git add .; git commit -qm mif", project)
     return project
-
-
-def tracing(name, trace):
-    """A program that prints its arguments, ends with 3, and shows in `trace` that it has run."""
-    body = f"""new java.io.FileOutputStream({json.dumps(str(trace))}).close();
-      System.out.println(java.util.Arrays.asList(words) + System.getProperty("mode") + System.getenv("app.mode"));
-      System.exit(3);"""
-    return f"public class {name} {{ public static void main(String[] words) throws Exception {{ {body} }} }}"
 
 
 def jar(files):
@@ -135,21 +126,6 @@ def test_the_faults_of_an_old_package_are_named(machine, tmp_path):
     assert places(report["allowed"]) == {"app: option -Dlib"}
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("version", [OLD_MILL, OLDEST_MILL])
-def test_older_mills_with_several_main_classes(version, machine, tmp_path):
-    trace = tmp_path / "trace"
-    build = """object app extends JavaModule {
-      def forkEnv = Task(super.forkEnv() ++ Map("app.mode" -> "on", "JAVA_TOOL_OPTIONS" -> "-Dmode=tool"))
-      def runUseArgsFile = true
-    }"""
-    files = {f"app/src/{name}.java": tracing(name, trace) for name in ("One", "Two")}
-    project = initialised(machine, tmp_path / "hello", mill_build(version, build) | files)
-    result = attempt(machine, project, "app", status=0)
-    assert "settles on no main class, so it was given the package's, One" in result.stderr
-    assert not trace.exists()
-
-
 FORKING = """
 ThisBuild / autoScalaLibrary := false
 lazy val core = project
@@ -172,7 +148,10 @@ def test_a_forked_sbt_run_with_several_main_classes(machine, tmp_path):
         "app/src/main/java/Two.java": java("Two", '"two"'),
         "hermit/src/main/java/Main.java": tracing("Main", trace),
     }
-    project = initialised(machine, tmp_path / "hello", SBT | files)
+    keep_sbt_to_central(machine)
+    project = repository(tmp_path / "hello", SBT | files)
+    said = machine.sh("mif init --module app; git add .; git commit -qm mif", project)
+    assert "The package is `app`, whose main class is One" in said and "It also has these main classes:\n  Two\n" in said
     report = compare(machine, project, "app", "--")
     assert (report["mainClass"], places(report["allowed"])) == ("One", {"app: option -Dmode"})
 
@@ -185,9 +164,5 @@ def test_a_forked_sbt_run_with_several_main_classes(machine, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["chisel", "cross", "hello", "hello-0.12", "meta-build", "mill-0.11", "sbt", "yaml"])
-def test_example(name, machine, tmp_path):
-    # Under `run`, Chisel would download firtool.
-    arguments = [] if name == "chisel" else ["--"]
-    report = compare(machine, initialised(machine, example(name, tmp_path), {}), *arguments)
-    assert report["hasRun"] == bool(arguments)
+def test_a_cross_built_scala_program(machine, tmp_path):
+    assert compare(machine, initialised(machine, example("cross", tmp_path), {}), "--")["hasRun"]

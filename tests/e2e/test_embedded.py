@@ -9,7 +9,6 @@ from cyclonedx.schema import SchemaVersion
 from cyclonedx.validation.json import JsonStrictValidator
 from support import MILL, write
 from support.flakes import mill_build
-from support.projects import sbt_project
 
 NIMBUS = """object app extends JavaModule {
   def mvnDeps = Seq(mvn"com.nimbusds:nimbus-jose-jwt:10.3")
@@ -46,13 +45,9 @@ def test_the_sbom_of_a_lock_looks_into_its_jars(mif, serve, tmp_path):
     assert "may lack libraries that broken-1.0.jar embeds" in result.stderr
 
 
-@pytest.mark.parametrize("tool", [pytest.param("mill", marks=pytest.mark.long), pytest.param("sbt", marks=pytest.mark.slow)])
-def test_embedded_and_unmanaged_libraries_are_shipped(tool, locker, tmp_path):
-    project = write(tmp_path / "project", {"app/lib/vendored-1.0.jar": holding("hidden")})
-    if tool == "mill":
-        write(project, mill_build(MILL, NIMBUS))
-    else:
-        sbt_project(project, 'lazy val app = project.settings(libraryDependencies += "com.nimbusds" % "nimbus-jose-jwt" % "10.3")')
+@pytest.mark.long
+def test_embedded_and_unmanaged_libraries_are_shipped(locker, tmp_path):
+    project = write(tmp_path / "project", mill_build(MILL, NIMBUS) | {"app/lib/vendored-1.0.jar": holding("hidden")})
     locker("run", cwd=project)
 
     def why(name, status=0):

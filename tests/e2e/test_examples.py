@@ -10,8 +10,8 @@ from support.nix import literal, project_build
 from support.projects import example, session
 
 EXAMPLES = sorted(path.parent.name for path in ROOT.glob("examples/*/README.md"))
-# An example that starts with `mif init` is built as a flake, by the tests of its subject.
-LOCKED = [name for name in EXAMPLES if session(ROOT / "examples" / name / "README.md")[0][0] != "mif init"]
+# An example that has `mif init` is built as a flake, by the tests of its subject.
+LOCKED = [name for name in EXAMPLES if not re.search(r"(?m)^(\$ )?mif init$", (ROOT / "examples" / name / "README.md").read_text())]
 
 
 def on_host(mif, command, expected, cwd):

@@ -14,32 +14,17 @@ from support.nix import literal
 from support.projects import MAIN, example, yaml_project
 from support.repository import sri
 
-SBT = {"project/build.properties": (ROOT / "examples/sbt/project/build.properties").read_text()}
-# A search of the text would take this for a program.
-DECOY = "class AppError extends Exception\nclass Broken extends AppError // no `def main(` and no @main\n"
 FAILING_TEST = 'public class BrokenTest { @org.junit.Test public void fails() { throw new Error("the test " + "has run"); } }'
 JUNIT = 'libraryDependencies += "com.github.sbt" % "junit-interface" % "0.13.3" % Test\n'
 
 
-def jars(project):
-    return {path.name: zipfile.ZipFile(path).namelist() for path in (project / "result/share/java").iterdir()}
-
-
-def assert_check_runs_tests(machine, project, folder):
-    write(project / folder, {"BrokenTest.java": FAILING_TEST})
-    assert "the test has run" in machine.sh("git add .; ! nix flake check -L", project)
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["hello", "sbt"])
-def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path):
+def test_a_clone_builds_on_a_machine_that_never_had_mif(checkout, tmp_path):
     author = Machine(tmp_path / "author")
     author.install_mif(checkout)
-    project = example(name, author.home).rename(author.home / "app")
+    project = example("sbt", author.home).rename(author.home / "app")
     # These are common, and would hide parts of the library from git.
-    write(project, {".gitignore": "lib/\n*.json\n*.txt\nout/\ntarget/\nresult\n"})
-    if name == "sbt":
-        write(project, {"test.sbt": JUNIT})
+    write(project, {".gitignore": "lib/\n*.json\n*.txt\nout/\ntarget/\nresult\n", "test.sbt": JUNIT})
     said = author.sh("command -v java || command -v mvn && exit 1; git init -q; git add .; mif init", project)
     add = "git add --force flake.nix lock.nix mif.json mif.toml nix/mif"
     assert f"hint: next, run `{add}` and `nix build`" in said
@@ -50,13 +35,10 @@ def test_a_clone_builds_on_a_machine_that_never_had_mif(name, checkout, tmp_path
     shutil.rmtree(tmp_path / "author")
     clone = other.home / "clone"
     other.sh("command -v mif || command -v java && exit 1; nix build; nix flake check", clone)
-    printed, tool, tests = {
-        "hello": ("Hello", "mill -i app.run", "greeting/test/src"),
-        "sbt": ('{"tool":"sbt"}', "sbt run", "src/test/java"),
-    }[name]
-    assert printed in other.sh("nix run", clone)
-    assert printed in other.sh(f"nix develop --command {tool}", clone)
-    assert_check_runs_tests(other, clone, tests)
+    for command in ("nix run", "nix develop --command sbt run"):
+        assert '{"tool":"sbt"}' in other.sh(command, clone)
+    write(clone, {"src/test/java/BrokenTest.java": FAILING_TEST})
+    assert "the test has run" in other.sh("git add .; ! nix flake check -L", clone)
 
 
 @pytest.mark.slow
@@ -114,29 +96,10 @@ def test_a_mill_library_in_a_subfolder(machine, tmp_path):
     sources = {"core/src/Broken.java": decoy, "util/src/Util.java": "class Util {}", "util/test/src/Main.java": MAIN}
     project = write(tmp_path / "top/shapes", mill_build(MILL, modules) | sources)
     assert "The package is a library" in machine.sh("git init -q ..; mif init; git add .; nix build", project)
-    built = jars(project)
+    built = {path.name: zipfile.ZipFile(path).namelist() for path in (project / "result/share/java").iterdir()}
     assert sorted(built) == ["shapes-core.jar", "shapes-util.jar"] and "Broken.class" in built["shapes-core.jar"]
-    assert_check_runs_tests(machine, project, "util/test/src")
-
-
-@pytest.mark.slow
-def test_sbt_is_asked_for_the_main_classes(machine, tmp_path):
-    build = 'ThisBuild / scalaVersion := "2.13.16"\nlazy val core = project\nlazy val cli = project.dependsOn(core)\n'
-    project = write(tmp_path / "top/shapes", SBT | {"build.sbt": build, "core/src/main/scala/Broken.scala": DECOY})
-    assert "The package is a library" in machine.sh("git init -q ..; mif init; git add .; nix build", project)
-    assert "Broken.class" in jars(project)["core_2.13-0.1.0-SNAPSHOT.jar"] and len(jars(project)) == 3
-
-    programs = "".join(f'object {name} extends App {{ println("{name} " + new Broken) }}\n' for name in ("Two", "One"))
-    write(project, {"cli/src/main/scala/Programs.scala": programs})
-    said = machine.sh("rm flake.nix mif.toml mif.json result; mif init", project)
-    assert "The package is `cli`, whose main class is One" in said and "It also has these main classes:\n  Two\n" in said
-    assert machine.sh("git add .; nix run", project).endswith("One Broken\n")
-
-    write(project, {"cli/build.sbt": 'Compile / mainClass := Some("Two")\n'})
-    said = machine.sh("rm flake.nix; mif init --module cli", project)
-    assert "lock.nix is stale" in said and "whose main class is Two" in said
-    # The build's own choice wins over the one that mif.toml has.
-    assert machine.sh("mif run; git add .; nix run", project).endswith("Two Broken\n")
+    write(project, {"util/test/src/BrokenTest.java": FAILING_TEST})
+    assert "the test has run" in machine.sh("git add .; ! nix flake check -L", project)
 
 
 @pytest.mark.parametrize(

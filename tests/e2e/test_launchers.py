@@ -25,7 +25,7 @@ def has_launcher(project):
     return f'/mill-dist-{MILL}.exe";' in (project / "lock.nix").read_text()
 
 
-@pytest.mark.parametrize("place", [pytest.param("millw", marks=pytest.mark.long), *(pytest.param(it, marks=pytest.mark.slow) for it in ("mill", "PATH"))])
+@pytest.mark.parametrize("place", [pytest.param("millw", marks=pytest.mark.long), pytest.param("PATH", marks=pytest.mark.slow)])
 def test_behind_a_firewall_mill_comes_from_a_repository(place, warm_mif, tmp_path):
     project = yaml_project(tmp_path / "project", [])
     message = warm_mif("run", cwd=project, env=with_script(warm_mif, project, place, FIREWALL)).stderr

@@ -46,14 +46,14 @@ def test_build_fails_without_a_needed_jar(name, locked_example, nix, tmp_path):
     assert re.search(r"commons.text", nix.failure(project_build(project, "mill -i greeting.compile", lock)))
 
 
-@pytest.mark.parametrize("name", [pytest.param("hello", marks=pytest.mark.long), pytest.param("hello-0.12", marks=pytest.mark.slow)])
-def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, warm_mif, tmp_path):
-    project, user = example(name, tmp_path), warm_mif
+@pytest.mark.long
+def test_an_earlier_build_and_its_daemon_change_nothing(locked_example, warm_mif, tmp_path):
+    project, user = example("hello", tmp_path), warm_mif
     # The first lock was made cold, and lets this one use mif's cache.
-    shutil.copy(locked_example(name) / "lock.nix", project)
+    shutil.copy(locked_example("hello") / "lock.nix", project)
     personal = user.env | {"COURSIER_CACHE": str(user.home / "coursier")}
     personal["JAVA_TOOL_OPTIONS"] += f" -Duser.home={user.home}"
-    mill = ["sh", central.mill(EXAMPLES[name])]
+    mill = ["sh", central.mill()]
     write(project, {".mill-jvm-version": "system"})
     subprocess.run([*mill, "greeting.compile"], cwd=project, env=personal, check=True, capture_output=True)
     try:
@@ -65,7 +65,7 @@ def test_an_earlier_build_and_its_daemon_change_nothing(name, locked_example, wa
         user("fetch", "-p", project, "-c", tmp_path / "fetched", env={"COURSIER_CACHE": personal["COURSIER_CACHE"]})
         user("codegen", "--cache", tmp_path / "fetched", "-o", tmp_path / "again.nix")
 
-        assert (tmp_path / "again.nix").read_bytes() == (locked_example(name) / "lock.nix").read_bytes()
+        assert (tmp_path / "again.nix").read_bytes() == (locked_example("hello") / "lock.nix").read_bytes()
         assert sources == {path: state for path, state in snapshot(project).items() if not path.startswith("out")}
         assert cache == snapshot(user.home / "coursier").keys()
     finally:

@@ -4,9 +4,7 @@ import base64
 import json
 
 import pytest
-from support import MILL, OFFLINE_JVM, OLD_MILL, OLDEST_MILL, QUICK_JVM, ROOT, write
-from support.flakes import java, mill_build
-from support.installed import run_installed
+from support import MILL, OFFLINE_JVM, OLD_MILL, ROOT, write
 from support.nix import literal, project_build, source
 from support.projects import old_nix_lock, yaml_project
 from support.shared import once
@@ -109,26 +107,6 @@ def test_the_chain_works_in_a_shell_with_no_home(nix, library, application, tmp_
     result = nix.run("unshare", "--map-root-user", "--mount", "--net", "sh", "-c", enter, "sh", *command, env=env, cwd=project)
     assert result.stdout.splitlines()[-2:] == ["chained", f"{project}/.mif/.coursier/cache"]
     assert sorted(path.name for path in project.iterdir()) == [".mif", "app", "build.mill", "out"]
-
-
-FORKED = """object app extends JavaModule {
-  def forkArgs = Task { Seq("-Dhome=" + os.home / ".app", "-Dliteral=/build/42") }
-  def forkEnv = Task { super.forkEnv() ++ Map("TZ" -> "UTC", "LANG" -> "C.UTF-8", "MILL_RACE" -> "yes", "app.mode" -> "fast") }
-}"""
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
-def test_a_program_has_the_builds_own_variables_and_no_others(version, locker, nix, tmp_path):
-    facts = 'System.getProperty("home") + " " + System.getProperty("literal") + " " + new java.util.TreeMap<>(System.getenv())'
-    project = write(tmp_path / "project", mill_build(version, FORKED) | {"app/src/Main.java": java("Main", facts)})
-    locker("run", "-p", project, env={"JAVA_TOOL_OPTIONS": QUICK_JVM})
-    result = nix.build(f"""buildMillApplication (quick // {{ pname = "app"; version = "1"; module = "app"; packager = "classpath";
-        src = {source(project)}; lockFile = {literal(project / "lock.nix")}; }})""")
-    home, text, variables = run_installed(nix, result / "bin/app").stdout.split(" ", 2)
-    callers = ("HOME=/home/user", "USER=", "PATH=/no-such-path", "LOCPATH=", "PWD=/work", "SHLVL=", "LD_LIBRARY_PATH=")
-    own = [variable for variable in variables.strip("{}\n").split(", ") if not variable.startswith(callers)]
-    assert (home, text, own) == ("/home/user/.app", "/build/42", ["LANG=C.UTF-8", "MILL_RACE=yes", "TZ=UTC", "app.mode=fast"])
 
 
 @pytest.mark.long

@@ -1,11 +1,10 @@
 """The program that Nix installs is the one that the build tool's `run` starts."""
 
 import shutil
-import tomllib
 
 import pytest
-from support import MIF, MILL, OLD_MILL, OLDEST_MILL, ROOT, write
-from support.compare import compare, places
+from support import MIF, MILL, OLDEST_MILL, ROOT, write
+from support.compare import attempt, compare, places
 from support.flakes import (
     closure,
     edit,
@@ -14,6 +13,7 @@ from support.flakes import (
     mill_build,
     output,
     repository,
+    tracing,
 )
 from support.installed import run_installed
 from support.machine import Machine
@@ -26,6 +26,7 @@ FACTS = """"services=" + java.util.ServiceLoader.load(Runnable.class).stream().c
     + " library=" + Class.forName("org.apache.commons.text.WordUtils").getPackage().getImplementationVersion()
     + " table=" + java.nio.file.Files.readString(java.nio.file.Path.of(System.getProperty("table")))"""
 EXPECTED = "services=2 open=true unit=it's a metre mode=fast library=1.12.0 table=sines"
+SURROUNDINGS = 'System.getProperty("home") + " " + System.getProperty("literal") + " " + new java.util.TreeMap<>(System.getenv())'
 OPTIONS = '"--add-opens=java.base/java.lang=ALL-UNNAMED", "-Dunit=it\'s a metre"'
 SIMULATION = """import chisel3._
 import chisel3.simulator.EphemeralSimulator._
@@ -56,9 +57,8 @@ def assert_holds_only_what_runs(machine, project, headless=False):
     assert [name for name in names if any(word in name for word in ("mill-", "sbt-", "cache", "bundle", ".jar", "source", "compiled"))] == []
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("version", [MILL, OLD_MILL, OLDEST_MILL])
-def test_mill(version, machine, tmp_path):
+def built_design(version, machine, tmp_path):
+    """A Mill project whose packages are `soc`, `own` and `base`. Running `own` would leave the file `trace` beside it."""
     build = f"""
         object base extends JavaModule {{
           def ivyDeps = Agg(ivy"org.apache.commons:commons-text:1.12.0")
@@ -83,17 +83,46 @@ def test_mill(version, machine, tmp_path):
             PathRef(Task.dest / "big.jar")
           }}
           def unmanagedClasspath = Task {{ Agg(big()) }}
+        }}
+        object own extends JavaModule {{
+          def forkArgs = Task {{ Seq("-Dhome=" + os.home / ".app", "-Dliteral=/build/42") }}
+          def forkEnv = Task {{
+            super.forkEnv() ++ Map("TZ" -> "UTC", "LANG" -> "C.UTF-8", "MILL_RACE" -> "yes", "app.mode" -> "fast", "JAVA_TOOL_OPTIONS" -> "-Dmode=tool")
+          }}
+          def runUseArgsFile = true
         }}"""
     decoys = {"base/test/src/Main.java": java("Main", "0"), "soc/src/Broken.java": "class Broken {} // has no `static void main(`"}
-    project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources") | decoys)
+    own = {"own/src/One.java": tracing("One", tmp_path / "trace"), "own/src/Surroundings.java": java("Surroundings", SURROUNDINGS)}
+    project = repository(tmp_path / "design", mill_build(version, build) | providers("src", "resources") | decoys | own)
     said = machine.sh("mif init", project)
-    assert "The package is `soc`, whose main class is Sim" in said and "packages too:\n  .#base\n" in said
+    assert "The package is `soc`, whose main class is Sim" in said and "packages too:\n  .#own\n  .#base\n" in said
     assert 'main-class = "Sim"' in (project / "mif.toml").read_text()
     follow(machine, project, said)
     assert output(machine, project) == "a simulation\n"
     assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
     assert_holds_only_what_runs(machine, project)
     assert [path.read_text() for path in (project / "result/share").rglob("facts.properties")] == ["width=64\n"]
+
+    machine.sh("nix build .#own", project)
+    home, text, variables = output(machine, project, program="own-Surroundings").split(" ", 2)
+    callers = ("HOME=/home/user", "USER=", "PATH=/no-such-path", "LOCPATH=", "PWD=/work", "SHLVL=", "LD_LIBRARY_PATH=")
+    added = [variable for variable in variables.strip("{}\n").split(", ") if not variable.startswith(callers)]
+    assert (home, text) == ("/home/user/.app", "/build/42")
+    assert added == ["JAVA_TOOL_OPTIONS=-Dmode=tool", "LANG=C.UTF-8", "MILL_RACE=yes", "TZ=UTC", "app.mode=fast"]
+    return project
+
+
+@pytest.mark.slow
+def test_the_oldest_mill(machine, tmp_path):
+    """test_compare.py compares a program of Mill 0.12."""
+    project = built_design(OLDEST_MILL, machine, tmp_path)
+    assert "settles on no main class, so it was given the package's, One" in attempt(machine, project, "own", status=0).stderr
+    assert not (tmp_path / "trace").exists()
+
+
+@pytest.mark.slow
+def test_mill(machine, tmp_path):
+    project = built_design(MILL, machine, tmp_path)
     assert machine.sh("nix run .#base", project).endswith("a demo\n")
 
     edit(project / "mif.toml", '"Sim"', '"Top"')
@@ -102,14 +131,15 @@ def test_mill(version, machine, tmp_path):
     assert_holds_only_what_runs(machine, project, headless=True)
     assert compare(machine, project, "--")["mainClass"] == "Top"
 
-    for name in ("flake.nix", "mif.toml", "mif.json"):
-        (project / name).unlink()
+    (project / "flake.nix").unlink()
     lock = (project / "lock.nix").read_bytes()
     write(project, {"soc/src/Top.java": "this does not compile"})
     assert "--library compiles nothing" in machine.sh("! mif init", project)
-    assert "can be an application:\n  base\n  soc\n" in machine.sh("! mif init --module base.test", project)
+    assert "can be an application:\n  base\n  own\n  soc\n" in machine.sh("! mif init --module base.test", project)
     assert not (project / "flake.nix").exists()
-    assert "whose main class is Demo" in machine.sh("mif init --module base", project)
+    edit(project / "build.mill", "70000", "70001")
+    said = machine.sh("mif init --module base", project)
+    assert "lock.nix is stale" in said and "whose main class is Demo" in said
     assert (project / "lock.nix").read_bytes() == lock
 
 
@@ -120,6 +150,7 @@ def test_sbt_with_each_packager(machine, tmp_path):
         lazy val base = project.settings(libraryDependencies += "org.apache.commons" % "commons-text" % "1.12.0")
         lazy val soc = project.dependsOn(base).enablePlugins(JavaAppPackaging).settings(
           run / fork := true,
+          Compile / run / mainClass := Some("Top"),
           run / javaOptions ++= Seq({OPTIONS}, "-Dtable=" + (ThisBuild / baseDirectory).value / "table.txt"),
           run / envVars += "MODE" -> "fast",
           assembly / assemblyMergeStrategy := (path => if (path.endsWith(".MF")) MergeStrategy.discard else MergeStrategy.first),
@@ -130,16 +161,14 @@ def test_sbt_with_each_packager(machine, tmp_path):
     project = repository(tmp_path / "design", files)
     keep_sbt_to_central(machine)
     said = machine.sh("mif init", project)
-    assert "packager" not in tomllib.loads((project / "mif.toml").read_text())["packages"]["soc"]
-    follow(machine, project, said)
-    assert output(machine, project) == "a simulation\n"
-    assert output(machine, project, program="design-Top") == f"{EXPECTED}\n"
-    assert_holds_only_what_runs(machine, project)
-
+    choices = (project / "mif.toml").read_text()
+    assert "whose main class is Top" in said and "[packages." not in choices
     # The build's own choice wins over that of mif.toml.
-    write(project, {"soc/main.sbt": 'Compile / run / mainClass := Some("Top")'})
-    machine.sh("git add .; mif run; git add .", project)
-    assert compare(machine, project, "--")["mainClass"] == "Top"
+    write(project, {"mif.toml": choices + '[packages.soc]\nmain-class = "Sim"\n'})
+    follow(machine, project, said)
+    assert output(machine, project) == f"{EXPECTED}\n"
+    assert output(machine, project, program="design-Sim") == "a simulation\n"
+    assert_holds_only_what_runs(machine, project)
 
     edit(project / "mif.toml", "[packages.soc]\n", '[packages.soc]\npackager = "stage"\n')
     machine.sh("nix build", project)
@@ -174,7 +203,7 @@ def test_a_play_application_starts_from_the_store(machine, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_check_leaves_out_tests_for_other_platforms(machine, tmp_path):
+def test_the_check_of_an_sbt_library_in_a_subfolder_leaves_out_other_platforms(machine, tmp_path):
     build = """
         ThisBuild / scalaVersion := "3.7.4"
         lazy val jvm = project.settings(libraryDependencies += "org.scalameta" %% "munit" % "1.1.1" % Test)
@@ -182,11 +211,14 @@ def test_the_check_leaves_out_tests_for_other_platforms(machine, tmp_path):
     files = SBT | {
         "build.sbt": build,
         "project/plugins.sbt": 'addSbtPlugin("org.scala-js" % "sbt-scalajs" % "1.20.1")\n',
+        # A search of the text would take this for a program.
+        "jvm/src/main/scala/Broken.scala": "class AppError extends Exception\nclass Broken extends AppError // no `def main(` and no @main\n",
         "jvm/src/test/scala/Tests.scala": 'class Tests extends munit.FunSuite { test("one")(println("the test " + "has run")) }',
         "js/src/test/scala/Tests.scala": "class Tests",
     }
-    project = repository(tmp_path / "cross", files)
-    assert "leaves out these tests:\n  js" in machine.sh("mif init", project)
+    project = write(tmp_path / "top/cross", files)
+    said = machine.sh("git init -q ..; git add .; mif init", project)
+    assert "The package is a library" in said and "leaves out these tests:\n  js" in said
     assert "the test has run" in machine.sh("git add .; nix flake check -L", project)
 
 
@@ -215,6 +247,8 @@ def test_the_tutorial_gives_a_chisel_6_program(checkout, tmp_path):
         printed = machine.sh(command, folder)
         assert set(expected) <= set(printed.splitlines()), printed
     assert "endmodule" in (folder / "Gcd.sv").read_text()
+    machine.sh(f"git clone -q {folder} clone", machine.home)
+    assert "module Gcd(" in machine.sh("nix run", machine.home / "clone")
     # A program of a store that does not lie at /nix runs in a namespace, where `compare` could start no Nix build.
     machine.link_mif(MIF)
     (machine.programs / "java").symlink_to(shutil.which("java"))

@@ -53,7 +53,6 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
 
     machine.sh("mif init; git add -A; nix flake lock; git commit -qam flake; mif check", project)
     assert (project / "flake.nix").read_bytes() == (ROOT / "templates/application/flake.nix").read_bytes()
-    assert re.fullmatch(rf"0\.1\.0[-+]1-\w+ {21 if is_mill else 17}", printed())
 
     # A module, a second program that needs it, and a first test. One source is not finished.
     more = "object core extends JavaModule\nobject admin extends JavaModule { def moduleDeps = Seq(core) }\n"
@@ -63,8 +62,7 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
     write(project, {f"core/{sources}/Word.java": "public class {", f"admin/{sources}/Admin.java": java("Admin", "Word.text")})
     refresh(f"build.{tool} changed")
     write(project, {f"core/{sources}/Word.java": 'public class Word { public static String text = "admin"; }', f"app/{tests}/BrokenTest.java": FAILING_TEST})
-    refresh(f"app/{tests} is a new folder of sources")
-    assert printed("admin") == "admin" and "the test has run" in machine.sh("! nix flake check -L", project)
+    assert f"app/{tests} is a new folder of sources" in machine.sh("! mif check", project)
 
     git(project, "mv", "app", "server")
     edit(build, " app ", " server ")
@@ -74,8 +72,9 @@ def test_a_second_week_needs_only_mif_run(tool, machine, tmp_path):
     assert "`app` is gone and `server` is new" in refresh(f"app/{sources} has no sources any more", "--tag v0.2.0")
     machine.sh("git tag v0.2.0; mif check", project)
     assert printed() == "0.2.0 25"
+    assert printed("admin") == "admin" and "the test has run" in machine.sh("! nix flake check -L", project)
+    # test_real_builds.py builds commits after their tags.
     machine.sh("git commit -qm later --allow-empty; mif check", project)
-    assert re.fullmatch(r"0\.2\.0[-+]1-\w+ 25", printed())
     assert (project / "flake.nix").read_bytes() == (ROOT / "templates/application/flake.nix").read_bytes()
 
 

@@ -15,6 +15,7 @@ from support.projects import (
 from support.shared import once
 
 PASSWORD = "correct-horse"
+LOGIN = f"realm=corp\nhost=127.0.0.1\nuser=ci\npassword={PASSWORD}\n"
 
 
 @pytest.fixture
@@ -220,19 +221,22 @@ def test_libraries_chain_from_mill_to_sbt_and_back(lock, nix, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_library_in_the_users_ivy_home_resolves(lock, serve, tmp_path):
-    published = serve()
+def test_the_ivy_home_and_the_login_that_variables_name_are_used(lock, serve, tmp_path):
+    maven, published = serve(login=f"ci:{PASSWORD}"), serve()
+    maven.publish("plugin", "1.0")
     published.publish_ivy("beta", "1.0")
+    keep_sbt_to_central(lock, f"corp: {maven.url}")
     home = write(tmp_path / "ivy", {f"local/{path}": content for path, content in published.files.items() if not path.endswith("/")})
     build = 'autoScalaLibrary := false\nlibraryDependencies += "org.example" % "beta" % "1.0"'
-    project = sbt_project(tmp_path / "project", build)
-    lock("run", cwd=project, env={"JAVA_OPTS": f"-Dsbt.ivy.home={home}"})
-    assert "org.example" not in (project / "lock.nix").read_text() and [path.name for path in home.iterdir()] == ["local"]
+    project = sbt_project(tmp_path / "project", build, {"project/plugins.sbt": 'libraryDependencies += "org.example" % "plugin" % "1.0"'})
+    env = {"JAVA_OPTS": f"-Dsbt.ivy.home={home}", "SBT_CREDENTIALS": write(lock.home, {"named": LOGIN}) / "named"}
+    said, text = lock("run", cwd=project, env=env).stderr, (project / "lock.nix").read_text()
+    assert PASSWORD not in said + text and "plugin-1.0.jar" in maven.downloads()
+    assert "org.example" not in text and [path.name for path in home.iterdir()] == ["local"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [".sbt/.credentials", "named"])
-def test_a_users_repositories_and_login_are_needed_only_to_lock(name, lock, nix, serve, tmp_path):
+def test_a_users_repositories_and_login_are_needed_only_to_lock(lock, nix, serve, tmp_path):
     maven, ivy = serve(login=f"ci:{PASSWORD}"), serve(base="/ivy")
     maven.publish("alpha", "1.0")
     maven.publish("plugin", "1.0")
@@ -242,8 +246,8 @@ def test_a_users_repositories_and_login_are_needed_only_to_lock(name, lock, nix,
     build = 'scalaVersion := "2.13.16"\nlibraryDependencies ++= Seq("alpha", "beta").map("org.example" % _ % "1.0")'
     project = sbt_project(tmp_path / "project", build, {"src/main/java/Main.java": MAIN})
     write(project, {"project/plugins.sbt": 'libraryDependencies += "org.example" % "plugin" % "1.0"'})
-    write(lock.home, {name: f"realm=corp\nhost=127.0.0.1\nuser=ci\npassword={PASSWORD}\n"})
-    result = lock("run", cwd=project, env={"SBT_CREDENTIALS": lock.home / name} if name == "named" else {})
+    write(lock.home, {".sbt/.credentials": LOGIN})
+    result = lock("run", cwd=project)
     assert PASSWORD not in result.stderr + (project / "lock.nix").read_text()
     assert {"alpha-1.0.jar", "plugin-1.0.jar"} <= set(maven.downloads())
 

@@ -1,6 +1,7 @@
 """After an edit Nix compiles only what has changed, and gives what a plain build gives."""
 
 import re
+import zipfile
 
 import pytest
 from support import MILL, OLD_MILL, git, snapshot, write
@@ -132,9 +133,7 @@ def test_an_edit_rebuilds_only_what_reads_it(machine, tmp_path):
     assert built == ["tests"] and re.findall(r"(\S+) compiling \d", log) == ["test.compile"] and "the test has run" in log
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("version", [MILL, OLD_MILL])
-def test_stages_give_the_bytes_of_a_plain_build(version, machine, tmp_path):
+def built_layers(version, machine, tmp_path):
     body = LAYERED if version == MILL else "import $meta._\n" + LAYERED.replace("moduleDir", "millSourcePath")
     meta = "mill.meta." * (version == MILL)
     sources = {
@@ -150,16 +149,28 @@ def test_stages_give_the_bytes_of_a_plain_build(version, machine, tmp_path):
     project = repository(tmp_path / "layers", mill_build(version, body) | sources)
     machine.sh("mif init", project)
     assert "leaves its work" not in build(machine, project)[1]
-    edit(project / "app/src/Main.scala", '"app"', '"top"')
-    assert re.findall(r"compiling .* to \S*out/(\w+)/", build(machine, project)[1]) == ["app"]
-    assert output(machine, project) == "CORE TOP 32\n"
+    assert output(machine, project) == "CORE APP 32\n"
+    return project
 
+
+@pytest.mark.slow
+def test_stages_give_the_bytes_of_a_plain_build_after_a_macro_has_changed(machine, tmp_path):
+    project = built_layers(MILL, machine, tmp_path)
     edit(project / "macros/src/Shout.scala", "toUpperCase", "reverse")
     git(project, "rm", "-qf", "core/src/Spare.scala")
     git(project, "mv", "core/resources/old.txt", "core/resources/new.txt")
     git(project, "mv", "core/src/Core.scala", "core/src/Renamed.scala")
     assert "definition" not in build(machine, project)[0]
-    assert output(machine, project) == "eroc pot 32\n" and not any("Spare" in name or "old.txt" in name for name in files(project))
+    assert output(machine, project) == "eroc ppa 32\n" and not any("Spare" in name or "old.txt" in name for name in files(project))
+    assert_same_as_plain(machine, project)
+
+
+@pytest.mark.slow
+def test_an_older_mill_compiles_only_the_edit_and_survives_a_rename_and_another_folder(machine, tmp_path):
+    project = built_layers(OLD_MILL, machine, tmp_path)
+    edit(project / "app/src/Main.scala", '"app"', '"top"')
+    assert re.findall(r"compiling .* to \S*out/(\w+)/", build(machine, project)[1]) == ["app"]
+    assert output(machine, project) == "CORE TOP 32\n"
     assert_same_as_plain(machine, project)
 
     git(project, "mv", "macros", "meta")
@@ -167,7 +178,7 @@ def test_stages_give_the_bytes_of_a_plain_build(version, machine, tmp_path):
     assert mend(machine, project) == "mif run"
     # Stages that kept their files would name another folder.
     log = build(machine, project, "nix build --option sandbox-build-dir /elsewhere")[1]
-    assert output(machine, project) == "eroc pot 32\n" and "this stage has failed" not in log and "/elsewhere" in log
+    assert output(machine, project) == "CORE TOP 32\n" and "this stage has failed" not in log and "/elsewhere" in log
 
 
 @pytest.mark.slow
@@ -211,6 +222,7 @@ def test_sbt_keeps_its_definition_its_bridge_and_its_lower_projects(machine, tmp
 
     log = build(machine, project, "nix build .#library")[1]
     assert "compiling" not in log and "leaves its work" not in log and len(list(project.glob("result/share/java/*.jar"))) == 3
+    assert "Core.class" in zipfile.ZipFile(project / "result/share/java/core_2.12-0.1.0-SNAPSHOT.jar").namelist()
 
 
 @pytest.mark.slow

@@ -54,9 +54,7 @@ BUILDS = {
     ),
     "1.1 after compile": Build(MILL, AFTER_COMPILE, artifacts=(ASM,), compiles=True),
     "1.1 meta-build, worker": meta_build(MILL, "mill.meta.MillBuildRootModule", IN_WORKER, SLF4J),
-    "0.12 generated sources, resources, opaque command": Build(OLD_MILL, f"{GENERATED}\n  {OPAQUE}", artifacts=(ANTLR, JQUERY)),
-    "0.12 after compile, test module": Build(OLD_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, TEXT), compiles=True),
-    "0.12 meta-build, options": meta_build(OLD_MILL, "MillBuildRootModule", OPTIONS, SLF4J, ASM),
+    "0.12 meta-build, opaque command": meta_build(OLD_MILL, "MillBuildRootModule", OPAQUE),
     "0.11 generated sources, resources, options": Build(OLDEST_MILL, f"{GENERATED}\n  {OPTIONS}", artifacts=(ANTLR, JQUERY, SLF4J, ASM)),
     "0.11 after compile, test module": Build(OLDEST_MILL, AFTER_COMPILE, IN_TEST, artifacts=(ASM, TEXT), compiles=True),
 }

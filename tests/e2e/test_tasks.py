@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from support import MILL, ROOT, snapshot, write
 from support.flakes import edit, java, mill_build, repository
-from support.projects import example
+from support.projects import example, session
 
 
 def fails(machine, project, command):
@@ -102,7 +102,9 @@ def test_the_verilog_example(machine, tmp_path):
     (commands,) = re.findall(r"```sh\n(.*?)```", (ROOT / "examples/verilog/README.md").read_text(), re.DOTALL)
     for command in commands.splitlines():
         machine.sh(command, project)
-    machine.sh("nix develop --command mill -i gcd.verilog", project)
+    for command, expected in session(project / "README.md"):
+        said = machine.sh(f"nix develop --command {command}" if command.startswith("mill ") else command, project)
+        assert set(expected) <= set(said.splitlines()), said
     assert built(machine, project, "verilog")[0] == snapshot(project / "out/gcd/verilog.dest")
 
     before = derivation(machine, project, "verilog")

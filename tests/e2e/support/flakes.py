@@ -1,5 +1,6 @@
 """What a user does between `mif init` and a running program."""
 
+import json
 import re
 
 from . import MILL, OLDEST_MILL, git, write
@@ -31,6 +32,14 @@ def mill_build(version, body):
 def java(name, expression):
     body = f"public static void main(String[] words) throws Exception {{ System.out.println({expression}); }}"
     return f"public class {name} {{ {body} }}"
+
+
+def tracing(name, trace):
+    """A program that prints its arguments, ends with 3, and shows in `trace` that it has run."""
+    body = f"""new java.io.FileOutputStream({json.dumps(str(trace))}).close();
+      System.out.println(java.util.Arrays.asList(words) + System.getProperty("mode") + System.getenv("app.mode"));
+      System.exit(3);"""
+    return f"public class {name} {{ public static void main(String[] words) throws Exception {{ {body} }} }}"
 
 
 def follow(machine, project, said):
