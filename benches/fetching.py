@@ -4,17 +4,21 @@ import random
 import re
 import shutil
 import statistics
+import subprocess
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from support import TARGET, write
+from baseline import COMMIT, released_mif
+from support import MIF, TARGET, released_source, write
 from support.mif import Mif
-from support.nix import Nix, literal
+from support.nix import PACKAGES, Nix, literal
 from support.projects import example, old_nix_lock
 from support.repository import Repository
 from timing import payloads, row, seconds
 
 Files = dict[str, bytes]
+TURNS = 3
 
 
 def real_files(name: str, folder: Path) -> Files:
@@ -32,19 +36,19 @@ class Bench:
         self.folder, self.repository, self.mif = folder, repository, Mif(folder / "home")
         self.numbers = count()
 
-    def lock(self, files: Files, *flags: str) -> Path:
+    def lock(self, files: Files, *flags: str, program: Path = MIF) -> Path:
         self.repository.files |= files
         cache, lock = self.folder / "cache", self.folder / f"{next(self.numbers)}.nix"
         write(cache / self.repository.cache_dir, files)
-        self.mif("codegen", "--cache", cache, "-o", lock, *flags)
+        subprocess.run([program, "codegen", "--cache", cache, "-o", lock, *flags], env=self.mif.env, check=True, capture_output=True)
         shutil.rmtree(cache)
         return lock
 
-    def empty_store(self) -> Nix:
+    def empty_store(self, gather: str = "ivy-gather") -> Nix:
         """It has the package set's own derivations, which would come from a binary cache."""
         nix = Nix(self.folder / f"store-{next(self.numbers)}")
         empty = write(self.folder, {"empty.nix": "{ fetchurl }: { mif.format = 1; }"}) / "empty.nix"
-        nix.build(f"ivy-gather {literal(empty)}")
+        nix.build(f"{gather} {literal(empty)}")
         return nix
 
     def substitutable(self, lock: Path) -> list[str]:
@@ -52,15 +56,15 @@ class Bench:
         plan = self.empty_store().attempt(f"ivy-gather {literal(lock)}", "--dry-run").stderr
         return re.findall(r"/nix/store/\S+", plan.partition("will be fetched")[2])
 
-    def cold(self, lock: Path, prefetch: bool = False) -> float:
-        nix = self.empty_store()
+    def cold(self, lock: Path, prefetch: bool = False, gather: str = "ivy-gather") -> float:
+        nix = self.empty_store(gather)
         if programs := self.substitutable(lock):
             nix.run("nix-store", "--realise", *programs)
 
         def build() -> None:
             if prefetch:
                 self.mif("prefetch", "--lock", lock, "--no-cache", env=nix.variables)
-            nix.build(f"ivy-gather {literal(lock)}", "--option", "substitute", "false")
+            nix.build(f"{gather} {literal(lock)}", "--option", "substitute", "false")
 
         return seconds(build)
 
@@ -75,24 +79,33 @@ def measure_cold(folder: Path) -> None:
     with Repository() as repository:
         bench = Bench(folder, repository)
         default, single, none = (bench.lock(files, *flags) for flags in ([], ["--bundle"], ["--no-bundle"]))
+        released = bench.lock(files, program=released_mif())
+        overlay = released_source(folder / "released", COMMIT) / "nix/overlay.nix"
+        released_gather = f"(import {literal(PACKAGES)} {{ overlays = [ (import {literal(overlay)}) ]; }}).ivy-gather"
         addresses = {f"{repository.url}/{path}": content for path, content in files.items()}
         old = old_nix_lock(Nix(folder / "hashing"), addresses, "fetchMaven", folder)
         size = f"{len(files)} files, {sum(map(len, files.values())) >> 20} MiB"
 
-        def compare(name: str, times: list[float], baseline: float) -> None:
-            row(name, statistics.median(times), f"{baseline / statistics.median(times):.1f} times as fast")
+        def compare(condition: str, others: dict[str, Callable[[], float]], runs: int = TURNS) -> None:
+            """All take turns with the baseline, so that a change in the machine's speed meets each."""
+            turns = [[bench.cold(old), *(run() for run in others.values())] for _ in range(runs)]
+            baseline, *times = map(statistics.median, zip(*turns))
+            row(f"{condition}: one fetch a directory", baseline, "baseline")
+            for name, time in zip(others, times):
+                row(name, time, f"{baseline / time:.1f} times as fast")
 
-        baseline = bench.cold(old)
-        row(f"Cold Nix build of {size}: one fetch a directory", baseline, "baseline")
-        compare("the default", [bench.cold(default) for _ in range(3)], baseline)
-        compare("`--bundle`", [bench.cold(single) for _ in range(3)], baseline)
-        compare("`mif prefetch`, then the build", [bench.cold(default, prefetch=True) for _ in range(3)], baseline)
-        compare("`--no-bundle`", [bench.cold(none)], baseline)
-
+        compare(
+            f"Cold Nix build of {size}",
+            {
+                "the default": lambda: bench.cold(default),
+                "the default of version 0.6.0": lambda: bench.cold(released, gather=released_gather),
+                "`--bundle`": lambda: bench.cold(single),
+                "`mif prefetch`, then the build": lambda: bench.cold(default, prefetch=True),
+            },
+        )
+        row("`--no-bundle`, once", bench.cold(none))
         repository.delay = 0.05
-        baseline = bench.cold(old)
-        row("With 50 ms added to each response: one fetch a directory", baseline, "baseline")
-        compare("the default", [bench.cold(default) for _ in range(3)], baseline)
+        compare("Once with 50 ms added to each response", {"the default": lambda: bench.cold(default)}, runs=1)
 
 
 def with_next_version(files: Files, directory: str) -> Files:

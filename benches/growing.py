@@ -100,14 +100,16 @@ def measure_size(folder: Path, tool: str, size: int, machine: Machine, compile_i
     git(project, "add", ".")
     compare(f"{name}, the first `nix build`", [cost(lambda: machine.sh("nix build", project))], [clean])
 
+    # One rebuild of the largest takes minutes.
+    turns = TURNS if size < 100 else 1
     rebuilds, own_rebuilds = [], []
-    for turn in range(TURNS):
+    for turn in range(turns):
         for side in (project, own):
             write(side, main_source(tool, size, f"edit {turn}"))
         own_rebuilds.append(cost(lambda: compile_in(own, "app")))
         rebuilds.append(cost(lambda: machine.sh("nix build", project)))
     printed = machine.sh("nix run", project)
-    assert f"edit {TURNS - 1} {(size - 1) // WIDTH + 1}" in printed, printed
+    assert f"edit {turns - 1} {(size - 1) // WIDTH + 1}" in printed, printed
     compare(f"{name}, after an edit to the top module", rebuilds, own_rebuilds)
 
 
