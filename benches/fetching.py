@@ -35,6 +35,7 @@ class Bench:
     def __init__(self, folder: Path, repository: Repository) -> None:
         self.folder, self.repository, self.mif = folder, repository, Mif(folder / "home")
         self.numbers = count()
+        self.plans: dict[Path, str] = {}
 
     def lock(self, files: Files, *flags: str, program: Path = MIF) -> Path:
         self.repository.files |= files
@@ -53,8 +54,9 @@ class Bench:
 
     def substitutable(self, lock: Path) -> list[str]:
         """What a lock's build takes from binary caches. Another store is asked, since asking writes the derivations."""
-        plan = self.empty_store().attempt(f"ivy-gather {literal(lock)}", "--dry-run").stderr
-        return re.findall(r"/nix/store/\S+", plan.partition("will be fetched")[2])
+        if lock not in self.plans:
+            self.plans[lock] = self.empty_store().attempt(f"ivy-gather {literal(lock)}", "--dry-run").stderr
+        return re.findall(r"/nix/store/\S+", self.plans[lock].partition("will be fetched")[2])
 
     def cold(self, lock: Path, prefetch: bool = False, gather: str = "ivy-gather") -> float:
         nix = self.empty_store(gather)

@@ -58,17 +58,31 @@ def test_a_staged_mill_package_equals_run_after_an_edit(machine, tmp_path):
     assert places(stale["differences"]) == expected
 
 
+# Each evaluation that reaches `low` runs its generator.
+CHAIN = """ThisBuild / autoScalaLibrary := false
+lazy val low = project.settings(Compile / sourceGenerators += Def.task { println("low is evaluated"); Seq.empty[File] }.taskValue)
+lazy val left = project.dependsOn(low)
+lazy val right = project.dependsOn(low)
+lazy val hello = project.in(file(".")).dependsOn(left, right)
+"""
+
+
 @pytest.mark.long
-def test_an_sbt_package_equals_a_run_that_does_not_fork(machine, tmp_path):
+def test_an_sbt_package_is_asked_once_and_equals_a_run_that_does_not_fork(machine, tmp_path):
     trace = tmp_path / "trace"
     files = {
-        "build.sbt": "autoScalaLibrary := false",
+        "build.sbt": CHAIN,
         ".jvmopts": "-Dmode=shared\n--add-opens java.base/java.lang=ALL-UNNAMED\n",
         "lib/driver.jar": jar({"META-INF/MANIFEST.MF": "Class-Path: more/helper.jar\n", "driver.txt": ""}),
         "lib/more/helper.jar": jar({"helper.txt": ""}),
         "src/main/java/Main.java": tracing("Main", trace),
     }
-    report = compare(machine, initialised(machine, tmp_path / "hello", SBT | files))
+    keep_sbt_to_central(machine)
+    project = repository(tmp_path / "hello", SBT | files)
+    # Locking compiles and then completes, and the rehearsal follows. Nix has two stages that compile.
+    assert machine.sh("mif init; git add .; git commit -qm mif", project).count("low is evaluated") == 3
+    assert machine.sh("nix build -L", project).count("low is evaluated") == 2
+    report = compare(machine, project)
     assert (report["module"], report["mainClass"], report["unsteady"]) == ("", "Main", [])
     assert not trace.exists()
 

@@ -4,7 +4,7 @@ import re
 import shutil
 
 import pytest
-from support import MIF, MILL, ROOT, conda, current_nix
+from support import MIF, MILL, ROOT, central, conda, current_nix, snapshot, write
 from support.compare import compare
 from support.flakes import edit, java, mill_build, repository
 from support.machine import Machine
@@ -51,6 +51,9 @@ def test_from_init_to_a_check_with_a_submodule_and_a_module_on_its_own_jdk(curre
     current.sh(f"git config --global protocol.file.allow always; git submodule add -q {words} words; git commit -qm words", project)
     current.env |= {f"JAVA_HOME_{number}": str(conda.java_home(number)) for number in (21, 25)}
     (current.programs / "java").symlink_to(conda.java_home(17) / "bin/java")
+    # A development shell names an Ivy home like this, and the modules' JDKs must be found all the same.
+    ivy = write(tmp_path / "ivy", {"local/org.example/note.txt": ""})
+    current.env["JAVA_OPTS"], untouched = f"-Divy.home={ivy}", snapshot(ivy)
     said, flake = current.sh("mif init; git add .", project), "'.?submodules=1#'"
     assert f"nix build {flake}" in said and "warning" not in said
     assert "jvm/indices" not in (project / "lock.nix").read_text()
@@ -62,6 +65,11 @@ def test_from_init_to_a_check_with_a_submodule_and_a_module_on_its_own_jdk(curre
     assert log.endswith("one! 21 25 25\n") and compiled(log) == ["app"]
     assert "tested on 25" in current.sh(f"nix flake check -L {flake.replace('#', '')}", project)
     compare(current, project)
+    assert snapshot(ivy) == untouched
+
+    del current.env["JAVA_OPTS"]
+    mirrors = write(tmp_path, {"mirrors": f"a.from={central.coursier_default()}\na.to=https://repo.example/maven\n"}) / "mirrors"
+    assert "one! 21 25 25\n" in current.sh(f"COURSIER_MIRRORS={mirrors} nix develop {flake} --command mill -i app.run", project)
 
     # `--rebuild` would only install again, so the stages have to go.
     def build():
