@@ -49,6 +49,7 @@ let
     source = sourceFor has;
     command = commands.runAlone (tasksOf names);
     compiles = graph.foldersOf "sources" names;
+    moduleCount = builtins.length built;
   };
   definition = stage "definition" 0 [ ] [ ] // {
     previous = null;

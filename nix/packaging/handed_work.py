@@ -1,8 +1,8 @@
 """Looks at what stages hand on. stage.sh runs it in the sandbox, whose folder is /build.
 
-    jvm-options SOURCE LIST   prints the options for a JVM that compiles the folders in the file LIST
-    note RECORD               records the class files that are there
-    review RECORD             prints `again` if the build has changed any of those, and then removes what it has compiled
+    jvm-options SOURCE LIST N   prints the JVM's options for the folders in the file LIST, in a build of N modules
+    note RECORD                 records the class files that are there
+    review RECORD               prints `again` if the build has changed any of those, and then removes what it has compiled
 """
 
 import json
@@ -18,19 +18,20 @@ COMPILED = re.compile(r"(?:.*?\.dest|.*?/target(?:/[^/]+)*?)/(?:[^/]+-)?classes(
 Classes = dict[str, dict[str, int]]
 
 
-def jvm_options(source: Path, folders: list[str]) -> list[str]:
-    """With few sources, a compiler ends before the JVM's optimiser has paid for itself."""
+def jvm_options(source: Path, folders: list[str], modules: int) -> list[str]:
+    """A small build ends before the JVM's optimiser has paid for itself."""
     quick = json.loads(Path(__file__).with_name("quick-jvm.json").read_text())
     files = (file for folder in folders for file in (source / folder).rglob("*") if file.is_file())
-    return list(quick["options"]) if sum(file.stat().st_size for file in files) <= quick["mostBytesOfSources"] else []
+    is_small = modules <= quick["mostModules"] and sum(file.stat().st_size for file in files) <= quick["mostBytesOfSources"]
+    return list(quick["options"]) if is_small else []
 
 
 def classes() -> Classes:
     """When each class file last changed, by its module's folder."""
     found: Classes = {}
     for folder, below, names in os.walk("/build"):
-        # The cache lies there, and what sbt has compiled of mif's own settings.
-        if folder == os.environ.get("NIX_COURSIER_DIR"):
+        # The cache lies there, and what sbt has compiled of mif's own settings. sbt's logs are most of its folders.
+        if folder == os.environ.get("NIX_COURSIER_DIR") or folder.endswith("/target/streams"):
             below.clear()
         elif module := COMPILED.match(folder):
             files = [os.path.join(folder, name) for name in names if name.endswith(".class")]
@@ -60,7 +61,7 @@ def review(record: Path) -> None:
 if __name__ == "__main__":
     command, *words = sys.argv[1:]
     if command == "jvm-options":
-        print(*jvm_options(Path(words[0]), Path(words[1]).read_text().splitlines()))
+        print(*jvm_options(Path(words[0]), Path(words[1]).read_text().splitlines(), int(words[2])))
     elif command == "note":
         Path(words[0]).write_text(json.dumps(classes()))
     else:

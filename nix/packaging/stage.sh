@@ -10,8 +10,13 @@ mifHasSteadyFolder() {
 mifPassOn() {
   [[ $# == 0 ]] || echo "mif: $1, so it leaves its work to the next." >&2
   mkdir -p "$out"
-  [[ ! -e ${mifPrevious:-/nowhere}/files.tar ]] || ln -sf "$mifPrevious/files.tar" "$out/files.tar"
+  mifLinkPrevious tool.tar
+  mifLinkPrevious files.tar
   exit 0
+}
+
+mifLinkPrevious() {
+  [[ ! -e ${mifPrevious:-/nowhere}/$1 ]] || ln -sf "$mifPrevious/$1" "$out/$1"
 }
 
 mifBeginStage() {
@@ -28,7 +33,7 @@ mifRestoreStage() {
   local stage options unwanted=()
   mifHasSteadyFolder || return 0
   if [[ -n ${mifIsStage-} ]]; then
-    options=$($mifHanded jvm-options "$mifSource" "$mifCompiles")
+    options=$($mifHanded jvm-options "$mifSource" "$mifCompiles" "$mifModuleCount")
     [[ -z $options ]] || export JAVA_TOOL_OPTIONS="$options ${JAVA_TOOL_OPTIONS-}"
     mifBegun=$(mktemp)
     # A file system's clock has ticks.
@@ -38,6 +43,7 @@ mifRestoreStage() {
   mifStageHasBuilt || unwanted=(--exclude=./mif-package ${mifJarCount:+'--exclude=*/target/*.jar'})
   for stage in ${mifPrevious-}; do
     [[ -e $stage/files.tar ]] || continue
+    [[ ! -e $stage/tool.tar ]] || tar -xpf "$stage/tool.tar" -C /build
     tar -xpf "$stage/files.tar" -C /build "${unwanted[@]}"
     mifWasHandedWork=1
   done
@@ -73,7 +79,11 @@ mifEndStage() {
   [[ -n ${mifBegun-} ]] || mifPassOn
   mkdir -p "$out"
   cd /build || exit
-  find . -mindepth 1 \( -name .git -o -path ./.mif-watch -o -path ".${COURSIER_CACHE#/build}" -o -path ".${MIF_RUNS#/build}" \) -prune \
+  # sbt's copy of its own jars is most of what a stage has, so the whole chain shares one archive of it.
+  local tool=.${NIX_COURSIER_DIR#/build}/sbt/boot
+  mifLinkPrevious tool.tar
+  [[ -e $out/tool.tar || ! -d $tool ]] || tar -cf "$out/tool.tar" --format=posix "$tool"
+  find . -mindepth 1 \( -name .git -o -path ./.mif-watch -o -path "$tool" -o -path ".${COURSIER_CACHE#/build}" -o -path ".${MIF_RUNS#/build}" \) -prune \
     -o -cnewer "$mifBegun" ! -type s -print0 |
     tar -cf "$out/files.tar" --format=posix --no-recursion --null -T -
   touch "$out/done"

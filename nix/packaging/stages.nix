@@ -45,6 +45,7 @@ let
         mifPrevious = lib.optionalString (stage.previous != null) "${derivations.${stage.previous}}";
         mifIsStage = true;
         mifCompiles = builtins.toFile "folders" (lib.concatLines stage.compiles);
+        mifModuleCount = stage.moduleCount or 0;
         buildPhase = ''
           runHook preBuild
           ${import ./on-handed-work.nix stage.command}

@@ -31,4 +31,8 @@ commands += Command.args("mifAll", "<task>") { (state, words) =>
   mifEvaluator(state)(keys.flatMap(_._2)).fold(failure => throw failure, _ => keys.filter(_._2.isEmpty).map(_._1).toList ::: state)
 }
 
-aggregate := aggregate.value && !sys.env.contains("MIF_ALONE")
+Seq(
+  aggregate := aggregate.value && !sys.env.contains("MIF_ALONE"),
+  // To warn of unused settings, sbt would go through all of them once more on each start.
+  Global / SettingKey[Boolean]("lintUnusedKeysOnLoad") := false
+)

@@ -46,6 +46,8 @@ class Build:
             quiet = ["--quiet", "--suppress-experimental-feature-warning"]
             answer(["export", "--json", f"--output={folder}/export", "--project-version=0", *quiet, *inputs])
             self.export: dict[str, Any] = json.loads(Path(folder, "export/export.json").read_text())
+        if self.export["platform"] != "JVM":
+            sys.exit(f"mif: a Scala CLI build can be packaged only for the JVM, and this one is for {self.export['platform']}.")
         # A new source need not change a directive, so mif may never have seen it.
         if self.java("main") not in ([], self.sources("main")):
             sys.exit(f"mif: Scala CLI compiles Java beside Scala, such as {os.path.relpath(self.java('main')[0])}, only with a Bloop server, and mif starts none.")

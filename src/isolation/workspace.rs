@@ -43,6 +43,8 @@ pub struct Workspace {
     source: PathBuf,
     pub environment: Environment,
     pub downloads: Downloads,
+    /// Taken before anything watches which files the build reads.
+    pub size: jit::Size,
     is_cut: bool,
     /// Whether the build gets the workspace's Ivy home in place of one that the caller names.
     has_own_ivy_home: Cell<bool>,
@@ -65,6 +67,7 @@ impl Workspace {
             daemons: RefCell::default(),
             environment,
             scratch,
+            size: jit::Size::of(&source)?,
             source,
             downloads: Downloads::Many,
             is_cut: matches!(network, Network::Cut),
@@ -99,11 +102,6 @@ impl Workspace {
 
     pub fn is_cut(&self) -> bool {
         self.is_cut
-    }
-
-    /// Whether a step that compiles the project is short-lived all the same.
-    pub fn has_few_sources(&self) -> Result<bool> {
-        jit::has_few_sources(&self.source)
     }
 
     /// The folder whose `local` is the Ivy repository that the build sees.
@@ -171,7 +169,7 @@ impl Workspace {
         } else {
             step.words.clone()
         };
-        let options = if step.short_lived {
+        let options = if step.short_lived && self.size.has_few_modules {
             jit::options(self.root(), self.downloads)?
         } else {
             Vec::new()

@@ -247,7 +247,7 @@ impl Describing for Mill {
     fn describe(&self, site: &Site, question: Question) -> Result<Build> {
         let mut launcher = site.launcher(Tool(&Mill))?;
         let compiles = matches!(question, Question::Programs(_));
-        let short_lived = !compiles || site.workspace.has_few_sources()?;
+        let short_lived = !compiles || site.workspace.size.has_few_sources;
         let session = &mut Session::new(site, &mut launcher, short_lived);
         let mut survey = Survey::ask(session, &site.job)?;
         if survey.graph.is_empty() {

@@ -209,7 +209,7 @@ impl Describing for Sbt {
             .step(&[asking.commands(&site.job)])?;
         step.label = "sbt to describe the build".to_owned();
         step.short_lived =
-            !matches!(question, Question::Programs(_)) || site.workspace.has_few_sources()?;
+            !matches!(question, Question::Programs(_)) || site.workspace.size.has_few_sources;
         site.workspace.run(asking.around(step))?;
         asking.answer()
     }

@@ -88,7 +88,7 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
     )?;
     let install = || Asking::install(workspace, job, Question::Modules);
     let asking = job.describes.then(install).transpose()?;
-    let short_lived = job.recipe.tasks.is_empty() && workspace.has_few_sources()?;
+    let short_lived = job.recipe.tasks.is_empty() && workspace.size.has_few_sources;
     let run = |arguments: Vec<String>, label: &str| {
         let mut step = launcher.step(&arguments)?;
         (step.label, step.short_lived) = (format!("sbt {label}"), short_lived);
