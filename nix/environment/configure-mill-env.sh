@@ -7,7 +7,8 @@ mifConfigureEnvironment() {
 
   export NIX_COURSIER_DIR=$top/.coursier
   export COURSIER_CACHE=$NIX_COURSIER_DIR/cache
-  export COURSIER_ARCHIVE_CACHE=$top/.coursier-archives
+  # A shell's top lies in the project, where Mill forbids a task to read an unpacked JDK.
+  [[ -n ${mifInShell-} ]] || export COURSIER_ARCHIVE_CACHE=$top/.coursier-archives
   mkdir -p "$COURSIER_CACHE"
   if [[ ! -d ${HOME-} || ! -w $HOME ]]; then
     export HOME=$top
