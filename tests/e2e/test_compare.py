@@ -79,8 +79,8 @@ def test_an_sbt_package_is_asked_once_and_equals_a_run_that_does_not_fork(machin
     }
     keep_sbt_to_central(machine)
     project = repository(tmp_path / "hello", SBT | files)
-    # Locking compiles and then completes, and the rehearsal follows. Nix has two stages that compile.
-    assert machine.sh("mif init; git add .; git commit -qm mif", project).count("low is evaluated") == 3
+    # Locking evaluates the build once, and so does the rehearsal. Nix has two stages that compile.
+    assert machine.sh("mif init; git add .; git commit -qm mif", project).count("low is evaluated") == 2
     assert machine.sh("nix build -L", project).count("low is evaluated") == 2
     report = compare(machine, project)
     assert (report["module"], report["mainClass"], report["unsteady"]) == ("", "Main", [])

@@ -12,9 +12,31 @@ commands ++= List(
   }
 )
 
+// Runs tasks such as `Test/compile`, with those of aggregated projects, and then completes the named projects. sbt is
+// handed the values that lie just below the tasks, so that it need not go through the whole build a second time.
+commands += Command.args("mifCompile", "<task> <project>") { (state, words) =>
+  val (tasks, names) = words.toList.partition(_.contains("/"))
+  val parser = sbt.internal.Act.aggregatedKeyParser(state)
+  def keysOf(task: String): Seq[Def.ScopedKey[_]] = sbt.complete.Parser.parse(task, parser).toOption.getOrElse(Nil)
+  val keys = tasks.flatMap(keysOf)
+  val below = keys.flatMap(_.scope.project.toOption).flatMap { ref =>
+    List[TaskKey[_]](ref / update, ref / dependencyResolution, ref / Test / dependencyClasspath).map(_.scopedKey)
+  }
+  val evaluate = mifEvaluator(state)
+  // sbt itself reports a task that it lacks, and decides whether a failure below the tasks matters.
+  def plainly = tasks ::: names.mkString("mifComplete ", " ", "") :: state
+  if (tasks.exists(keysOf(_).isEmpty)) plainly
+  else evaluate(keys ++ below).fold(
+    failure => if (Incomplete.linearize(failure).flatMap(_.node).exists(keys.contains)) throw failure else plainly,
+    _ => mifComplete(state, names, evaluate)
+  )
+}
+
+commands += Command.args("mifComplete", "<project>")((state, names) => mifComplete(state, names, mifEvaluator(state)))
+
 // Downloads the rest of what testing, packaging and publishing need: for the named projects, or else
 // for all, whether the root aggregates them or not. A failure here is only a warning.
-commands += Command.args("mifComplete", "<project>") { (state, names) =>
+def mifComplete(state: State, names: Seq[String], evaluate: Seq[Def.ScopedKey[_]] => Either[Incomplete, Any]): State = {
   val build = Project.extract(state)
   val data = build.structure.data
   val settings = build.structure.settings
@@ -45,5 +67,5 @@ commands += Command.args("mifComplete", "<project>") { (state, names) =>
   }
   val warnings = escaping.map(ref => "mifWarn escapes " + ref.project) ++
     build.structure.units.keys.filter(_.getScheme != "file").map("mifWarn clones " + _)
-  (warnings ++ mifEvaluator(state)(keys).left.toOption.map(_ => "mifWarn incomplete")) ::: state
+  (warnings ++ evaluate(keys).left.toOption.map(_ => "mifWarn incomplete")) ::: state
 }

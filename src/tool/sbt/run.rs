@@ -61,6 +61,16 @@ pub fn compile_and_complete(job: &Job) -> Vec<String> {
     [compile(job), vec![complete(job)]].concat()
 }
 
+/// The same as one command of complete.sbt, which evaluates the build only once.
+fn compile_and_complete_at_once(job: &Job) -> String {
+    let words = [
+        vec!["mifCompile".to_owned()],
+        compile(job),
+        targets::named(job),
+    ];
+    words.concat().join(" ")
+}
+
 fn tasks<'a>(job: &Job<'a>) -> impl Iterator<Item = &'a str> {
     let tasks = job.recipe.tasks.iter().filter(|it| !it.starts_with('-'));
     tasks.map(|task| task.trim_matches([' ', ';']))
@@ -96,9 +106,13 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
     };
 
     let describe = Vec::from_iter(asking.as_ref().map(|_| DESCRIBE.to_owned()));
-    let mark = vec![format!("mifWarn {STARTS}{COMPILING}")];
-    let rest = vec![complete(job), targets::cross(job, COMPLETE)];
-    let mut commands = [describe.clone(), mark, compile(job), rest.clone()].concat();
+    let cross = targets::cross(job, COMPLETE);
+    let mut commands = describe.clone();
+    commands.extend([
+        format!("mifWarn {STARTS}{COMPILING}"),
+        compile_and_complete_at_once(job),
+        cross.clone(),
+    ]);
     let (tasks, mut done) = (Vec::from_iter(tasks(job)), 0);
     let mut shown = compile(job);
     while !commands.is_empty() || done < tasks.len() {
@@ -137,7 +151,7 @@ pub fn download(job: &Job, workspace: &Workspace, launcher: &Launcher) -> Result
             );
             files::replace(&settings.join(NOTES), "")?;
             shown = targets::each(job, "update");
-            commands = [shown.clone(), rest.clone()].concat();
+            commands = [shown.clone(), vec![complete(job), cross.clone()]].concat();
         } else if let Some(index) = reached.parse::<usize>().ok().filter(|index| *index >= done) {
             if let Some(failure) = has_run(failure) {
                 job.forgive(error_of_task(error, tasks[index], failure))?;
