@@ -7,12 +7,13 @@ mifConfigureEnvironment() {
 
   export NIX_COURSIER_DIR=$top/.coursier
   export COURSIER_CACHE=$NIX_COURSIER_DIR/cache
-  # A shell's top lies in the project, where Mill forbids a task to read an unpacked JDK.
-  [[ -n ${mifInShell-} ]] || export COURSIER_ARCHIVE_CACHE=$top/.coursier-archives
+  export COURSIER_ARCHIVE_CACHE=$top/.coursier-archives
   mkdir -p "$COURSIER_CACHE"
   if [[ ! -d ${HOME-} || ! -w $HOME ]]; then
     export HOME=$top
   fi
+  # A shell's top lies in the project, where Mill forbids a task to read an unpacked JDK.
+  [[ -z ${mifInShell-} ]] || COURSIER_ARCHIVE_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/mif-jdks/downloaded
   # With no locale, a JVM on Linux cannot open a file whose name is not ASCII.
   if [[ $OSTYPE == linux* && -z ${LC_ALL-}${LC_CTYPE-}${LANG-} ]]; then
     export LANG=C.UTF-8
