@@ -63,7 +63,7 @@ CHAIN = """ThisBuild / autoScalaLibrary := false
 lazy val low = project.settings(Compile / sourceGenerators += Def.task { println("low is evaluated"); Seq.empty[File] }.taskValue)
 lazy val left = project.dependsOn(low)
 lazy val right = project.dependsOn(low)
-lazy val hello = project.in(file(".")).dependsOn(left, right)
+lazy val hello = project.in(file(".")).dependsOn(left, right).aggregate(low, left, right)
 """
 
 
