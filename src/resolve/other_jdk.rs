@@ -6,17 +6,13 @@ use anyhow::{Result, ensure};
 
 use super::Located;
 use crate::cache::profiles;
-use crate::isolation::jdk::Jdk;
 use crate::project::Project;
 use crate::tool::jdks;
 use crate::util::message::Hint;
 use crate::util::{text, ui};
 
 pub fn ensure_no_difference(project: &Project, located: &Located) -> Result<()> {
-    let wanted = project
-        .jdk()
-        .filter(|wanted| Jdk::installed(*wanted).is_none());
-    let Some((wanted, running)) = wanted.and_then(|wanted| Some((wanted, jdks::running()?))) else {
+    let Some((wanted, running)) = jdks::lacking(project) else {
         return Ok(());
     };
     // Coursier reads a repository in the project in place, so its POMs are in no lock.
@@ -41,7 +37,7 @@ pub fn ensure_no_difference(project: &Project, located: &Located) -> Result<()> 
             "Nix will build on JDK {wanted}, mif has found only {running}, and these POMs have other dependencies there:{}",
             ui::list(&names)
         )
-        .hint(format!("run this command again with JDK {wanted} in JAVA_HOME or on PATH, as it is in `nix shell nixpkgs#jdk{wanted}`"))
+        .hint(jdks::how_to_use(wanted))
     );
     Ok(())
 }

@@ -76,6 +76,18 @@ pub fn running() -> Option<u32> {
     number(text::decode(&output.stderr).split_once(" version \"")?.1)
 }
 
+/// The JDK that Nix will use and the one that builds run on here, if the first is not installed and they differ.
+pub fn lacking(project: &Project) -> Option<(u32, u32)> {
+    let wanted = project.jdk().filter(|it| Jdk::installed(*it).is_none())?;
+    Some((wanted, running().filter(|it| *it != wanted)?))
+}
+
+pub fn how_to_use(jdk: u32) -> String {
+    format!(
+        "run this command again with JDK {jdk} in JAVA_HOME or on PATH, as it is in `nix shell nixpkgs#jdk{jdk}`"
+    )
+}
+
 /// Tells the JDK that builds run on from any other, or gives `None` if there is none.
 pub fn identity(project: &Project) -> Option<String> {
     let preferred = project.jdk().and_then(Jdk::installed);

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 
 import pytest
-from support import MILL, git, write
+from support import MILL, conda, git, write
 from support.flakes import edit, follow, java, mill_build, output, repository
 from support.nix import literal, scripted_mill, source
 from support.repository import jar
@@ -119,7 +119,11 @@ def test_a_library_in_no_repository(machine, tmp_path):
     project = repository(tmp_path / "app", {"build.mill": files["build.mill"], "app/src/Main.java": java("Main", "Word.text")})
     shutil.copytree(library / "result", machine.home / ".ivy2")
     assert "test.local:core:0.1-SNAPSHOT came from `publishLocal`" in machine.sh("! mif init", project)
-    said = machine.sh(f"mif init --local-library {library}/result", project)
+    # Nix has compiled the library on Mill's JDK, which this shell lacks.
+    command = f"mif init --local-library {library}/result"
+    said = machine.sh(f"! {command}", project)
+    assert "the build has failed on JDK 17; Nix will use JDK 21" in said and "with JDK 21 in JAVA_HOME" in said
+    said += machine.sh(f"JAVA_HOME={conda.java_home(21)} {command}", project)
     assert f"mif takes {MILL}" in said and "`nix build` will fail" in said and re.findall('"([^"]*test.local[^"]*)"', (project / "lock.nix").read_text()) == ["ivy2Local:test.local/core/0.1-SNAPSHOT"]
     assert "localLibraries" in machine.sh("git add .; ! nix build", project)
 

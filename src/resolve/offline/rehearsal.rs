@@ -50,6 +50,12 @@ pub fn run(offline: &Offline, tool: Tool, question: Question) -> Result<(Build, 
         };
         let is_offline = !failure.missing().is_empty() || failure.network().is_some();
         if like == Like::Shell || !is_offline && (like != Like::Nix || failure.is_of_compiler()) {
+            if let Some((wanted, running)) = jdks::lacking(project) {
+                ui::warn(
+                    format!("the build has failed on JDK {running}; Nix will use JDK {wanted}, which mif has not found")
+                        .hint(jdks::how_to_use(wanted)),
+                );
+            }
             let hint = "--module NAME compiles only that module and what it needs, and --library compiles nothing";
             return Err("the build cannot describe itself"
                 .hint(hint)
