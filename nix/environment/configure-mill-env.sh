@@ -1,6 +1,11 @@
 # shellcheck shell=bash
 # Gives Coursier, Ivy and the JVM writable places below $NIX_BUILD_TOP, and a locale.
 
+# A shell's top lies in the project, where Mill forbids a task to read an unpacked JDK.
+mifShellUnpacksTo() {
+  [[ -z ${mifInShell-} ]] || export COURSIER_ARCHIVE_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/mif-jdks/$1
+}
+
 mifConfigureEnvironment() {
   [[ -z ${NIX_COURSIER_DIR-} ]] || return 0
   local top=${NIX_BUILD_TOP:-$(mktemp -d)} option options=() quoted=()
@@ -12,8 +17,7 @@ mifConfigureEnvironment() {
   if [[ ! -d ${HOME-} || ! -w $HOME ]]; then
     export HOME=$top
   fi
-  # A shell's top lies in the project, where Mill forbids a task to read an unpacked JDK.
-  [[ -z ${mifInShell-} ]] || COURSIER_ARCHIVE_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/mif-jdks/downloaded
+  mifShellUnpacksTo downloaded
   # With no locale, a JVM on Linux cannot open a file whose name is not ASCII.
   if [[ $OSTYPE == linux* && -z ${LC_ALL-}${LC_CTYPE-}${LANG-} ]]; then
     export LANG=C.UTF-8

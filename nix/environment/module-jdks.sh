@@ -3,7 +3,7 @@ mifInstallJdks() {
   local tree folder java
   mifConfigureEnvironment
   # Another project may have other JDKs of the same names.
-  [[ -z ${mifInShell-} ]] || export COURSIER_ARCHIVE_CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/mif-jdks/${mifJdks[0]##*/}
+  mifShellUnpacksTo "${mifJdks[0]##*/}"
   mkdir -p "$COURSIER_ARCHIVE_CACHE"
   for tree in "${mifJdks[@]}"; do
     # Coursier unpacks an archive again unless its folder has the same time.
