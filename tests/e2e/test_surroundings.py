@@ -1,8 +1,12 @@
-"""Signals, full disks and long silences."""
+"""Signals, full disks, runs at the same time, terminals and long silences."""
 
+import contextlib
 import os
+import pty
+import re
 import signal
 import subprocess
+import termios
 import time
 
 import pytest
@@ -59,10 +63,46 @@ def test_a_signal_while_the_library_is_written_leaves_no_file_for_good(stop, mif
     assert staged() == []
 
 
+def test_updates_at_the_same_time_write_what_one_writes(mif, tmp_path):
+    def updated(name, times):
+        project = write(tmp_path / name / "project", {"build.mill": "", "flake.nix": "import ./nix/mif/overlay.nix"})
+        runs = [subprocess.Popen(mif.command("init", "--update"), cwd=project, env=mif.env, stderr=subprocess.PIPE, text=True) for _ in range(times)]
+        said = [run.communicate()[1] for run in runs]
+        assert [run.returncode for run in runs] == [0] * times, said
+        return {path.relative_to(project): path.read_bytes() for path in project.rglob("*") if path.is_file()}
+
+    alone = updated("alone", 1)
+    assert len(alone) > 2
+    for attempt in range(5):
+        assert updated(str(attempt), 4) == alone
+
+
+def waits_until_seen(mif, folder):
+    script = f"{DOWNLOAD}; echo done compiling; until [ -e {folder}/seen ] || [ $((n += 1)) = 200 ]; do sleep 1; done"
+    return mif.command("run", "--", "sh", "-c", script)
+
+
+def test_a_terminal_shows_a_step_while_it_runs_and_erases_it_afterwards(mif, tmp_path):
+    screen, terminal = pty.openpty()
+    termios.tcsetwinsize(terminal, (24, 100))
+    shown, step = b"", b"1 module compiled, sh -c"
+    with subprocess.Popen(waits_until_seen(mif, tmp_path), cwd=write(tmp_path / "project", {"a": ""}), env=mif.env | {"TERM": "xterm"}, stderr=terminal) as run:
+        os.close(terminal)
+        # Reading fails once the last process has closed the terminal.
+        with open(screen, "rb", buffering=0) as reader, contextlib.suppress(OSError):
+            while part := reader.read(4096):
+                shown += part
+                if step in shown:
+                    (tmp_path / "seen").touch()
+    assert run.returncode == 0 and step in shown
+    # A long line wraps, and only its last row is erased.
+    left = re.sub(r"[^\r\n]{0,100}\r\x1b\[2K", "\r", shown.decode())
+    assert step.decode() not in left and "lock.nix" in left
+
+
 @pytest.mark.long
 def test_a_silent_step_gets_a_line_without_a_terminal(mif, tmp_path):
-    script = f"{DOWNLOAD}; echo done compiling; until [ -e {tmp_path}/seen ] || [ $((n += 1)) = 200 ]; do sleep 1; done"
-    with subprocess.Popen(mif.command("run", "--", "sh", "-c", script), cwd=write(tmp_path / "project", {"a": ""}), env=mif.env, stderr=subprocess.PIPE, text=True) as run:
+    with subprocess.Popen(waits_until_seen(mif, tmp_path), cwd=write(tmp_path / "project", {"a": ""}), env=mif.env, stderr=subprocess.PIPE, text=True) as run:
         line = next(line for line in run.stderr if "Still at work" in line)
         (tmp_path / "seen").touch()
         run.stderr.read()
