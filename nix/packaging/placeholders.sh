@@ -8,6 +8,9 @@ mifPlace() {
   $mifPlaceholder place "$mifWatchFolder" "$mifSource" "$PWD/$sourceRoot" "${mifPlaceholders-}" "${mifLacksGit:+$(type -P bash)}"
   PATH=$PATH:$mifWatchFolder/bin
   mifWatch
+  # This phase of stdenv searches the whole source, which is no use of a placeholder. The variable takes the function's place.
+  local phase=updateAutotoolsGnuConfigScriptsPhase
+  printf -v "$phase" 'mifUnwatch\n%s\nmifWatch' "${!phase:-$phase}"
 }
 
 mifWatch() {
@@ -42,6 +45,7 @@ mifExplainPatch() {
   echo "mif: this source has no tests. If a patch needs one of their files, run in the project: mif add file PATH" >&2
 }
 
-postUnpackHooks+=(mifPlace)
+# One of stdenv's own hooks searches the source for its newest file. `postHooks` puts the placeholders after that.
+postHooks+=('postUnpackHooks+=(mifPlace)')
 failureHooks+=(mifUnwatch mifExplainPatch)
 [[ -z ${mifPlaceholders-}${mifLacksGit-} ]] || postPhases+=(mifUnwatch)

@@ -34,6 +34,8 @@ patchPhase() {
 
 configurePhase() {
   runHook preConfigure
+  # nixpkgs searches the whole source for libtool's scripts.
+  [[ -n ${dontFixLibtool-} ]] || find . -iname ltmain.sh -exec touch {} +
   if [[ -x ./configure ]]; then
     [[ ! -f ./configure ]] || patchShebangs --build ./configure
     ./configure "--prefix=$out" ${configureFlags-}
