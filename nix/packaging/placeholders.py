@@ -114,6 +114,8 @@ def watch(state: Path, places: dict[str, Any]) -> None:
     fcntl.flock(os.open(state / "places.json", os.O_RDONLY), fcntl.LOCK_EX)
     if os.fork():
         return
+    # A pipeline in which the watching has begun would wait for this process.
+    os.closerange(1, 3)
 
     opened: Counter[str] = Counter()
     is_stopped = has_lost = False

@@ -8,9 +8,23 @@ mifPlace() {
   $mifPlaceholder place "$mifWatchFolder" "$mifSource" "$PWD/$sourceRoot" "${mifPlaceholders-}" "${mifLacksGit:+$(type -P bash)}"
   PATH=$PATH:$mifWatchFolder/bin
   mifWatch
-  # This phase of stdenv searches the whole source, which is no use of a placeholder. The variable takes the function's place.
-  local phase=updateAutotoolsGnuConfigScriptsPhase
-  printf -v "$phase" 'mifUnwatch\n%s\nmifWatch' "${!phase:-$phase}"
+  mifExcuse updateAutotoolsGnuConfigScriptsPhase patchShebangs
+}
+
+# These functions of stdenv search whole folders for files to mend, which is no use of a placeholder.
+mifExcuse() {
+  local function text
+  for function; do
+    text=$(declare -f "$function") || continue
+    eval "mif_$text"$'\n'"$function() { mifUnwatched mif_$function \"\$@\"; }"
+  done
+}
+
+mifUnwatched() {
+  local mifWasWatching=${mifIsWatching-}
+  mifUnwatch
+  "$@"
+  [[ -z $mifWasWatching ]] || mifWatch
 }
 
 mifWatch() {

@@ -214,6 +214,13 @@ def test_a_build_that_uses_a_placeholder_fails_until_the_file_is_kept(steps, arg
     project.nix.build(project.body("packages.default", arguments))
 
 
+def test_stdenvs_own_searches_use_no_placeholder(project):
+    patching = 'overrides.postPatch = "patchShebangs .; patchShebangs . 2>&1 | cat";'
+    assert project.said("[ -e first ] || echo $name >first; cat first", patching) == "mif-modules-1\n"
+    for steps in ("cat LICENSE; patchShebangs .", "patchShebangs .; cat LICENSE", "(patchShebangs .); cat LICENSE"):
+        assert project.ending("packages.default", f'overrides.preBuild = "{steps}";').endswith("mif add file LICENSE\n")
+
+
 def test_a_stage_that_uses_a_placeholder_keeps_nothing(project):
     """Each answer is cached, as a task's is."""
     steps = "[ -e listed ] || ls app/resources docs >listed; [ -e read ] || cat app/resources/V1.sql >read; cat listed read"
